@@ -1,0 +1,7 @@
+//! Exact numbers and linear forms, shared by every stage.
+
+mod linear;
+mod rational;
+
+pub use linear::{Constraint, Linear, Relation};
+pub use rational::Rational;

@@ -1,0 +1,5 @@
+//! Which formulas to solve, and in what order.
+
+mod strategy;
+
+pub use strategy::{Progress, Strategy};

@@ -1,0 +1,189 @@
+//! The ground task.
+//!
+//! The grounder compiles PDDL's corner cases away, so that every later stage may rely on this:
+//! - Every fluent has a value. Being undefined is a fact of its own, tested by the readers.
+//! - When an action applies, the effects that fire never disagree: no fact is both added and
+//!   deleted, and a fluent that is set gets one value and no influence.
+//! - Within one [`Effect`] a fact or fluent occurs at most once.
+
+use super::State;
+use crate::lcnf::Direction;
+use crate::num::{Constraint, Linear};
+
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+index_type!(FactId);
+index_type!(FluentId);
+index_type!(ActionId);
+index_type!(
+    /// A fact or its negation: twice the fact, plus one if negated.
+    FactLit
+);
+
+impl FactLit {
+    #[inline]
+    pub fn new(fact: FactId, value: bool) -> Self {
+        Self(fact.0 << 1 | u32::from(!value))
+    }
+
+    #[inline]
+    pub fn fact(self) -> FactId {
+        FactId(self.0 >> 1)
+    }
+
+    #[inline]
+    pub fn is_positive(self) -> bool {
+        self.0 & 1 == 0
+    }
+}
+
+impl std::ops::Not for FactLit {
+    type Output = Self;
+    #[inline]
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+pub type Expression = Linear<FluentId>;
+pub type Comparison = Constraint<FluentId>;
+
+/// A conjunction in negation normal form. The default is true; an empty disjunction makes it false.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Condition {
+    pub facts: Vec<FactLit>,
+    pub comparisons: Vec<Comparison>,
+    pub disjunctions: Vec<Vec<Condition>>,
+}
+
+impl Condition {
+    pub fn is_true(&self) -> bool {
+        self.facts.is_empty() && self.comparisons.is_empty() && self.disjunctions.is_empty()
+    }
+
+    /// This conjunction and every one nested in it.
+    pub fn parts(&self) -> impl Iterator<Item = &Condition> {
+        let (mut next, mut pending) = (Some(self), Vec::new());
+        std::iter::from_fn(move || {
+            let part = next.take().or_else(|| pending.pop())?;
+            pending.extend(part.disjunctions.iter().flatten());
+            Some(part)
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum UpdateKind {
+    Set,
+    /// Adds to the fluent. Influences that fire together add up.
+    Influence,
+}
+
+/// A change to a fluent; `value` is read in the state before the action.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Update {
+    pub fluent: FluentId,
+    pub kind: UpdateKind,
+    pub value: Expression,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Effect {
+    pub condition: Condition,
+    pub facts: Vec<FactLit>,
+    pub updates: Vec<Update>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Action {
+    /// The index of the action's schema in the domain.
+    pub schema: u32,
+    /// The indices of the objects that fill its object parameters.
+    pub objects: Vec<u32>,
+    /// Its float parameters, in order; each is a [`FluentKind::Parameter`] of this action alone.
+    pub parameters: Vec<FluentId>,
+    pub precondition: Condition,
+    /// At most one is unconditional, and that one comes first.
+    pub effects: Vec<Effect>,
+}
+
+impl Action {
+    /// The precondition and the condition of each effect.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        std::iter::once(&self.precondition).chain(self.effects.iter().map(|effect| &effect.condition))
+    }
+
+    pub fn updates(&self) -> impl Iterator<Item = &Update> {
+        self.effects.iter().flat_map(|effect| &effect.updates)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FluentKind {
+    /// Starts at its initial value, and actions change it.
+    Changing,
+    /// A `float` function with no initial value: the solver picks one value for the whole plan.
+    Chosen,
+    /// A `float` parameter: the solver picks a value for each use of its action.
+    Parameter,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fluent {
+    /// As PDDL writes it, such as `(fuel truck)`.
+    pub name: String,
+    pub kind: FluentKind,
+}
+
+/// The value to optimize: `expression` in the final state, plus `per_step` for each step.
+#[derive(Clone, Debug)]
+pub struct Metric {
+    pub direction: Direction,
+    pub expression: Expression,
+    pub per_step: crate::num::Rational,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Task {
+    /// Each fact as PDDL writes it, such as `(at parcel depot)`.
+    pub facts: Vec<String>,
+    pub fluents: Vec<Fluent>,
+    pub actions: Vec<Action>,
+    pub schema_names: Vec<String>,
+    pub object_names: Vec<String>,
+    /// Fluents whose value the solver picks hold zero here.
+    pub initial: State,
+    pub goal: Condition,
+    /// Present only when the task was grounded for optimization.
+    pub metric: Option<Metric>,
+}
+
+impl Task {
+    #[inline]
+    pub fn action(&self, action: ActionId) -> &Action {
+        &self.actions[action.index()]
+    }
+
+    pub fn action_ids(&self) -> impl Iterator<Item = ActionId> + use<> {
+        (0..self.actions.len() as u32).map(ActionId)
+    }
+
+    /// The schema and its objects, such as `(drive truck depot airport)`.
+    pub fn action_name(&self, action: ActionId) -> String {
+        let action = self.action(action);
+        let objects = action.objects.iter().map(|&object| format!(" {}", self.object_names[object as usize]));
+        format!("({}{})", self.schema_names[action.schema as usize], objects.collect::<String>())
+    }
+}

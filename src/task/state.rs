@@ -1,0 +1,88 @@
+//! States and plans of the ground task, and how an action leads from one state to the next.
+
+use smallvec::SmallVec;
+
+use super::{ActionId, Comparison, Condition, Expression, FactLit, FluentId, Task, UpdateKind};
+use crate::num::Rational;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct State {
+    pub facts: Vec<bool>,
+    pub values: Vec<Rational>,
+}
+
+/// One use of an action, with a value for each of its float parameters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Occurrence {
+    pub action: ActionId,
+    pub arguments: Vec<Rational>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct GroundPlan {
+    /// Within a step the actions stand in an order that works, if there is one.
+    pub steps: Vec<Vec<Occurrence>>,
+    /// The values picked for `float` functions.
+    pub chosen: Vec<(FluentId, Rational)>,
+}
+
+impl State {
+    /// The state in which `plan` starts.
+    pub fn before(task: &Task, plan: &GroundPlan) -> Self {
+        let mut state = task.initial.clone();
+        for (fluent, value) in &plan.chosen {
+            state.values[fluent.index()] = value.clone();
+        }
+        state
+    }
+
+    #[inline]
+    pub fn has(&self, literal: FactLit) -> bool {
+        self.facts[literal.fact().index()] == literal.is_positive()
+    }
+
+    pub fn evaluate(&self, expression: &Expression) -> Rational {
+        expression.evaluate(|fluent| &self.values[fluent.index()])
+    }
+
+    pub fn meets(&self, comparison: &Comparison) -> bool {
+        comparison.holds(|fluent| &self.values[fluent.index()])
+    }
+
+    pub fn satisfies(&self, condition: &Condition) -> bool {
+        condition.facts.iter().all(|&literal| self.has(literal))
+            && condition.comparisons.iter().all(|comparison| self.meets(comparison))
+            && condition
+                .disjunctions
+                .iter()
+                .all(|options| options.iter().any(|option| self.satisfies(option)))
+    }
+
+    /// Applies the occurrence if its precondition holds, and says whether it did.
+    pub fn apply(&mut self, task: &Task, occurrence: &Occurrence) -> bool {
+        let action = task.action(occurrence.action);
+        for (parameter, argument) in action.parameters.iter().zip(&occurrence.arguments) {
+            self.values[parameter.index()] = argument.clone();
+        }
+        let applicable = self.satisfies(&action.precondition);
+        if applicable {
+            let firing: SmallVec<[_; 4]> =
+                action.effects.iter().filter(|effect| self.satisfies(&effect.condition)).collect();
+            let updates = || firing.iter().flat_map(|effect| &effect.updates);
+            let amounts: SmallVec<[_; 4]> = updates().map(|update| self.evaluate(&update.value)).collect();
+            for (update, amount) in updates().zip(amounts) {
+                match update.kind {
+                    UpdateKind::Set => self.values[update.fluent.index()] = amount,
+                    UpdateKind::Influence => self.values[update.fluent.index()] += &amount,
+                }
+            }
+            for literal in firing.iter().flat_map(|effect| &effect.facts) {
+                self.facts[literal.fact().index()] = literal.is_positive();
+            }
+        }
+        for parameter in &action.parameters {
+            self.values[parameter.index()] = Rational::ZERO;
+        }
+        applicable
+    }
+}
