@@ -1,7 +1,9 @@
 //! mplan: a metric planner that compiles PDDL to LCNF and solves it with LPSAT.
 
+mod input;
 mod lcnf;
 mod lpsat;
 mod num;
+mod pddl;
 mod schedule;
 mod task;

@@ -1,0 +1,14 @@
+//! The stated limits on input. Each is far above what any competition task needs.
+
+/// Bytes in one file. Two decoded files together must stay within the 32 bits of a span.
+pub const FILE_BYTES: usize = 1 << 30;
+/// Depth of parentheses in PDDL, which later stages walk recursively.
+pub const NESTING: usize = 1000;
+/// Characters in one number, and the size of its exponent.
+pub const NUMBER_LENGTH: usize = 10_000;
+/// Steps in `--horizon`.
+pub const HORIZON: u32 = 100_000;
+/// Errors reported in one run.
+pub const ERRORS: usize = 50;
+/// The stack of a thread that walks input of depth [`NESTING`]; only the part in use takes memory.
+pub const STACK_BYTES: usize = 64 << 20;
