@@ -1,0 +1,1 @@
+"""What the benchmark, race and experiment scripts share."""

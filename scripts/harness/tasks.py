@@ -1,0 +1,36 @@
+"""Folders of tasks: DOMAIN/TASK.pddl, beside TASK-domain.pddl or domain.pddl."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Task:
+    domain: Path
+    problem: Path
+
+    @property
+    def name(self) -> str:
+        return f"{self.problem.parent.name}/{self.problem.stem}"
+
+
+def selected(name: str, patterns: Sequence[str]) -> bool:
+    """Whether a pattern matches `domain/task` or either half; no pattern selects everything."""
+    spellings = [name, *name.split("/")]
+    return not patterns or any(fnmatch(text, pattern) for text in spellings for pattern in patterns)
+
+
+def find_tasks(folder: Path, patterns: Sequence[str] = ()) -> list[Task]:
+    tasks = []
+    for problem in sorted(folder.resolve().rglob("*.pddl")):
+        candidates = (problem.with_stem(f"{problem.stem}-domain"), problem.with_stem("domain"))
+        domain = next(filter(Path.exists, candidates), None)
+        if domain and not problem.stem.endswith("domain"):
+            tasks.append(Task(domain, problem))
+    tasks = [task for task in tasks if selected(task.name, patterns)]
+    if not tasks:
+        sys.exit(f"error: no task selected in {folder}")
+    return tasks

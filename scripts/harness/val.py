@@ -1,0 +1,55 @@
+"""Check a plan with VAL, whose parser is stricter than the competitions' own files."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from harness.process import Limits, measure
+
+LIMITS = Limits(seconds=300)
+SIMPLE_EFFECT = re.compile(r":effect\s*(?=\()(?!\(\s*and\b)")
+INITIAL_VALUE = re.compile(r"\(\s*=\s*\(\s*([^\s()]+)[^()]*\)\s*[-\d.]+\s*\)")
+
+
+def verdict(program: Path, domain: Path, problem: Path, plan: Path, log: Path) -> str:
+    """`solved`, `invalid`, or `unchecked` if VAL cannot tell."""
+    domain_text, problem_text = (
+        re.sub(";.*", "", path.read_text("utf-8-sig", "replace").lower()) for path in (domain, problem)
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        copies = Path(scratch, "domain.pddl"), Path(scratch, "problem.pddl")
+        copies[0].write_text(_strict_domain(domain_text))
+        copies[1].write_text(_strict_problem(problem_text, domain_text))
+        measure(["env", f"LD_LIBRARY_PATH={program.parent}", program, *copies, plan], LIMITS, log)
+    said = log.read_text(errors="replace")
+    if "Plan valid" in said:
+        return "solved"
+    return "invalid" if re.search("Failed plans|Bad plan|Bad operator", said) else "unchecked"
+
+
+def _strict_domain(text: str) -> str:
+    """Give every action parameters, a precondition and a conjunction for its effect."""
+    text = re.sub(r"(:action\s+[^\s:]+\s+)(?=:precondition|:effect)", r"\1:parameters () ", text)
+    text = re.sub(r"(:parameters\s*\([^:]*\))\s*(?=:effect)", r"\1 :precondition (and) ", text)
+    text = re.sub(r"(:precondition|:effect)\s*\(\s*\)", r"\1 (and)", text)
+    while found := SIMPLE_EFFECT.search(text):
+        start, end = found.end(), _closing(text, found.end())
+        text = f"{text[:start]}(and {text[start:end]}){text[end:]}"
+    return text
+
+
+def _strict_problem(text: str, domain: str) -> str:
+    """Rename the problem, as its name may be a keyword, and drop values of unknown functions."""
+    words = set(re.findall(r"[^\s()]+", domain))
+    text = re.sub(r"\(\s*problem\s[^)]*\)", "(problem checked)", text, count=1)
+    return INITIAL_VALUE.sub(lambda value: value[0] if value[1] in words else "", text)
+
+
+def _closing(text: str, start: int) -> int:
+    """The index just past the parenthesis that closes the one at `start`."""
+    depth = 0
+    for index in range(start, len(text)):
+        depth += {"(": 1, ")": -1}.get(text[index], 0)
+        if depth == 0:
+            return index + 1
+    return len(text)
