@@ -4,6 +4,8 @@
 pub const FILE_BYTES: usize = 1 << 30;
 /// Depth of parentheses in PDDL, which later stages walk recursively.
 pub const NESTING: usize = 1000;
+/// Variables in scope at one place of an action or a goal.
+pub const VARIABLES: usize = 1000;
 /// Characters in one number, and the size of its exponent.
 pub const NUMBER_LENGTH: usize = 10_000;
 /// Steps in `--horizon`.

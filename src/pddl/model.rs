@@ -36,7 +36,6 @@ pub struct Model {
     pub predicates: Vec<Symbol>,
     pub functions: Vec<Symbol>,
     pub schemas: Vec<Schema>,
-    /// May list a fact twice.
     pub initial_facts: Vec<GroundAtom>,
     pub initial_values: Vec<(GroundAtom, Rational)>,
     pub goal: Goal,
@@ -240,6 +239,18 @@ pub enum Operator {
     Subtract,
     Multiply,
     Divide,
+}
+
+impl Operator {
+    /// `None` for a division by zero.
+    pub fn apply(self, left: Rational, right: Rational) -> Option<Rational> {
+        match self {
+            Self::Add => Some(left + right),
+            Self::Subtract => Some(left - right),
+            Self::Multiply => Some(left * right),
+            Self::Divide => (!right.is_zero()).then(|| left / right),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -25,6 +25,10 @@ pub(super) const ASSIGNMENTS: [(&str, Assignment); 7] = [
     ("influence", Assignment::Increase),
 ];
 
+pub(super) fn meaning<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
+    table.iter().find(|entry| entry.0 == word).map(|entry| entry.1)
+}
+
 fn spelling<T: PartialEq>(table: &[(&'static str, T)], meaning: T) -> &'static str {
     table.iter().find(|entry| entry.1 == meaning).expect("the tables are complete").0
 }

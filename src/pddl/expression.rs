@@ -1,0 +1,114 @@
+//! Numeric expressions.
+
+use super::checker::Checker;
+use super::model::*;
+use super::print::{OPERATORS, meaning};
+use super::scope::{Context, Meaning, Namespace, Scope};
+use super::syntax::{Kind, Node};
+use crate::input::parse_number;
+
+const MATHEMATICAL: [&str; 13] =
+    ["^", "abs", "cos", "exp", "log", "max", "min", "mod", "pow", "sin", "sqrt", "tan", "atan2"];
+
+/// The name in `(name argument...)`, or in the bare `name` that may stand for `(name)`.
+pub fn application<'n, 'a>(node: &'n Node<'a>) -> Option<(&'a str, &'n Node<'a>, &'n [Node<'a>])> {
+    let parts = node.form().or_else(|| Some((node.word()?, node, &[][..])))?;
+    matches!(parts.1.kind, Kind::Name(_)).then_some(parts)
+}
+
+impl<'a> Checker<'a> {
+    pub fn expression(&mut self, node: &Node<'a>, scope: &Scope) -> Option<Expression> {
+        let span = node.span;
+        let head = node.form().map(|form| form.0).or(node.word());
+        let built_in = head.filter(|word| !self.functions.contains_key(word)).unwrap_or_default();
+        let kind = match node.kind {
+            Kind::Number(word) => {
+                ExpressionKind::Number(parse_number(word).map_err(|why| self.report.invalid(span, why)).ok()?)
+            }
+            Kind::Variable(name) => match self.variable(name, span, scope)? {
+                Meaning::Float(index) => ExpressionKind::Parameter(index),
+                Meaning::Object(_) => {
+                    self.report.invalid(span, format!("`{name}` is an object, but a number is needed here"));
+                    return None;
+                }
+            },
+            Kind::List(_) if meaning(&OPERATORS, built_in).is_some() => self.operation(node, scope)?,
+            _ if built_in == "total-time" && scope.context == Context::Metric => ExpressionKind::TotalTime,
+            _ => {
+                let what = match built_in {
+                    "total-time" => "uses of `total-time` outside the metric",
+                    "is-violated" => "preferences",
+                    "#t" => "continuous effects",
+                    _ if node.list().is_some() && MATHEMATICAL.contains(&built_in) => {
+                        "mathematical functions other than `+`, `-`, `*` and `/`"
+                    }
+                    _ => {
+                        return Some(Expression {
+                            kind: ExpressionKind::Fluent(self.fluent(node, scope)?),
+                            span,
+                        });
+                    }
+                };
+                self.report.unsupported(span, what);
+                return None;
+            }
+        };
+        Some(Expression { kind, span })
+    }
+
+    fn operation(&mut self, node: &Node<'a>, scope: &Scope) -> Option<ExpressionKind> {
+        let (word, _, nodes) = node.form()?;
+        let operator = meaning(&OPERATORS, word)?;
+        let fits = match operator {
+            Operator::Add | Operator::Multiply => !nodes.is_empty(),
+            Operator::Subtract => matches!(nodes.len(), 1 | 2),
+            Operator::Divide => nodes.len() == 2,
+        };
+        if !fits {
+            self.report.operands::<2>(node, "LEFT RIGHT")?;
+        }
+        let mut operands: Vec<_> =
+            nodes.iter().filter_map(|operand| self.expression(operand, scope)).collect();
+        match (operator, nodes.len()) {
+            _ if operands.len() < nodes.len() => None,
+            (Operator::Subtract, 1) => Some(ExpressionKind::Negate(operands.pop()?.into())),
+            (_, 1) => Some(operands.pop()?.kind),
+            _ => Some(ExpressionKind::Operation(operator, operands)),
+        }
+    }
+
+    /// A function applied to its arguments.
+    pub fn fluent(&mut self, node: &Node<'a>, scope: &Scope) -> Option<Atom> {
+        let Some((name, head, arguments)) = application(node) else {
+            let is_operator = |item: &Node| matches!(item.kind, Kind::Operator(_));
+            let infix = node.list().and_then(|items| items.get(1)).is_some_and(is_operator);
+            let entry =
+                self.report.expected(node.form().map_or(node, |form| form.1), "a function or a number");
+            if infix {
+                entry.help("the operator comes first, as in `(+ 1 2)`");
+            } else if matches!(node.list(), Some([Node { kind: Kind::Number(_), .. }])) {
+                entry.help("a number takes no parentheses");
+            }
+            return None;
+        };
+        if name == "total-cost" && !self.functions.contains_key(name) {
+            self.report.warning(head.span, "`total-cost` is not declared in `:functions`");
+            let symbol =
+                Symbol { name: name.into(), parameters: Vec::new(), is_float: false, span: head.span };
+            self.functions.insert(name, symbol);
+        }
+        if let Some(index) = self.functions.get_index_of(name) {
+            return self.atom((Namespace::Functions, index), arguments, node.span, scope);
+        }
+        if let Some(predicate) = self.predicates.get(name) {
+            let entry = self.report.invalid(head.span, format!("`{name}` is a predicate, not a function"));
+            entry.related("declared here", predicate.span);
+        } else if name.starts_with(|first: char| first.is_ascii_digit()) {
+            self.report.expected(head, "a function or a number");
+        } else {
+            let entry = self.report.invalid(head.span, format!("unknown function `{name}`"));
+            entry.suggest(name, self.functions.keys().copied()).help("declare it in `:functions`");
+        }
+        None
+    }
+}
