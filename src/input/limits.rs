@@ -14,3 +14,9 @@ pub const HORIZON: u32 = 100_000;
 pub const ERRORS: usize = 50;
 /// The stack of a thread that walks input of depth [`NESTING`]; only the part in use takes memory.
 pub const STACK_BYTES: usize = 64 << 20;
+/// Actions that grounding reaches.
+pub const GROUND_ACTIONS: usize = 5_000_000;
+/// Atoms and terms in all ground actions together, and in the ground goal.
+pub const GROUND_SIZE: usize = 100_000_000;
+/// Partial bindings that grounding tries.
+pub const JOINED_TUPLES: u64 = 1_000_000_000;

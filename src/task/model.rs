@@ -6,7 +6,7 @@
 //!   deleted, and a fluent that is set gets one value and no influence.
 //! - Within one [`Effect`] a fact or fluent occurs at most once.
 
-use super::State;
+use super::{State, Touch};
 use crate::lcnf::Direction;
 use crate::num::{Constraint, Linear};
 
@@ -104,6 +104,8 @@ pub struct Effect {
     pub condition: Condition,
     pub facts: Vec<FactLit>,
     pub updates: Vec<Update>,
+    /// What the parts that the grounder dropped read and wrote, where that makes actions interfere.
+    pub dropped: Vec<Touch>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -160,6 +162,8 @@ pub struct Task {
     /// Each fact as PDDL writes it, such as `(at parcel depot)`.
     pub facts: Vec<String>,
     pub fluents: Vec<Fluent>,
+    /// The number of [`super::StateVariable::Dropped`] variables.
+    pub dropped_variables: usize,
     pub actions: Vec<Action>,
     pub schema_names: Vec<String>,
     pub object_names: Vec<String>,

@@ -1,0 +1,120 @@
+//! Makes the effects of one action agree with each other.
+//!
+//! An add beats a delete, so a delete fires only if no add of its fact does. Influences add up. If
+//! a set fires together with an influence, or with a set to another value, the action is not
+//! applicable; that becomes part of its precondition.
+
+use itertools::Itertools;
+
+use crate::input::limits;
+use crate::num::Relation;
+use crate::task::{Action, Comparison, Condition, Effect, FactLit, UpdateKind};
+
+/// False if the action can never apply. `size` grows with the conditions that are made.
+pub fn resolve(action: &mut Action, size: &mut usize) -> bool {
+    if action.effects.len() > 1 {
+        let_adds_beat_deletes(&mut action.effects, size);
+    }
+    forbid_disagreeing_updates(action, size) && normalize(action)
+}
+
+fn let_adds_beat_deletes(effects: &mut Vec<Effect>, size: &mut usize) {
+    let mut adds: Vec<(FactLit, usize)> = Vec::new();
+    for (index, effect) in effects.iter().enumerate() {
+        adds.extend(effect.facts.iter().filter(|fact| fact.is_positive()).map(|&fact| (fact, index)));
+    }
+    adds.sort_unstable();
+    for index in 0..effects.len() {
+        for literal in std::mem::take(&mut effects[index].facts) {
+            let rivals = &adds[adds.partition_point(|add| add.0 < !literal)..];
+            let mut rivals = rivals.iter().take_while(|add| add.0 == !literal).peekable();
+            if literal.is_positive() || rivals.peek().is_none() {
+                effects[index].facts.push(literal);
+                continue;
+            }
+            let mut condition = effects[index].condition.clone();
+            let can_fire = rivals.all(|&(_, rival)| {
+                *size += 1 + effects[rival].condition.facts.len();
+                *size <= limits::GROUND_SIZE
+                    && rival != index
+                    && condition.require_any(effects[rival].condition.negation())
+            });
+            if can_fire {
+                effects.push(Effect { condition, facts: vec![literal], ..Effect::default() });
+            }
+        }
+    }
+}
+
+fn forbid_disagreeing_updates(action: &mut Action, size: &mut usize) -> bool {
+    if action.updates().all(|update| update.kind == UpdateKind::Influence) {
+        return true;
+    }
+    let mut updates: Vec<_> = (action.effects.iter())
+        .flat_map(|effect| effect.updates.iter().map(|update| (update, &effect.condition)))
+        .collect();
+    updates.sort_by_key(|(update, _)| (update.fluent, update.kind == UpdateKind::Influence));
+    updates.chunk_by(|a, b| a.0.fluent == b.0.fluent).all(|rivals| {
+        let mut sets = rivals.iter().take_while(|(update, _)| update.kind == UpdateKind::Set).enumerate();
+        sets.all(|(at, (set, when_set))| {
+            rivals[at + 1..].iter().all(|(other, when_other)| {
+                *size += 10;
+                let mut same = Condition::default();
+                let may_agree = other.kind == UpdateKind::Set
+                    && same.require_comparison(Comparison::new(&set.value, Relation::Equal, &other.value));
+                let options =
+                    when_set.negation().chain(when_other.negation()).chain(may_agree.then_some(same));
+                *size <= limits::GROUND_SIZE && action.precondition.require_any(options)
+            })
+        })
+    })
+}
+
+/// Joins the unconditional effects, and removes what is repeated, never fires or changes nothing.
+/// False if the precondition contradicts itself.
+pub fn normalize(action: &mut Action) -> bool {
+    if !action.precondition.tidy() {
+        return false;
+    }
+    let known = |literal: &FactLit| action.precondition.facts.binary_search(literal).is_ok();
+    if action.effects.len() > 1 || action.effects.iter().any(|effect| !effect.condition.is_true()) {
+        let mut always = Effect::default();
+        action.effects.retain_mut(|effect| {
+            let condition = &mut effect.condition;
+            let can_fire = condition.tidy() && !condition.facts.iter().any(|&literal| known(&!literal));
+            condition.facts.retain(|literal| !known(literal));
+            if can_fire && condition.is_true() {
+                always.facts.append(&mut effect.facts);
+                always.updates.append(&mut effect.updates);
+            }
+            can_fire
+        });
+        action.effects.insert(0, always);
+    }
+    action.effects.retain_mut(|effect| {
+        // An add sorts just before the delete of its fact.
+        effect.facts.sort_unstable();
+        effect.facts.dedup_by_key(|literal| literal.fact());
+        effect.facts.retain(|literal| !known(literal));
+        join_updates(effect);
+        !(effect.facts.is_empty() && effect.updates.is_empty())
+    });
+    true
+}
+
+/// Leaves one update for each fluent. Where one is a set, the precondition makes the others moot.
+fn join_updates(effect: &mut Effect) {
+    if !effect.updates.iter().tuple_windows().all(|(a, b)| a.fluent < b.fluent) {
+        effect.updates.sort_by_key(|update| update.fluent);
+        effect.updates.dedup_by(|later, kept| {
+            let same = later.fluent == kept.fluent;
+            if same && later.kind == UpdateKind::Influence && kept.kind == UpdateKind::Influence {
+                kept.value = &kept.value + &later.value;
+            }
+            same
+        });
+    }
+    effect.updates.retain(|update| {
+        update.kind == UpdateKind::Set || update.value.as_constant().is_none_or(|amount| !amount.is_zero())
+    });
+}

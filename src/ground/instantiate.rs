@@ -1,0 +1,279 @@
+//! From lifted conditions, expressions and effects to ground ones, under one binding.
+//!
+//! Quantifiers are expanded, and symbols that no schema changes are folded in. Logic has three
+//! values: a comparison that reads an undefined value or divides by zero is neither true nor false.
+//! So a condition is instantiated as "it is true" or as "it is false", and a comparison carries in
+//! both forms the guards under which it has a value.
+
+use super::conflicts;
+use super::symbols::{Nonlinear, Quantity, Symbols, combine};
+use crate::input::{Span, limits};
+use crate::num::{Rational, Relation};
+use crate::pddl::{
+    self, Assignment, Atom, Comparator, ConditionKind, ExpressionKind, ObjectId, Operator, Slot, Variable,
+};
+use crate::task::{Action, Comparison, Condition, Effect, Expression, FactLit, FluentId, Update, UpdateKind};
+
+pub struct Instantiator<'s, 'm> {
+    symbols: &'s mut Symbols<'m>,
+    variables: &'m [Variable],
+    pub binding: Vec<ObjectId>,
+    pub parameters: Vec<FluentId>,
+    /// How many atoms, comparisons and bindings of quantifiers have been made.
+    pub size: usize,
+    /// Whether a value that may be undefined has been read.
+    partial: bool,
+}
+
+impl<'s, 'm> Instantiator<'s, 'm> {
+    pub fn new(symbols: &'s mut Symbols<'m>, variables: &'m [Variable]) -> Self {
+        let binding = vec![0; variables.len()];
+        Self { symbols, variables, binding, parameters: Vec::new(), size: 0, partial: false }
+    }
+
+    pub fn symbols(&self) -> &Symbols<'m> {
+        self.symbols
+    }
+
+    /// The action for `objects`, unless it is plainly never applicable.
+    pub fn action(&mut self, schema_index: u32, objects: &[ObjectId]) -> Option<Action> {
+        let schema = &self.symbols.model.schemas[schema_index as usize];
+        self.binding[..objects.len()].copy_from_slice(objects);
+        let instance = self.symbols.quantities.len() as u32;
+        self.parameters = (0..schema.floats.len() as u32)
+            .map(|index| self.symbols.quantity(Quantity::Parameter { instance, index }))
+            .collect();
+        let precondition = self.condition(&schema.precondition, true)?;
+        let mut action = Action {
+            schema: schema_index,
+            objects: objects.to_vec(),
+            parameters: self.parameters.clone(),
+            precondition,
+            effects: vec![Effect::default()],
+        };
+        let applicable = self.add_effects(&schema.effects, 0, &mut action);
+        (applicable && conflicts::resolve(&mut action, &mut self.size)).then_some(action)
+    }
+
+    /// The condition under which `lifted` has the value `truth`, unless there is none.
+    pub fn condition(&mut self, lifted: &pddl::Condition, truth: bool) -> Option<Condition> {
+        let mut ground = Condition::default();
+        (self.require(lifted, truth, &mut ground) && ground.tidy()).then_some(ground)
+    }
+
+    fn require(&mut self, lifted: &pddl::Condition, truth: bool, into: &mut Condition) -> bool {
+        self.size += 1;
+        match &lifted.kind {
+            ConditionKind::Atom(atom) => {
+                let ground = atom.ground(&self.binding);
+                if !self.symbols.predicate_changes[atom.symbol as usize] {
+                    return self.symbols.facts.contains(&ground) == truth;
+                }
+                into.facts.push(FactLit::new(self.symbols.fact(ground), truth));
+                true
+            }
+            ConditionKind::Equal(left, right) => {
+                (left.resolve(&self.binding) == right.resolve(&self.binding)) == truth
+            }
+            ConditionKind::Compare(comparator, left, right) => {
+                match self.comparison(*comparator, left, right, into) {
+                    Some(comparison) if truth => into.require_comparison(comparison),
+                    Some(comparison) => into.require_failure(&comparison),
+                    None => false,
+                }
+            }
+            ConditionKind::Not(inner) => self.require(inner, !truth, into),
+            ConditionKind::And(parts) | ConditionKind::Or(parts) => {
+                if matches!(lifted.kind, ConditionKind::And(_)) == truth {
+                    parts.iter().all(|part| self.require(part, truth, into))
+                } else {
+                    into.require_any(parts.iter().filter_map(|part| self.condition(part, truth)))
+                }
+            }
+            ConditionKind::Forall(slots, body) | ConditionKind::Exists(slots, body) => {
+                if matches!(lifted.kind, ConditionKind::Forall(..)) == truth {
+                    return self.for_all(slots, &mut |this| this.require(body, truth, into));
+                }
+                let mut options = Vec::new();
+                self.for_all(slots, &mut |this| {
+                    options.extend(this.condition(body, truth));
+                    !options.last().is_some_and(Condition::is_true)
+                });
+                into.require_any(options)
+            }
+        }
+    }
+
+    /// Calls `visit` under each binding of `slots` for as long as it returns true. It also gives up
+    /// at the limit on size, which the caller must check.
+    pub fn for_all(&mut self, slots: &[Slot], visit: &mut dyn FnMut(&mut Self) -> bool) -> bool {
+        let Some((&slot, rest)) = slots.split_first() else { return visit(self) };
+        self.symbols.model.range(&self.variables[slot as usize]).iter().all(|&object| {
+            self.binding[slot as usize] = object;
+            self.size += 1;
+            self.size <= limits::GROUND_SIZE && self.for_all(rest, visit)
+        })
+    }
+
+    fn comparison(
+        &mut self,
+        comparator: Comparator,
+        left: &pddl::Expression,
+        right: &pddl::Expression,
+        guards: &mut Condition,
+    ) -> Option<Comparison> {
+        let (left, right) = (self.expression(left, guards)?, self.expression(right, guards)?);
+        Some(match comparator {
+            Comparator::Less => Comparison::new(&left, Relation::Less, &right),
+            Comparator::AtMost => Comparison::new(&left, Relation::AtMost, &right),
+            Comparator::Equal => Comparison::new(&left, Relation::Equal, &right),
+            Comparator::AtLeast => Comparison::new(&right, Relation::AtMost, &left),
+            Comparator::Greater => Comparison::new(&right, Relation::Less, &left),
+        })
+    }
+
+    /// The value of `lifted` wherever `guards` hold, or `None` if it never has one.
+    pub fn expression(&mut self, lifted: &pddl::Expression, guards: &mut Condition) -> Option<Expression> {
+        self.size += 1;
+        match &lifted.kind {
+            ExpressionKind::Number(number) => Some(Expression::constant(number.clone())),
+            ExpressionKind::Fluent(atom) => {
+                let fluent = self.read(atom, guards)?;
+                Some(match self.symbols.initial_value(fluent) {
+                    Some(value) if !self.symbols.function_changes[atom.symbol as usize] => {
+                        Expression::constant(value.clone())
+                    }
+                    _ => Expression::variable(fluent),
+                })
+            }
+            ExpressionKind::Parameter(index) => Some(Expression::variable(self.parameters[*index as usize])),
+            ExpressionKind::TotalTime => {
+                Some(Expression::variable(self.symbols.quantity(Quantity::TotalTime)))
+            }
+            ExpressionKind::Negate(inner) => Some(-&self.expression(inner, guards)?),
+            ExpressionKind::Operation(operator, operands) => {
+                let first = self.expression(&operands[0], guards)?;
+                operands[1..].iter().try_fold(first, |left, operand| {
+                    let right = self.expression(operand, guards)?;
+                    self.operate(left, *operator, right, lifted.span, guards)
+                })
+            }
+        }
+    }
+
+    fn operate(
+        &mut self,
+        left: Expression,
+        operator: Operator,
+        right: Expression,
+        span: Span,
+        guards: &mut Condition,
+    ) -> Option<Expression> {
+        if operator == Operator::Divide && right.as_constant().is_none_or(Rational::is_zero) {
+            self.partial = true;
+            let is_zero = Comparison { expression: right.clone(), relation: Relation::Equal };
+            guards.require_failure(&is_zero).then_some(())?;
+        }
+        Some(combine(&left, operator, &right).unwrap_or_else(|| {
+            let term = Box::new(Nonlinear { operator, left, right, span });
+            Expression::variable(self.symbols.quantity(Quantity::Nonlinear(term)))
+        }))
+    }
+
+    /// The fluent that `atom` names, with the guard that it is defined; `None` if it never is.
+    fn read(&mut self, atom: &Atom, guards: &mut Condition) -> Option<FluentId> {
+        let function = atom.symbol as usize;
+        let fluent = self.symbols.quantity(Quantity::Function(atom.ground(&self.binding)));
+        if self.symbols.initial_value(fluent).is_none() && !self.symbols.model.functions[function].is_float {
+            self.partial = true;
+            self.symbols.function_is_assigned[function].then_some(())?;
+            guards.facts.push(FactLit::new(self.symbols.defined(atom.ground(&self.binding)), true));
+        }
+        Some(fluent)
+    }
+
+    /// Adds `lifted` to the action's effect number `target`. False if the action cannot apply.
+    fn add_effects(&mut self, lifted: &[pddl::Effect], target: usize, action: &mut Action) -> bool {
+        self.size += lifted.len();
+        lifted.iter().all(|effect| match effect {
+            pddl::Effect::Add(atom) | pddl::Effect::Delete(atom) => {
+                let fact = self.symbols.fact(atom.ground(&self.binding));
+                action.effects[target].facts.push(FactLit::new(fact, matches!(effect, pddl::Effect::Add(_))));
+                true
+            }
+            pddl::Effect::Update(update) => {
+                let mut guards = Condition::default();
+                let has_value = self.add_update(update, &mut action.effects[target], &mut guards).is_some();
+                has_value && guards.is_true()
+                    || require_if_firing(action, target, has_value.then_some(guards))
+            }
+            pddl::Effect::Forall(slots, inner) => {
+                self.for_all(slots, &mut |this| this.add_effects(inner, target, action))
+            }
+            pddl::Effect::When(condition, inner) => self.add_conditional(condition, inner, target, action),
+        })
+    }
+
+    fn add_conditional(
+        &mut self,
+        lifted: &pddl::Condition,
+        inner: &[pddl::Effect],
+        target: usize,
+        action: &mut Action,
+    ) -> bool {
+        self.partial = false;
+        let holds = self.condition(lifted, true);
+        if self.partial {
+            let determined = holds.clone().into_iter().chain(self.condition(lifted, false));
+            if !require_if_firing(action, target, determined) {
+                return false;
+            }
+        }
+        match holds {
+            None => true,
+            Some(condition) if condition.is_true() => self.add_effects(inner, target, action),
+            Some(mut condition) => {
+                condition.require(action.effects[target].condition.clone());
+                action.effects.push(Effect { condition, ..Effect::default() });
+                self.add_effects(inner, action.effects.len() - 1, action)
+            }
+        }
+    }
+
+    fn add_update(&mut self, lifted: &pddl::Update, into: &mut Effect, guards: &mut Condition) -> Option<()> {
+        let amount = self.expression(&lifted.value, guards)?;
+        if lifted.assignment == Assignment::Assign {
+            let atom = lifted.fluent.ground(&self.binding);
+            let fluent = self.symbols.quantity(Quantity::Function(atom.clone()));
+            if self.symbols.initial_value(fluent).is_none() {
+                into.facts.push(FactLit::new(self.symbols.defined(atom), true));
+            }
+            into.updates.push(Update { fluent, kind: UpdateKind::Set, value: amount });
+            return Some(());
+        }
+        let fluent = self.read(&lifted.fluent, guards)?;
+        let (kind, value) = match lifted.assignment {
+            Assignment::Increase => (UpdateKind::Influence, amount),
+            Assignment::Decrease => (UpdateKind::Influence, -&amount),
+            scaling => {
+                let operator =
+                    if scaling == Assignment::ScaleUp { Operator::Multiply } else { Operator::Divide };
+                (
+                    UpdateKind::Set,
+                    self.operate(Expression::variable(fluent), operator, amount, lifted.span, guards)?,
+                )
+            }
+        };
+        into.updates.push(Update { fluent, kind, value });
+        Some(())
+    }
+}
+
+/// Adds to the precondition that one of `options` holds if the effect fires.
+fn require_if_firing(
+    action: &mut Action,
+    effect: usize,
+    options: impl IntoIterator<Item = Condition>,
+) -> bool {
+    action.precondition.require_any(action.effects[effect].condition.negation().chain(options))
+}

@@ -1,0 +1,127 @@
+//! What an action reads and writes, and when two actions interfere.
+//!
+//! Two actions interfere if one makes false a literal that the other needs or makes true, if one
+//! changes a fluent that the other reads, or if one sets a fluent that the other changes. An effect
+//! writes, and reads the values that it uses, only when it fires; its condition is always read.
+
+use super::{Action, Condition, Effect, FactId, FactLit, FluentId, Task, Update, UpdateKind};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum StateVariable {
+    Fact(FactId),
+    Fluent(FluentId),
+    /// A fact or fluent on which no goal depends. Its value is gone, but actions still clash on it.
+    Dropped(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Access {
+    NeedsTrue,
+    NeedsFalse,
+    Reads,
+    Adds,
+    Deletes,
+    Sets,
+    Influences,
+}
+
+impl Access {
+    pub const COUNT: usize = 7;
+
+    /// The accesses by another action that interfere with this one.
+    pub fn conflicts(self) -> &'static [Self] {
+        match self {
+            Self::NeedsTrue => &[Self::Deletes],
+            Self::NeedsFalse => &[Self::Adds],
+            Self::Reads => &[Self::Sets, Self::Influences],
+            Self::Adds => &[Self::NeedsFalse, Self::Deletes],
+            Self::Deletes => &[Self::NeedsTrue, Self::Adds],
+            Self::Sets => &[Self::Reads, Self::Sets, Self::Influences],
+            Self::Influences => &[Self::Reads, Self::Sets],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Touch {
+    pub variable: StateVariable,
+    pub access: Access,
+}
+
+impl Touch {
+    fn needing(literal: FactLit) -> Self {
+        let access = if literal.is_positive() { Access::NeedsTrue } else { Access::NeedsFalse };
+        Self { variable: StateVariable::Fact(literal.fact()), access }
+    }
+
+    pub fn making(literal: FactLit) -> Self {
+        let access = if literal.is_positive() { Access::Adds } else { Access::Deletes };
+        Self { variable: StateVariable::Fact(literal.fact()), access }
+    }
+
+    pub fn reading(fluent: FluentId) -> Self {
+        Self { variable: StateVariable::Fluent(fluent), access: Access::Reads }
+    }
+
+    pub fn updating(update: &Update) -> Self {
+        let access = if update.kind == UpdateKind::Set { Access::Sets } else { Access::Influences };
+        Self { variable: StateVariable::Fluent(update.fluent), access }
+    }
+}
+
+impl Condition {
+    /// Visits what the condition reads. `both_ways` is for a condition whose failure matters too.
+    pub fn visit_reads(&self, both_ways: bool, visit: &mut impl FnMut(Touch)) {
+        for part in self.parts() {
+            for &literal in &part.facts {
+                visit(Touch::needing(literal));
+                if both_ways {
+                    visit(Touch::needing(!literal));
+                }
+            }
+            for comparison in &part.comparisons {
+                comparison.expression.variables().map(Touch::reading).for_each(&mut *visit);
+            }
+        }
+    }
+}
+
+impl Effect {
+    /// Visits what the effect touches when it fires.
+    pub fn visit_touches(&self, visit: &mut impl FnMut(Touch)) {
+        self.facts.iter().copied().map(Touch::making).for_each(&mut *visit);
+        for update in &self.updates {
+            visit(Touch::updating(update));
+            update.value.variables().map(Touch::reading).for_each(&mut *visit);
+        }
+        self.dropped.iter().copied().for_each(visit);
+    }
+}
+
+impl Action {
+    /// Visits each touch, perhaps more than once, with the index of the conditional effect on whose
+    /// firing it depends.
+    pub fn visit_footprint(&self, mut visit: impl FnMut(Touch, Option<usize>)) {
+        self.precondition.visit_reads(false, &mut |touch| visit(touch, None));
+        for (index, effect) in self.effects.iter().enumerate() {
+            effect.condition.visit_reads(true, &mut |touch| visit(touch, None));
+            let guard = (!effect.condition.is_true()).then_some(index);
+            effect.visit_touches(&mut |touch| visit(touch, guard));
+        }
+    }
+}
+
+impl Task {
+    pub fn variable_count(&self) -> usize {
+        self.facts.len() + self.fluents.len() + self.dropped_variables
+    }
+
+    /// Numbers the facts, then the fluents, then the dropped variables.
+    pub fn variable_index(&self, variable: StateVariable) -> usize {
+        match variable {
+            StateVariable::Fact(fact) => fact.index(),
+            StateVariable::Fluent(fluent) => self.facts.len() + fluent.index(),
+            StateVariable::Dropped(index) => self.facts.len() + self.fluents.len() + index as usize,
+        }
+    }
+}
