@@ -162,6 +162,33 @@ impl Formula {
         self.labels.as_ref().map(|labels| labels.numerics[variable.index()].as_str())
     }
 
+    /// The Boolean variables but for the constant.
+    pub fn booleans(&self) -> impl Iterator<Item = Var> + use<> {
+        (1..self.boolean_count).map(Var)
+    }
+
+    pub fn numerics(&self) -> impl Iterator<Item = NumVar> + use<> {
+        (0..self.sorts.len() as u32).map(NumVar)
+    }
+
+    /// What each Boolean variable triggers.
+    pub fn constraints_by_variable(&self) -> Vec<Option<&Constraint<NumVar>>> {
+        let mut constraints = vec![None; self.boolean_count()];
+        for (trigger, constraint) in &self.triggers {
+            constraints[trigger.index()] = Some(constraint);
+        }
+        constraints
+    }
+
+    /// Each clause, with the label of its group if it is the first one there.
+    pub fn labelled_clauses(&self) -> impl Iterator<Item = (Option<&str>, &[Lit])> {
+        let mut groups = self.groups().iter().peekable();
+        self.clauses().enumerate().map(move |(index, clause)| {
+            let starting = std::iter::from_fn(|| groups.next_if(|group| group.0 == index));
+            (starting.last().map(|group| group.1.as_str()), clause)
+        })
+    }
+
     /// Each label, with the index of the first clause under it.
     pub fn groups(&self) -> &[(usize, String)] {
         self.labels.as_ref().map_or(&[], |labels| &labels.groups)

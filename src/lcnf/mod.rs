@@ -1,9 +1,13 @@
 //! LCNF: clauses whose variables trigger linear constraints, and its file formats.
 
+pub mod dimacs;
 mod formula;
 mod literal;
 mod model;
+pub mod smtlib;
+mod sum;
+pub mod text;
 
 pub use formula::{Direction, Formula, Objective, Sort};
 pub use literal::{Lit, NumVar, Var};
-pub use model::Model;
+pub use model::{Model, Optimum};

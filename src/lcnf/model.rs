@@ -10,6 +10,20 @@ pub struct Model {
     pub numerics: Vec<Rational>,
 }
 
+/// What is known of the objective's best value, given a model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Optimum {
+    /// No model is better.
+    Attained,
+    /// Models come as close to this value as one likes, but a strict bound keeps them from reaching it.
+    Approached(Rational),
+    /// There are models better than any given value.
+    Unbounded,
+    /// The search was stopped, so a better model may exist.
+    Unproved,
+}
+
 impl Model {
     pub fn is_true(&self, literal: Lit) -> bool {
         self.booleans[literal.var().index()] == literal.is_positive()

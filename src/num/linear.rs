@@ -130,6 +130,17 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// How it is written; `reversed` if the two sides have changed places.
+    pub fn symbol(self, reversed: bool) -> &'static str {
+        match (self, reversed) {
+            (Self::Less, false) => "<",
+            (Self::AtMost, false) => "<=",
+            (Self::Equal, _) => "=",
+            (Self::AtMost, true) => ">=",
+            (Self::Less, true) => ">",
+        }
+    }
+
     pub fn admits(self, value: &Rational) -> bool {
         match value.cmp(&Rational::ZERO) {
             Ordering::Less => self != Self::Equal,
