@@ -1,10 +1,13 @@
 //! mplan: a metric planner that compiles PDDL to LCNF and solves it with LPSAT.
 
+#[doc(hidden)]
+pub mod cli;
 mod ground;
 mod input;
 mod lcnf;
 mod lpsat;
 mod num;
 mod pddl;
+mod plan;
 mod schedule;
 mod task;

@@ -1,1 +1,8 @@
-fn main() {}
+//! The `mplan` program.
+
+#[global_allocator]
+static ALLOCATOR: mplan::cli::Allocator = mplan::cli::Allocator;
+
+fn main() {
+    mplan::cli::main()
+}

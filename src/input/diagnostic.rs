@@ -107,6 +107,10 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn is_error(&self) -> bool {
+        self.severity != Severity::Warning
+    }
+
     pub(crate) fn render(&self, colour: bool) -> String {
         let level = match self.severity {
             Severity::Warning => Level::WARNING,

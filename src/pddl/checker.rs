@@ -36,6 +36,7 @@ pub struct Checker<'a> {
 
 /// The model and its warnings. Without a problem, the model has no initial state and no goal.
 pub fn parse(domain: Source, problem: Option<Source>) -> Result<(Model, Vec<Diagnostic>), Diagnostics> {
+    tracing::info!(target: "progress", "parsing");
     let problem = problem.map(|problem| problem.after(&domain));
     let sources = std::iter::once(domain).chain(problem).collect_vec();
     let folded = sources.iter().map(|source| syntax::fold_case(source.text())).collect_vec();
@@ -47,7 +48,10 @@ pub fn parse(domain: Source, problem: Option<Source>) -> Result<(Model, Vec<Diag
     let files: Vec<_> = texts().map(|(source, text)| syntax::read(source, text)).try_collect()?;
     let (model, report) = check(&sources, &files);
     let warnings = report.finish()?;
-    Ok((Model { sources, ..model.expect("a model is missing only after an error") }, warnings))
+    let model = Model { sources, ..model.expect("a model is missing only after an error") };
+    let (schemas, objects, facts) = (model.schemas.len(), model.objects.len(), model.initial_facts.len());
+    tracing::info!(schemas, objects, facts, values = model.initial_values.len(), "parsed");
+    Ok((model, warnings))
 }
 
 fn check<'a>(sources: &'a [Source], files: &'a [Vec<Node<'a>>]) -> (Option<Model>, Report<'a>) {

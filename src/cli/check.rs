@@ -1,0 +1,41 @@
+//! `mplan check`: the errors and warnings of a domain and a problem, without planning.
+
+use std::path::PathBuf;
+
+use clap::ValueHint::FilePath;
+use serde_json::json;
+
+use super::json::{self, TextOrJson};
+use super::{Exit, Session};
+use crate::input::count;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The PDDL domain
+    #[arg(value_hint = FilePath)]
+    domain: PathBuf,
+    /// A PDDL problem of that domain
+    #[arg(value_hint = FilePath)]
+    problem: Option<PathBuf>,
+    /// How to print the result
+    #[arg(long, default_value = "text")]
+    format: TextOrJson,
+}
+
+pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<Exit> {
+    if arguments.format == TextOrJson::Json {
+        json::print_on_failure(session, json!({}));
+    }
+    let model = session.read_task(&arguments.domain, arguments.problem.as_deref())?;
+    session.commit();
+    if arguments.format == TextOrJson::Json {
+        return json::print(session, "valid", json!({}), &[]).map(|()| Exit::Success);
+    }
+    let mut summary = format!("domain {} ({})", model.domain_name, count(model.schemas.len(), "action"));
+    if arguments.problem.is_some() {
+        summary += &format!(", problem {} ({})", model.problem_name, count(model.objects.len(), "object"));
+    }
+    let warnings = count(session.warnings().len(), "warning");
+    session.write(None, |out| writeln!(out, "{summary}: no errors, {warnings}"))?;
+    Ok(Exit::Success)
+}

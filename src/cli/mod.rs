@@ -1,0 +1,46 @@
+//! The command line. Each command is one file with an `Arguments` struct and a `run` function.
+
+mod arguments;
+mod check;
+mod console;
+mod exit;
+mod failure;
+mod files;
+mod json;
+mod memory;
+mod render;
+mod session;
+mod validate;
+mod watchdog;
+
+use std::panic;
+
+use arguments::{Command, CommandLine};
+use exit::Exit;
+pub use memory::Allocator;
+use session::Session;
+
+/// Runs the program and ends the process, without the time that freeing its memory would take.
+pub fn main() -> ! {
+    let line = CommandLine::read();
+    let session = Session::start(line.global.clone());
+    panic::set_hook(Box::new(move |info| {
+        let error = anyhow::anyhow!("{info}");
+        watchdog::end(|| session.fail(&error))
+    }));
+    let work = || {
+        let outcome = run(&line, session);
+        watchdog::end(|| outcome.unwrap_or_else(|error| session.fail(&error)))
+    };
+    // The main thread allocates fastest, so it does the work if its stack allows.
+    if memory::main_stack_is_large() { work() } else { crate::input::limits::on_large_stack(work) }
+}
+
+fn run(line: &CommandLine, session: &'static Session) -> anyhow::Result<Exit> {
+    match &line.command {
+        None => anyhow::bail!("no command"),
+        Some(Command::Check(arguments)) => check::run(arguments, session),
+        Some(Command::Validate(arguments)) => validate::run(arguments, session),
+        Some(Command::Completions { shell }) => arguments::completions(*shell, session),
+    }
+}

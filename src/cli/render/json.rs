@@ -1,0 +1,52 @@
+//! A plan as the fields of a JSON object.
+
+use serde_json::{Value, json};
+
+use crate::cli::json::exact;
+use crate::plan::{Metric, Optimality, Plan, Step};
+
+/// The same fields with and without a plan, so that a script need not test for each.
+pub fn plan_fields(plan: Option<&Plan>) -> Value {
+    let floats =
+        plan.iter().flat_map(|plan| &plan.floats).map(|(name, value)| (name.clone(), exact(Some(value))));
+    json!({
+        "steps": plan.iter().flat_map(|plan| &plan.steps).map(step).collect::<Value>(),
+        "action_count": plan.map(|plan| plan.actions().count()),
+        "floats": floats.collect::<Value>(),
+        "metric": plan.and_then(|plan| plan.metric.as_ref()).map(metric),
+        "works_in_order": plan.map(|plan| plan.works_in_order),
+    })
+}
+
+fn step(step: &Step) -> Value {
+    let actions =
+        step.actions.iter().map(|action| json!({ "name": action.name, "arguments": action.arguments }));
+    let changes = step.changes.iter().map(|change| {
+        json!({ "fluent": change.fluent, "before": exact(change.before.as_ref()), "after": exact(Some(&change.after)) })
+    });
+    json!({
+        "actions": actions.collect::<Value>(),
+        "changes": changes.collect::<Value>(),
+        "added": step.added,
+        "deleted": step.deleted,
+    })
+}
+
+fn metric(metric: &Metric) -> Value {
+    let (optimality, horizon, bound) = match &metric.optimality {
+        Optimality::NotOptimized => ("not-optimized", None, None),
+        Optimality::BestFound => ("best-found", None, None),
+        Optimality::Optimal { horizon } => ("optimal", Some(horizon), None),
+        Optimality::Unbounded { horizon } => ("unbounded", Some(horizon), None),
+        Optimality::NotAttained { horizon, bound } => ("not-attained", Some(horizon), Some(bound)),
+    };
+    json!({
+        "direction": if metric.minimize { "minimize" } else { "maximize" },
+        "expression": metric.expression,
+        "value": exact(metric.value.as_ref()),
+        "approximate": metric.value.as_ref().map(|value| value.to_f64()),
+        "optimality": optimality,
+        "horizon": horizon,
+        "bound": exact(bound),
+    })
+}

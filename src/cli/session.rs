@@ -1,0 +1,124 @@
+//! What a command has at hand: the shared options, its input and output, and a last word.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::arguments::GlobalOptions;
+use super::failure::{Failure, UsageError};
+use super::{Exit, console, files, watchdog};
+use crate::input::{Diagnostic, Source};
+use crate::pddl::{self, Model};
+
+type LastWord = Box<dyn FnOnce(&Failure) -> Result<Exit> + Send>;
+
+pub struct Session {
+    pub options: GlobalOptions,
+    started: Instant,
+    /// The inputs so far, which no output may replace.
+    inputs: Mutex<Vec<PathBuf>>,
+    warnings: Mutex<Vec<Diagnostic>>,
+    last_word: Mutex<Option<LastWord>>,
+}
+
+/// Our locks guard plain values, which a panic elsewhere leaves usable.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Session {
+    /// Starts the clock, the log and the watchdog.
+    pub fn start(options: GlobalOptions) -> &'static Self {
+        let started = Instant::now();
+        console::start(&options, started);
+        let (inputs, warnings, last_word) = Default::default();
+        let session = Box::leak(Box::new(Self { options, started, inputs, warnings, last_word }));
+        watchdog::start(session);
+        session
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Reads and decodes a file, or standard input for `-`.
+    pub fn read(&self, path: &Path) -> Result<Source> {
+        let mut inputs = lock(&self.inputs);
+        if files::is_standard(path) && inputs.iter().any(|earlier| files::is_standard(earlier)) {
+            return Err(UsageError("only one input can be `-`, the standard input".into()).into());
+        }
+        inputs.push(path.to_owned());
+        drop(inputs);
+        Ok(Source::read(path)?)
+    }
+
+    /// Reads and checks a task, and prints its warnings.
+    pub fn read_task(&self, domain: &Path, problem: Option<&Path>) -> Result<Model> {
+        let domain = self.read(domain)?;
+        let problem = problem.map(|path| self.read(path)).transpose()?;
+        let (model, warnings) = pddl::parse(domain, problem)?;
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+        Ok(model)
+    }
+
+    pub fn warn(&self, warning: Diagnostic) {
+        if !self.options.quiet {
+            console::show(&warning);
+        }
+        lock(&self.warnings).push(warning);
+    }
+
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        lock(&self.warnings).clone()
+    }
+
+    /// Fails if `path` is an input that was read, or cannot be written. Call it before long work.
+    pub fn check_output(&self, path: &Path) -> Result<()> {
+        let inputs = lock(&self.inputs).clone();
+        files::check_output(path, &inputs)
+    }
+
+    /// Writes to a file, whole or not at all; or to standard output for `None` and for `-`.
+    pub fn write(
+        &self,
+        path: Option<&Path>,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        match path.filter(|path| !files::is_standard(path)) {
+            Some(path) => self.check_output(path).and_then(|()| files::write_whole(path, content)),
+            None => files::write_standard_output(content),
+        }
+    }
+
+    /// Says that the result is ready: from here on no limit stops the command, and no last word
+    /// follows an error, so that nothing is printed twice.
+    pub fn commit(&self) {
+        watchdog::claim();
+        lock(&self.last_word).take();
+    }
+
+    /// Sets what to do instead of [`Self::report`] if the command fails or is stopped before it
+    /// commits. It may run on another thread.
+    pub fn on_failure(&self, last_word: impl FnOnce(&Failure) -> Result<Exit> + Send + 'static) {
+        *lock(&self.last_word) = Some(Box::new(last_word));
+    }
+
+    /// Prints a failure's messages.
+    pub fn report(&self, failure: &Failure) -> Exit {
+        let is_shown = |diagnostic: &&Diagnostic| !self.options.quiet || diagnostic.is_error();
+        failure.diagnostics.iter().filter(is_shown).for_each(console::show);
+        failure.exit
+    }
+
+    pub(super) fn fail(&self, error: &anyhow::Error) -> Exit {
+        let failure = Failure::of(error);
+        let last_word = lock(&self.last_word).take();
+        match last_word {
+            Some(last_word) => last_word(&failure).unwrap_or_else(|error| self.report(&Failure::of(&error))),
+            None => self.report(&failure),
+        }
+    }
+}

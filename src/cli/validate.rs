@@ -1,0 +1,91 @@
+//! `mplan validate`: replays a plan file, and says where and why it fails.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::ValueHint::FilePath;
+use serde_json::{Value, json};
+
+use super::json::{self, TextOrJson};
+use super::{Exit, Session, console, render};
+use crate::input::count;
+use crate::plan::{self, Fault, Plan, Rule};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The PDDL domain
+    #[arg(value_hint = FilePath)]
+    domain: PathBuf,
+    /// The PDDL problem
+    #[arg(value_hint = FilePath)]
+    problem: PathBuf,
+    /// The plan, from mplan or another planner
+    #[arg(value_hint = FilePath)]
+    plan: PathBuf,
+    /// What the actions of one step must satisfy
+    #[arg(long, default_value = "exists")]
+    semantics: Rule,
+    /// How to print the verdict
+    #[arg(long, default_value = "text")]
+    format: TextOrJson,
+}
+
+pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<Exit> {
+    let path = arguments.plan.display().to_string();
+    if arguments.format == TextOrJson::Json {
+        json::print_on_failure(session, json!({ "plan": path, "valid": false }));
+    }
+    let model = session.read_task(&arguments.domain, Some(&arguments.problem))?;
+    let verdict = plan::validate_file(&model, &session.read(&arguments.plan)?, arguments.semantics)?;
+    if let Ok(plan) = &verdict {
+        plan.warnings.iter().for_each(|warning| session.warn(warning.clone()));
+    }
+    session.commit();
+    match (&verdict, arguments.format) {
+        (Ok(plan), TextOrJson::Text) => session.write(None, |out| write_valid(out, plan, session))?,
+        (Err(fault), TextOrJson::Text) => session.write(None, |out| writeln!(out, "invalid: {fault}"))?,
+        (_, TextOrJson::Json) => {
+            let mut body = render::json::plan_fields(verdict.as_ref().ok());
+            body["plan"] = path.into();
+            body["valid"] = verdict.is_ok().into();
+            body["fault"] = verdict.as_ref().err().map(|fault| fault_fields(fault)).into();
+            json::print(
+                session,
+                if verdict.is_ok() { "valid" } else { Exit::InvalidPlan.status() },
+                body,
+                &[],
+            )?;
+        }
+    }
+    Ok(if verdict.is_ok() { Exit::Success } else { Exit::InvalidPlan })
+}
+
+fn write_valid(out: &mut dyn Write, plan: &Plan, session: &Session) -> io::Result<()> {
+    if session.options.verbose > 0 {
+        render::text::write_steps(out, plan, console::has_colour(&io::stdout()))?;
+    }
+    write!(out, "valid: {}, {}", count(plan.steps.len(), "step"), count(plan.actions().count(), "action"))?;
+    match &plan.metric {
+        Some(metric) => writeln!(out, ", {metric}"),
+        None => writeln!(out),
+    }
+}
+
+fn fault_fields(fault: &Fault) -> Value {
+    let reasons = fault.reasons.iter().map(|reason| {
+        let values = reason.values.iter().map(|(name, value)| (name.clone(), json::exact(value.as_ref())));
+        json!({
+            "message": reason.to_string(),
+            "condition": reason.part,
+            "values": values.collect::<Value>(),
+            "location": json::location(&reason.location),
+        })
+    });
+    json!({
+        "message": fault.message,
+        "step": fault.step,
+        "action": fault.action,
+        "location": fault.location.as_ref().map(json::location),
+        "reasons": reasons.collect::<Value>(),
+    })
+}

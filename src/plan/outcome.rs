@@ -1,0 +1,142 @@
+//! A plan that has been replayed and found valid, in the words of its domain.
+
+use std::fmt;
+
+use crate::input::Diagnostic;
+use crate::num::Rational;
+
+/// A valid plan, with what each of its steps does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The steps, none of them empty.
+    pub steps: Vec<Step>,
+    /// The values picked for `float` functions, such as `(fuel)`.
+    pub floats: Vec<(String, Rational)>,
+    /// The problem's `:metric`, if it has one.
+    pub metric: Option<Metric>,
+    /// Whether it was proved that no plan has fewer steps.
+    pub has_fewest_steps: bool,
+    /// Whether the actions work one after another; only `simultaneous` steps may fail to.
+    pub works_in_order: bool,
+    /// What is odd about the plan, valid though it is.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Plan {
+    /// All actions, in order.
+    pub fn actions(&self) -> impl Iterator<Item = &Action> {
+        self.steps.iter().flat_map(|step| &step.actions)
+    }
+
+    /// The value of the metric, or else the number of actions.
+    pub fn cost(&self) -> Rational {
+        let value = self.metric.as_ref().and_then(|metric| metric.value.clone());
+        value.unwrap_or_else(|| Rational::from(self.actions().count() as i64))
+    }
+}
+
+/// Actions that run together, and how the state after them differs from the state before.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// In an order that works, if there is one.
+    pub actions: Vec<Action>,
+    /// The fluents with a new value.
+    pub changes: Vec<Change>,
+    /// The facts that became true, such as `(at truck depot)`.
+    pub added: Vec<String>,
+    /// The facts that became false.
+    pub deleted: Vec<String>,
+}
+
+/// One use of an action. It displays as in a plan file: `(drive truck depot)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Action {
+    /// In lower case, as all names are.
+    pub name: String,
+    /// An object for each parameter, or an exact number for a `float` parameter.
+    pub arguments: Vec<String>,
+}
+
+impl fmt::Display for Action {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "({}", self.name)?;
+        self.arguments.iter().try_for_each(|argument| write!(out, " {argument}"))?;
+        out.write_str(")")
+    }
+}
+
+/// A new value of a fluent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Change {
+    /// Such as `(fuel truck)`.
+    pub fluent: String,
+    /// `None` if it was undefined.
+    pub before: Option<Rational>,
+    /// The value after the step.
+    pub after: Rational,
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match &self.before {
+            Some(before) => write!(out, "{} {before} -> {}", self.fluent, self.after),
+            None => write!(out, "{} undefined -> {}", self.fluent, self.after),
+        }
+    }
+}
+
+/// The problem's `:metric` at the end of a plan.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Metric {
+    /// As PDDL writes it.
+    pub expression: String,
+    /// Whether less is better.
+    pub minimize: bool,
+    /// `None` if it reads an undefined value or divides by zero.
+    pub value: Option<Rational>,
+    /// What was proved about the value.
+    pub optimality: Optimality,
+}
+
+impl fmt::Display for Metric {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        const LONGEST_NAME: usize = 60;
+        let name = if self.expression.len() > LONGEST_NAME { "metric" } else { &self.expression };
+        match &self.value {
+            Some(value) => write!(out, "{name} = {value}"),
+            None => write!(out, "{name} is undefined"),
+        }
+    }
+}
+
+/// What was proved about a plan's metric, among the plans of at most `horizon` steps.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Optimality {
+    /// The search ignored the metric.
+    NotOptimized,
+    /// The search for better plans was cut short.
+    BestFound,
+    /// No plan is better.
+    Optimal {
+        /// The most steps that were allowed.
+        horizon: usize,
+    },
+    /// There are plans better than any bound.
+    Unbounded {
+        /// The most steps that were allowed.
+        horizon: usize,
+    },
+    /// Plans come as near to `bound` as one likes, but a strict comparison keeps them from it.
+    NotAttained {
+        /// The most steps that were allowed.
+        horizon: usize,
+        /// The limit of the values.
+        bound: Rational,
+    },
+}

@@ -1,0 +1,75 @@
+//! The state of a replay: the true facts and the defined values.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::action::{NewValue, Outcome};
+use crate::num::Rational;
+use crate::pddl::{GroundAtom, Model};
+
+pub struct State {
+    pub facts: FxHashSet<GroundAtom>,
+    pub values: FxHashMap<GroundAtom, Rational>,
+}
+
+/// What each fact and fluent was before it was first written; enough to list or undo the changes.
+#[derive(Default)]
+pub struct Journal {
+    pub facts: IndexMap<GroundAtom, bool, FxBuildHasher>,
+    pub values: IndexMap<GroundAtom, Option<Rational>, FxBuildHasher>,
+}
+
+impl State {
+    pub fn initial(model: &Model, floats: &[(GroundAtom, Rational)]) -> Self {
+        let values = model.initial_values.iter().chain(floats).cloned().collect();
+        Self { facts: model.initial_facts.iter().cloned().collect(), values }
+    }
+
+    pub fn apply(&mut self, outcome: &Outcome, journal: &mut Journal) {
+        for (fact, &value) in &outcome.facts {
+            let before = self.set_fact(fact, value);
+            journal.facts.entry(fact.clone()).or_insert(before);
+        }
+        for (fluent, change) in &outcome.values {
+            let after = match change {
+                NewValue::Set(value) => value.clone(),
+                NewValue::Influence(amount) => &self.values[fluent] + amount,
+            };
+            let before = self.values.insert(fluent.clone(), after);
+            journal.values.entry(fluent.clone()).or_insert(before);
+        }
+    }
+
+    /// Returns the old value.
+    fn set_fact(&mut self, fact: &GroundAtom, value: bool) -> bool {
+        if value { !self.facts.insert(fact.clone()) } else { self.facts.remove(fact) }
+    }
+
+    pub fn undo(&mut self, journal: Journal) {
+        for (fact, before) in journal.facts {
+            self.set_fact(&fact, before);
+        }
+        for (fluent, before) in journal.values {
+            match before {
+                Some(value) => self.values.insert(fluent, value),
+                None => self.values.remove(&fluent),
+            };
+        }
+    }
+
+    /// The facts that differ from what the journal remembers, each with its new value.
+    pub fn changed_facts<'a>(&'a self, journal: &'a Journal) -> impl Iterator<Item = (&'a GroundAtom, bool)> {
+        let changed = journal.facts.iter().filter(|(fact, before)| self.facts.contains(*fact) != **before);
+        changed.map(|(fact, before)| (fact, !before))
+    }
+
+    /// The fluents that differ from what the journal remembers, each with its new value.
+    pub fn changed_values<'a>(
+        &'a self,
+        journal: &'a Journal,
+    ) -> impl Iterator<Item = (&'a GroundAtom, &'a Rational)> {
+        let now = journal.values.iter().map(|(fluent, before)| (fluent, before, &self.values[fluent]));
+        now.filter(|(_, before, after)| before.as_ref() != Some(after))
+            .map(|(fluent, _, after)| (fluent, after))
+    }
+}
