@@ -1,5 +1,22 @@
 //! LPSAT: a CDCL core and an incremental simplex. It knows nothing of planning.
+//!
+//! [`Solver`] loads LCNF. The clauses go to [`cdcl`], the constraints to a [`theory::Theory`], and
+//! the two meet at atoms: Boolean variables that stand for one inequality each.
 
+mod branching;
+mod cdcl;
+mod optimizer;
+mod options;
+mod simplex;
+mod solver;
 mod statistics;
+#[cfg(test)]
+mod tests;
+mod theory;
 
+pub use branching::{Assignment, Branching};
+pub use cdcl::Answer;
+pub use optimizer::{Optimization, Optimizer};
+pub use options::Options;
+pub use solver::Solver;
 pub use statistics::Statistics;

@@ -1,0 +1,153 @@
+//! The search loop: propagate clauses, then constraints; learn from a conflict, or else decide.
+
+use super::Cdcl;
+use crate::lcnf::Lit;
+use crate::lpsat::theory::{Check, FinalCheck, Theory};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Sat,
+    Unsat,
+    /// The budget ran out.
+    Unknown,
+}
+
+impl Cdcl {
+    /// Searches under `assumptions` for about `ticks`. `advise` may name each decision.
+    pub fn search(
+        &mut self,
+        theory: &mut dyn Theory,
+        assumptions: &[Lit],
+        ticks: u64,
+        mut advise: impl FnMut(&mut Self) -> Option<Lit>,
+    ) -> Answer {
+        if self.assumptions != assumptions {
+            let shared = self.assumptions.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
+            self.backtrack(shared as u32, theory);
+            self.assumptions = assumptions.to_vec();
+        }
+        self.failed_assumptions.clear();
+        let deadline = (self.statistics.ticks + theory.statistics().ticks).saturating_add(ticks);
+        let mut is_advised = false;
+        while !self.is_refuted {
+            let now = self.statistics.ticks + theory.statistics().ticks;
+            if now > deadline {
+                return Answer::Unknown;
+            }
+            match self.propagate_all(theory, deadline - now) {
+                Check::Paused => return Answer::Unknown,
+                Check::Conflict => self.learn_from_conflict(theory),
+                Check::Consistent if self.tidy_up(theory, now, is_advised) => {}
+                Check::Consistent => {
+                    if let Some(&assumption) = self.assumptions.get(self.trail.level() as usize) {
+                        if !self.assume(assumption, theory) {
+                            return Answer::Unsat;
+                        }
+                        continue;
+                    }
+                    let advice = advise(self).filter(|&literal| self.trail.value(literal).is_none());
+                    is_advised |= advice.is_some();
+                    match advice.or_else(|| self.next_decision(theory)) {
+                        Some(decision) => self.decide(decision),
+                        None if self.is_complete(theory) => return Answer::Sat,
+                        None => {}
+                    }
+                }
+            }
+        }
+        Answer::Unsat
+    }
+
+    /// Propagates clauses and constraints in turn until neither implies more.
+    fn propagate_all(&mut self, theory: &mut dyn Theory, ticks: u64) -> Check {
+        loop {
+            if !self.propagate() {
+                return Check::Conflict;
+            }
+            let assigned = self.trail.literals().len();
+            self.conflict.clear();
+            match theory.propagate(&mut self.trail, &mut self.conflict, ticks) {
+                Check::Consistent if self.trail.literals().len() > assigned => {}
+                Check::Conflict => {
+                    self.statistics.theory_conflicts += 1;
+                    return Check::Conflict;
+                }
+                settled => return settled,
+            }
+        }
+    }
+
+    /// Does the one chore that is due, if any.
+    fn tidy_up(&mut self, theory: &mut dyn Theory, now: u64, is_advised: bool) -> bool {
+        if self.restarts.switching(now) {
+            self.switch_mode(now, theory);
+        } else if self.restarts.restarting() {
+            self.restart(theory, !is_advised);
+        } else if self.reducing() {
+            self.reduce(theory);
+        } else if self.phases.rephasing(self.statistics.conflicts) {
+            self.restart(theory, false);
+            self.phases.rephase(self.statistics.conflicts);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// Opens the assumption's level, or finds the assumptions that contradict it.
+    fn assume(&mut self, assumption: Lit, theory: &mut dyn Theory) -> bool {
+        match self.trail.value(assumption) {
+            None => self.trail.decide(assumption),
+            Some(true) => self.trail.open_level(),
+            Some(false) => {
+                self.failed_assumptions = self.decisions_behind(&[assumption], theory);
+                self.failed_assumptions.push(assumption);
+                return false;
+            }
+        }
+        true
+    }
+
+    /// An atom is decided the way the current point already satisfies, which costs no pivot.
+    fn next_decision(&mut self, theory: &dyn Theory) -> Option<Lit> {
+        let variable = self.order.next(&self.trail, &mut self.statistics.ticks)?;
+        let phase =
+            theory.phase(variable).unwrap_or_else(|| self.phases.pick(variable, self.restarts.is_stable));
+        Some(variable.positive().with_sign(phase))
+    }
+
+    fn decide(&mut self, literal: Lit) {
+        self.statistics.decisions += 1;
+        self.statistics.ticks += 3;
+        self.trail.decide(literal);
+    }
+
+    /// Whether the theory accepts the full assignment; if not, acts on its objection.
+    fn is_complete(&mut self, theory: &mut dyn Theory) -> bool {
+        let fresh = self.next_variable();
+        self.conflict.clear();
+        match theory.final_check(&self.trail, fresh, &mut self.conflict) {
+            FinalCheck::Satisfied => return true,
+            FinalCheck::Recheck => {}
+            FinalCheck::Conflict => {
+                self.statistics.theory_conflicts += 1;
+                self.learn_from_conflict(theory);
+            }
+            FinalCheck::Split(literal) => {
+                if literal.var() == fresh {
+                    self.new_passive_variable();
+                }
+                self.decide(literal);
+            }
+            FinalCheck::Lemma => {
+                let mut lemma = std::mem::take(&mut self.conflict);
+                if lemma[0].var() == fresh {
+                    self.new_passive_variable();
+                }
+                let glue = lemma.len() as u32;
+                self.assert_clause(&mut lemma, glue, theory);
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,329 @@
+//! The theory of linear arithmetic: feeds the trail to bound propagation and to the simplex.
+
+use super::atoms::{Atoms, Role};
+use super::bounds::{Bounds, Side};
+use super::delta::Delta;
+use super::intervals::{Context, Intervals};
+use super::point::Simplex;
+use super::{Column, Row};
+use crate::lcnf::{Lit, NumVar, Sort, Var};
+use crate::lpsat::cdcl::{Reason, Trail};
+use crate::lpsat::theory::{Check, FinalCheck, Infimum, Theory};
+use crate::lpsat::{Options, Statistics};
+use crate::num::{Constraint, Linear, Rational, Relation};
+
+const SPLITS_PER_CUT: u64 = 4;
+
+/// `factor * column + constant`, where a constant objective has no column.
+struct Objective {
+    scaled_column: Option<(Column, Rational)>,
+    constant: Rational,
+}
+
+impl Objective {
+    /// The side towards which the column makes the objective smaller.
+    fn goal(&self) -> Option<Side> {
+        self.scaled_column.as_ref().map(|(column, factor)| Side::new(*column, factor.is_negative()))
+    }
+}
+
+#[derive(Default)]
+pub struct Arithmetic {
+    simplex: Simplex,
+    atoms: Atoms,
+    intervals: Intervals,
+    propagates_bounds: bool,
+    /// By numeric variable of the formula.
+    columns: Vec<Column>,
+    integers: Vec<Column>,
+    /// How much of the trail bound propagation has seen, and how much the simplex has.
+    propagated: usize,
+    committed: usize,
+    /// Literals that became required since the last propagation.
+    newly_required: Vec<Lit>,
+    objective: Option<Objective>,
+    /// Some assignment let the objective fall without limit, integrality aside.
+    saw_unbounded: bool,
+    final_checks: u64,
+}
+
+impl Arithmetic {
+    pub fn new(options: &Options) -> Self {
+        Self { propagates_bounds: options.bound_propagation, ..Self::default() }
+    }
+
+    fn grow_to_fit(&mut self, column: Column) {
+        if column as usize == self.simplex.column_count() {
+            self.simplex.add_column();
+            self.atoms.add_column();
+            self.intervals.add_column();
+            for is_upper in [false, true] {
+                self.intervals.schedule(Side::new(column, is_upper), &self.simplex.forms);
+            }
+        }
+    }
+
+    fn column_for(&mut self, terms: Row) -> (Column, Rational) {
+        let (column, factor) = self.simplex.forms.column_for(terms);
+        self.grow_to_fit(column);
+        (column, factor)
+    }
+
+    fn terms_of(&self, expression: &Linear<NumVar>) -> Row {
+        expression
+            .terms()
+            .iter()
+            .map(|(variable, factor)| (self.columns[variable.index()], factor.clone()))
+            .collect()
+    }
+
+    fn literal(&mut self, side: Side, limit: &Delta, role: Role, fresh: Var) -> Lit {
+        let literal = self.atoms.literal(side, limit, self.simplex.forms.is_integer(side.column()), fresh);
+        self.atoms.promote(literal, role);
+        self.simplex.tableau.ticks += 30;
+        literal
+    }
+
+    fn propagate_bounds(&mut self, trail: &mut Trail, clause: &mut Vec<Lit>) -> bool {
+        let mut context = Context { forms: &self.simplex.forms, atoms: &self.atoms, trail, clause };
+        self.intervals.begin_round();
+        while let Some(&literal) = context.trail.literals().get(self.propagated) {
+            self.propagated += 1;
+            if let Some((side, limit)) = self.atoms.bound(literal)
+                && !self.intervals.assert_bound(side, limit, literal, &mut context)
+            {
+                return false;
+            }
+        }
+        self.intervals.propagate(&mut context)
+    }
+
+    /// Hands a true literal's bound to the simplex. Returns false on a conflict.
+    fn commit(&mut self, literal: Lit, trail: &Trail, clause: &mut Vec<Lit>) -> bool {
+        let Some((side, limit)) = self.atoms.bound(literal) else { return true };
+        if self.atoms.role(literal) == Role::Optional {
+            return true;
+        }
+        self.simplex.tableau.ticks += 3;
+        if let Err(opposite) = self.simplex.assert_bound(side, limit, literal, trail.literals().len()) {
+            clause.extend([!literal, !opposite]);
+            return false;
+        }
+        if trail.level() == 0 && self.propagates_bounds && self.simplex.bounds.is_fixed(side.column()) {
+            self.simplex.tableau.freeze(side.column());
+        }
+        true
+    }
+
+    /// Catches up with atoms that were added at the root, where they may be settled already.
+    fn settle_new_atoms(&mut self, trail: &mut Trail, clause: &mut Vec<Lit>) -> bool {
+        std::mem::take(&mut self.newly_required).into_iter().all(|literal| {
+            for candidate in [literal, !literal] {
+                let (side, limit) = self.atoms.bound(candidate).expect("required literals are of atoms");
+                if trail.value(candidate).is_none() && self.intervals.implies(side, limit) {
+                    trail.assign(candidate, Reason::Decision);
+                }
+            }
+            !trail.is_true(literal) || self.commit(literal, trail, clause)
+        })
+    }
+
+    /// Acts on a literal that the current point violates. An optional one that is true already was
+    /// unknown to the simplex until now.
+    fn enforce(&mut self, literal: Lit, trail: &Trail, clause: &mut Vec<Lit>) -> FinalCheck {
+        match self.commit(literal, trail, clause) {
+            true => FinalCheck::Recheck,
+            false => FinalCheck::Conflict,
+        }
+    }
+
+    fn cut(
+        &mut self,
+        column: Column,
+        trail: &Trail,
+        fresh: Var,
+        clause: &mut Vec<Lit>,
+    ) -> Option<FinalCheck> {
+        let mut lemma = vec![Lit::FALSE];
+        let (terms, limit) = self.simplex.gomory_cut(column, &mut lemma)?;
+        let (slack, factor) = self.column_for(terms);
+        lemma[0] = self.literal(
+            Side::new(slack, factor.is_negative()),
+            &(limit / factor).into(),
+            Role::Split,
+            fresh,
+        );
+        let value = if lemma[0].var() == fresh { None } else { trail.value(lemma[0]) };
+        if value == Some(true) {
+            return Some(self.enforce(lemma[0], trail, clause));
+        }
+        *clause = lemma;
+        Some(if value.is_none() { FinalCheck::Lemma } else { FinalCheck::Conflict })
+    }
+
+    /// `column <= floor` or `column >= floor + 1`, the nearer one first.
+    fn split(&mut self, column: Column, trail: &Trail, fresh: Var, clause: &mut Vec<Lit>) -> FinalCheck {
+        let value = self.simplex.value(column).clone();
+        let floor = value.floor();
+        let is_down = &value.real - &floor < Rational::fraction(1, 2);
+        let down = self.literal(Side::new(column, true), &floor.into(), Role::Split, fresh);
+        self.atoms.promote(!down, Role::Split);
+        match if down.var() == fresh { None } else { trail.value(down) } {
+            None => FinalCheck::Split(down.with_sign(is_down)),
+            Some(value) => self.enforce(down.with_sign(value), trail, clause),
+        }
+    }
+
+    /// Whether the objective falls without limit under the formula's own true triggers. With an
+    /// integer solution at hand, it then does so over the integers too.
+    fn is_unbounded_without_splits(&mut self, goal: Side, trail: &Trail) -> bool {
+        let mut required = Bounds::default();
+        (0..self.simplex.column_count()).for_each(|_| required.add_column());
+        for &literal in trail.literals() {
+            if let Some((side, limit)) = self.atoms.bound(literal)
+                && self.atoms.role(literal) == Role::Required
+                && required.is_tighter(side, limit)
+            {
+                required.push(side, limit.clone(), literal, 0);
+            }
+        }
+        let with_splits = std::mem::replace(&mut self.simplex.bounds, required);
+        let is_bounded = self.simplex.optimize(goal);
+        self.simplex.bounds = with_splits;
+        self.simplex.reestablish_invariants();
+        !is_bounded
+    }
+}
+
+impl Theory for Arithmetic {
+    fn add_variable(&mut self, sort: Sort) {
+        let column = self.simplex.forms.add_structural(sort == Sort::Integer);
+        self.grow_to_fit(column);
+        self.columns.push(column);
+        if sort == Sort::Integer {
+            self.integers.push(column);
+        }
+    }
+
+    fn atom(&mut self, inequality: &Constraint<NumVar>, fresh: Var) -> Lit {
+        let (column, factor) = self.column_for(self.terms_of(&inequality.expression));
+        let side = Side::new(column, factor.is_positive());
+        let infinitesimal = match (inequality.relation, side.is_upper()) {
+            (Relation::Less, true) => Rational::MINUS_ONE,
+            (Relation::Less, false) => Rational::ONE,
+            _ => Rational::ZERO,
+        };
+        let limit = Delta { real: -(&inequality.expression.constant / factor), infinitesimal };
+        let literal = self.literal(side, &limit, Role::Required, fresh);
+        self.newly_required.push(literal);
+        literal
+    }
+
+    fn propagate(&mut self, trail: &mut Trail, clause: &mut Vec<Lit>, ticks: u64) -> Check {
+        if self.columns.is_empty() {
+            return Check::Consistent;
+        }
+        let assigned = trail.literals().len();
+        if !self.settle_new_atoms(trail, clause)
+            || self.propagates_bounds && !self.propagate_bounds(trail, clause)
+        {
+            return Check::Conflict;
+        }
+        if trail.literals().len() > assigned {
+            return Check::Consistent;
+        }
+        while let Some(&literal) = trail.literals().get(self.committed) {
+            self.committed += 1;
+            if !self.commit(literal, trail, clause) {
+                return Check::Conflict;
+            }
+        }
+        self.simplex.restore_feasibility(clause, ticks)
+    }
+
+    fn explain(&mut self, token: u32, clause: &mut Vec<Lit>) {
+        self.intervals.explain(token, &self.simplex.forms, clause);
+    }
+
+    fn backtrack(&mut self, trail_length: usize) {
+        self.propagated = self.propagated.min(trail_length);
+        self.committed = self.committed.min(trail_length);
+        self.intervals.backtrack(trail_length);
+        self.simplex.bounds.backtrack(trail_length);
+    }
+
+    fn phase(&self, variable: Var) -> Option<bool> {
+        let (side, limit) = self.atoms.bound(variable.positive())?;
+        Some(self.simplex.value(side.column()) <= limit)
+    }
+
+    fn final_check(&mut self, trail: &Trail, fresh: Var, clause: &mut Vec<Lit>) -> FinalCheck {
+        self.final_checks += 1;
+        let goal = self.objective.as_ref().and_then(Objective::goal);
+        if let Some(goal) = goal {
+            self.saw_unbounded |= !self.simplex.optimize(goal);
+        }
+        self.simplex.tableau.ticks += self.integers.len() as u64;
+        let mut fractional = Vec::new();
+        for &column in &self.integers {
+            if self.simplex.value(column).is_integer() {
+                continue;
+            }
+            self.simplex.load_row(column);
+            if self.simplex.fails_divisibility_test(column, clause) {
+                return FinalCheck::Conflict;
+            }
+            if goal.is_some() || !self.simplex.patch(column) {
+                fractional.push(column);
+            }
+        }
+        fractional.retain(|&column| !self.simplex.value(column).is_integer());
+        // The variable split least so far goes first, so that none is split for ever while others wait.
+        let Some(&column) = fractional.iter().min_by_key(|&&column| self.atoms.ladder(column).len()) else {
+            return FinalCheck::Satisfied;
+        };
+        if self.final_checks.is_multiple_of(SPLITS_PER_CUT) {
+            self.simplex.load_row(column);
+            if let Some(outcome) = self.cut(column, trail, fresh, clause) {
+                return outcome;
+            }
+        }
+        self.split(column, trail, fresh, clause)
+    }
+
+    fn values(&self) -> Vec<Rational> {
+        let infinitesimal = self.simplex.safe_infinitesimal();
+        let values = self.columns.iter().map(|&column| self.simplex.value(column));
+        values.map(|value| &value.real + &value.infinitesimal * &infinitesimal).collect()
+    }
+
+    fn set_objective(&mut self, objective: Option<&Linear<NumVar>>) {
+        self.objective = objective.map(|objective| Objective {
+            scaled_column: objective
+                .as_constant()
+                .is_none()
+                .then(|| self.column_for(self.terms_of(objective))),
+            constant: objective.constant.clone(),
+        });
+    }
+
+    fn infimum(&mut self, trail: &Trail) -> Option<Infimum> {
+        let objective = self.objective.as_ref()?;
+        let mut value = Delta::from(objective.constant.clone());
+        if let Some((column, factor)) = &objective.scaled_column {
+            value.add_product(factor, self.simplex.value(*column));
+        }
+        Some(match objective.goal() {
+            Some(goal) if self.saw_unbounded && self.is_unbounded_without_splits(goal, trail) => {
+                Infimum::Unbounded
+            }
+            _ if value.infinitesimal.is_zero() => Infimum::Attained(value.real),
+            _ => Infimum::Approached(value.real),
+        })
+    }
+
+    fn statistics(&self) -> Statistics {
+        let ticks = self.simplex.tableau.ticks + self.intervals.ticks;
+        Statistics { pivots: self.simplex.pivots, ticks, ..Statistics::default() }
+    }
+}

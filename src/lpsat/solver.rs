@@ -1,0 +1,188 @@
+//! Loads LCNF into the engine, and reads solutions back.
+//!
+//! A trigger `t` of an inequality becomes the clause `t -> atom`. If no clause has `not t`, making
+//! `t` true whenever the atom is true loses no solution, so the two are merged. Such a trigger must
+//! stay positive in later increments and assumptions.
+
+use rustc_hash::FxHashMap;
+
+use super::cdcl::{Answer, Cdcl};
+use super::simplex::Arithmetic;
+use super::theory::Theory;
+use super::{Assignment, Branching, Options, Statistics};
+use crate::lcnf::{Formula, Lit, Model, NumVar};
+use crate::num::{Constraint, Relation};
+
+pub struct Solver {
+    pub(super) cdcl: Cdcl,
+    pub(super) theory: Box<dyn Theory>,
+    /// For each variable of the formula, the engine's literal.
+    pub(super) engine_literals: Vec<Lit>,
+    is_merged: Vec<bool>,
+    /// The literal that implies both atoms of an equality.
+    equalities: FxHashMap<[Lit; 2], Lit>,
+    numeric_count: usize,
+    core: Vec<Lit>,
+}
+
+impl Solver {
+    pub fn new(options: &Options) -> Self {
+        Self::with_theory(options, Box::new(Arithmetic::new(options)))
+    }
+
+    pub(super) fn with_theory(options: &Options, theory: Box<dyn Theory>) -> Self {
+        Self {
+            cdcl: Cdcl::new(options),
+            theory,
+            engine_literals: vec![Lit::TRUE],
+            is_merged: vec![false],
+            equalities: FxHashMap::default(),
+            numeric_count: 0,
+            core: Vec::new(),
+        }
+    }
+
+    /// Adds the formula's new variables, and all the clauses and triggers that it holds.
+    pub fn load(&mut self, formula: &Formula) {
+        self.cdcl.backtrack(0, &mut *self.theory);
+        for &sort in &formula.sorts()[self.numeric_count..] {
+            self.theory.add_variable(sort);
+        }
+        self.numeric_count = formula.sorts().len();
+        let unmerged = self.load_variables(formula);
+        for (trigger, constraint) in unmerged.into_iter().map(|index| &formula.triggers()[index]) {
+            let implied = self.literal_of(constraint);
+            self.cdcl.add_clause(&mut vec![!self.engine_literals[trigger.index()], implied]);
+        }
+        let mut mapped = Vec::new();
+        for clause in formula.clauses() {
+            mapped.clear();
+            mapped.extend(clause.iter().map(|&literal| self.engine_literal(literal)));
+            self.cdcl.add_clause(&mut mapped);
+        }
+    }
+
+    /// Gives each new variable an engine literal, and returns the triggers that were not merged.
+    fn load_variables(&mut self, formula: &Formula) -> Vec<usize> {
+        let first = self.engine_literals.len();
+        let mut mergeable = vec![None; formula.boolean_count() - first];
+        for (trigger, constraint) in formula.triggers().iter().filter(|entry| entry.0.index() >= first) {
+            mergeable[trigger.index() - first] = Some(constraint);
+        }
+        if !formula.triggers().is_empty() {
+            for literal in formula.clauses().flatten().filter(|literal| !literal.is_positive()) {
+                if let Some(offset) = literal.var().index().checked_sub(first) {
+                    mergeable[offset] = None;
+                }
+            }
+        }
+        for constraint in mergeable {
+            let literal = match constraint {
+                Some(constraint) => self.literal_of(constraint),
+                None => self.cdcl.new_variable().positive(),
+            };
+            self.engine_literals.push(literal);
+            self.is_merged.push(constraint.is_some());
+        }
+        let is_pending = |&index: &usize| {
+            let trigger = formula.triggers()[index].0.index();
+            assert!(trigger >= first || !self.is_merged[trigger], "a variable triggers one constraint");
+            !self.is_merged[trigger]
+        };
+        (0..formula.triggers().len()).filter(is_pending).collect()
+    }
+
+    #[inline]
+    pub(super) fn engine_literal(&self, literal: Lit) -> Lit {
+        let variable = literal.var().index();
+        assert!(literal.is_positive() || !self.is_merged[variable], "a merged trigger must stay positive");
+        self.engine_literals[variable].with_sign(literal.is_positive())
+    }
+
+    /// An engine literal that asserts `constraint`, and can be true whenever it holds.
+    pub(super) fn literal_of(&mut self, constraint: &Constraint<NumVar>) -> Lit {
+        if let Some(truth) = constraint.as_constant() {
+            return Lit::constant(truth);
+        }
+        if constraint.relation != Relation::Equal {
+            return self.atom(constraint);
+        }
+        let sides = [constraint.expression.clone(), -&constraint.expression];
+        let mut atoms =
+            sides.map(|expression| self.atom(&Constraint { expression, relation: Relation::AtMost }));
+        atoms.sort();
+        *self.equalities.entry(atoms).or_insert_with(|| {
+            let both = self.cdcl.new_variable().positive();
+            self.cdcl.phases.save(both);
+            for atom in atoms {
+                self.cdcl.add_clause(&mut vec![!both, atom]);
+            }
+            both
+        })
+    }
+
+    fn atom(&mut self, inequality: &Constraint<NumVar>) -> Lit {
+        let fresh = self.cdcl.next_variable();
+        let atom = self.theory.atom(inequality, fresh);
+        if atom.var() == fresh {
+            self.cdcl.new_variable();
+        } else {
+            self.cdcl.order.enable(atom.var());
+        }
+        atom
+    }
+
+    /// Searches for about `ticks`. After [`Answer::Unknown`], a call with the same assumptions resumes.
+    pub fn solve(&mut self, assumptions: &[Lit], ticks: u64) -> Answer {
+        self.search(assumptions, None, ticks, None)
+    }
+
+    /// As [`Solver::solve`], with advice on what to decide.
+    pub fn solve_with(&mut self, assumptions: &[Lit], ticks: u64, branching: &mut dyn Branching) -> Answer {
+        self.search(assumptions, None, ticks, Some(branching))
+    }
+
+    /// `bound` is one more assumption, given as an engine literal.
+    pub(super) fn search(
+        &mut self,
+        assumptions: &[Lit],
+        bound: Option<Lit>,
+        ticks: u64,
+        mut branching: Option<&mut dyn Branching>,
+    ) -> Answer {
+        let mapped: Vec<_> =
+            assumptions.iter().map(|&literal| self.engine_literal(literal)).chain(bound).collect();
+        let engine_literals = &self.engine_literals;
+        let answer = self.cdcl.search(&mut *self.theory, &mapped, ticks, |cdcl| {
+            let branching = branching.as_mut()?;
+            let mut assignment = Assignment { cdcl, engine_literals, ticks: 0 };
+            let advice = branching.decide(&mut assignment).map(|literal| assignment.engine_literal(literal));
+            cdcl.statistics.ticks += assignment.ticks;
+            advice
+        });
+        self.core.clear();
+        if answer == Answer::Unsat {
+            self.cdcl.failed_assumptions.sort();
+            let failed = assumptions.iter().zip(&mapped);
+            let failed = failed.filter(|pair| self.cdcl.failed_assumptions.binary_search(pair.1).is_ok());
+            self.core.extend(failed.map(|pair| *pair.0));
+        }
+        answer
+    }
+
+    /// The solution, right after [`Answer::Sat`].
+    pub fn model(&self) -> Model {
+        let booleans = self.engine_literals.iter().map(|&literal| self.cdcl.trail.is_true(literal)).collect();
+        Model { booleans, numerics: self.theory.values() }
+    }
+
+    /// After [`Answer::Unsat`], assumptions that cannot hold together; none if the formula alone is
+    /// unsatisfiable.
+    pub fn core(&self) -> &[Lit] {
+        &self.core
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        [self.cdcl.statistics, self.theory.statistics()].into_iter().sum()
+    }
+}
