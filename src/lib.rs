@@ -2,6 +2,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod encode;
 mod ground;
 mod input;
 mod lcnf;

@@ -87,7 +87,11 @@ pub fn ground(model: &Model, optimize: bool) -> Result<Grounding<'_>, Diagnostic
         Some(Metric { expression, .. }) => relevance.want_low(&-expression, false),
         None => {}
     }
-    relevance.select(&mut actions);
+    let time_is_wanted = metric.as_ref().is_some_and(|metric| match metric.direction {
+        Direction::Minimize => metric.per_step.is_negative(),
+        Direction::Maximize => metric.per_step.is_positive(),
+    });
+    relevance.select(&mut actions, time_is_wanted);
     refuse_nonlinear_terms(&symbols, &relevance)?;
 
     let mut numbering = Numbering::new(&symbols, &relevance, &actions);

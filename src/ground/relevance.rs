@@ -60,8 +60,10 @@ impl<'a> Relevance<'a> {
         }
     }
 
-    /// Chains backwards from what is wanted so far, and keeps the relevant actions.
-    pub fn select(&mut self, actions: &mut Vec<Action>) {
+    /// Chains backwards from what is wanted so far, and keeps the relevant actions. If `time_is_wanted`,
+    /// that is all of them, since each can fill a step.
+    pub fn select(&mut self, actions: &mut Vec<Action>, time_is_wanted: bool) {
+        self.progress = true;
         let mut relevant = vec![false; actions.len()];
         // Actions were found forwards, so most are decided in the first backward round.
         let mut pending: Vec<usize> = (0..actions.len()).rev().collect();
@@ -69,7 +71,7 @@ impl<'a> Relevance<'a> {
             pending.retain(|&index| {
                 let action = &actions[index];
                 if !relevant[index] {
-                    if !action.effects.iter().any(|effect| self.helps(effect)) {
+                    if !time_is_wanted && !action.effects.iter().any(|effect| self.helps(effect)) {
                         return true;
                     }
                     relevant[index] = true;

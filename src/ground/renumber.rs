@@ -95,7 +95,7 @@ impl Numbering {
         });
         let always = self.record(always, symbols, relevance);
         if !always.is_empty() {
-            if !action.effects[0].condition.is_true() {
+            if !action.effects.first().is_some_and(|first| first.condition.is_true()) {
                 action.effects.insert(0, Effect::default());
             }
             action.effects[0].dropped.extend(always);

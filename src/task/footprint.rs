@@ -99,6 +99,18 @@ impl Effect {
 }
 
 impl Action {
+    /// Whether the action reads the update's fluent whenever that update fires.
+    pub fn reads_what_it_changes(&self, update: &Update) -> bool {
+        let comparisons = self.conditions().flat_map(Condition::parts).flat_map(|part| &part.comparisons);
+        let mut read = std::iter::once(&update.value).chain(comparisons.map(|test| &test.expression));
+        read.any(|expression| expression.coefficient(update.fluent).is_some())
+    }
+
+    /// The literals that the action makes true whenever it applies.
+    pub fn certain_effects(&self) -> &[FactLit] {
+        self.effects.first().filter(|effect| effect.condition.is_true()).map_or(&[], |effect| &effect.facts)
+    }
+
     /// Visits each touch, perhaps more than once, with the index of the conditional effect on whose
     /// firing it depends.
     pub fn visit_footprint(&self, mut visit: impl FnMut(Touch, Option<usize>)) {
@@ -112,6 +124,16 @@ impl Action {
 }
 
 impl Task {
+    /// The number of actions, literals, comparisons and updates: a measure for estimates of work.
+    pub fn size(&self) -> u64 {
+        let of_condition = |part: &Condition| part.facts.len() + 4 * part.comparisons.len();
+        let of_action = |action: &Action| {
+            let effects = action.effects.iter().map(|effect| effect.facts.len() + 4 * effect.updates.len());
+            1 + action.conditions().flat_map(Condition::parts).map(of_condition).chain(effects).sum::<usize>()
+        };
+        (self.variable_count() + self.actions.iter().map(of_action).sum::<usize>()) as u64
+    }
+
     pub fn variable_count(&self) -> usize {
         self.facts.len() + self.fluents.len() + self.dropped_variables
     }

@@ -1,10 +1,23 @@
 //! The ground task, where the grounder and the encoders meet, and its analyses.
 
+mod bits;
 mod footprint;
+mod interval;
+mod invariant_synthesis;
+mod invariants;
 mod logic;
 mod model;
+mod regroup;
+mod relaxed_graph;
+mod semantics;
 mod state;
 
 pub use footprint::{Access, StateVariable, Touch};
+pub use interval::{Interval, Side};
+pub use invariant_synthesis::InvariantSynthesis;
+pub use invariants::Invariants;
 pub use model::*;
+pub use regroup::regroup;
+pub use relaxed_graph::RelaxedGraph;
+pub use semantics::Semantics;
 pub use state::{GroundPlan, Occurrence, State};

@@ -1,0 +1,38 @@
+//! From the ground task to LCNF.
+
+mod analysis;
+mod cardinality;
+mod conditions;
+mod disabling_graph;
+mod exclusion;
+mod fluents;
+mod objective;
+mod steps;
+mod switches;
+mod symbols;
+
+pub use analysis::Analysis;
+pub use steps::StepEncoding;
+pub use switches::Switch;
+pub use symbols::{ActionSymbol, SymbolTable};
+
+use crate::lcnf::{Formula, Lit};
+use crate::task::{Semantics, Task};
+
+/// Writes into `formula` that a plan of at most `horizon` steps exists, with the objective if
+/// `optimize`.
+pub fn translate(
+    task: &Task,
+    semantics: Semantics,
+    horizon: usize,
+    optimize: bool,
+    formula: &mut Formula,
+) -> SymbolTable {
+    let mut encoding = StepEncoding::new(Analysis::of(task, semantics).into(), formula, true);
+    (0..horizon).for_each(|_| encoding.add_step(formula));
+    encoding.require_goal(formula, Lit::TRUE);
+    if optimize {
+        formula.objective = Some(encoding.objective(formula));
+    }
+    encoding.symbols(horizon, |_| true)
+}

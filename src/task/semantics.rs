@@ -1,0 +1,16 @@
+//! What a step of a plan is.
+
+/// When actions may share a step.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Semantics {
+    /// When they do not interfere, so that every order works
+    #[default]
+    Forall,
+    /// When the printed order works
+    Exists,
+    /// Never
+    Sequential,
+    /// By the LPSAT papers' rule: numerically, only a set excludes another change
+    Simultaneous,
+}
