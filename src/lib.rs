@@ -6,7 +6,10 @@ mod encode;
 mod ground;
 mod input;
 mod lcnf;
+mod lint;
 mod lpsat;
+#[cfg(test)]
+mod mutation;
 mod num;
 mod pddl;
 mod plan;

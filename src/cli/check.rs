@@ -1,5 +1,6 @@
 //! `mplan check`: the errors and warnings of a domain and a problem, without planning.
 
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::ValueHint::FilePath;
@@ -7,7 +8,9 @@ use serde_json::json;
 
 use super::json::{self, TextOrJson};
 use super::{Exit, Session};
+use crate::ground::ground;
 use crate::input::count;
+use crate::lint;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,6 +30,11 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
         json::print_on_failure(session, json!({}));
     }
     let model = session.read_task(&arguments.domain, arguments.problem.as_deref())?;
+    if arguments.problem.is_some() {
+        lint::uninitialized_fluents(model).into_iter().for_each(|warning| session.warn(warning));
+        let grounding = ManuallyDrop::new(ground(model, false)?);
+        lint::unreachable_parts(model, &grounding).into_iter().for_each(|warning| session.warn(warning));
+    }
     session.commit();
     if arguments.format == TextOrJson::Json {
         return json::print(session, "valid", json!({}), &[]).map(|()| Exit::Success);

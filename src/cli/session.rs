@@ -55,13 +55,13 @@ impl Session {
         Ok(Source::read(path)?)
     }
 
-    /// Reads and checks a task, and prints its warnings.
-    pub fn read_task(&self, domain: &Path, problem: Option<&Path>) -> Result<Model> {
+    /// Reads and checks a task, and prints its warnings. The model lasts until the process ends.
+    pub fn read_task(&self, domain: &Path, problem: Option<&Path>) -> Result<&'static Model> {
         let domain = self.read(domain)?;
         let problem = problem.map(|path| self.read(path)).transpose()?;
         let (model, warnings) = pddl::parse(domain, problem)?;
         warnings.into_iter().for_each(|warning| self.warn(warning));
-        Ok(model)
+        Ok(Box::leak(Box::new(model)))
     }
 
     pub fn warn(&self, warning: Diagnostic) {

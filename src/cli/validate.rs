@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 use super::json::{self, TextOrJson};
 use super::{Exit, Session, console, render};
 use crate::input::count;
-use crate::plan::{self, Fault, Plan, Rule};
+use crate::plan::{self, Fault, Plan};
+use crate::task::Semantics;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,7 +25,7 @@ pub struct Arguments {
     plan: PathBuf,
     /// What the actions of one step must satisfy
     #[arg(long, default_value = "exists")]
-    semantics: Rule,
+    semantics: Semantics,
     /// How to print the verdict
     #[arg(long, default_value = "text")]
     format: TextOrJson,
@@ -36,7 +37,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
         json::print_on_failure(session, json!({ "plan": path, "valid": false }));
     }
     let model = session.read_task(&arguments.domain, Some(&arguments.problem))?;
-    let verdict = plan::validate_file(&model, &session.read(&arguments.plan)?, arguments.semantics)?;
+    let verdict = plan::validate_file(model, &session.read(&arguments.plan)?, arguments.semantics)?;
     if let Ok(plan) = &verdict {
         plan.warnings.iter().for_each(|warning| session.warn(warning.clone()));
     }

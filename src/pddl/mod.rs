@@ -17,6 +17,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod types;
+mod visit;
 
 pub use checker::parse;
 pub use model::*;

@@ -6,4 +6,4 @@ mod read;
 mod validate;
 
 pub use outcome::{Action, Change, Metric, Optimality, Plan, Step};
-pub use validate::{Fault, Rule, validate_file};
+pub use validate::{Fault, validate_file};

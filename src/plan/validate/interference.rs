@@ -7,12 +7,12 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Rule;
 use super::action::{NewValue, Outcome};
 use super::evaluate::Read;
 use super::state::State;
 use crate::num::Rational;
 use crate::pddl::{GroundAtom, Model};
+use crate::task::Semantics;
 
 /// The positions of two actions in their step, and what the first does to the second.
 pub struct Interference {
@@ -21,7 +21,12 @@ pub struct Interference {
     pub cause: String,
 }
 
-pub fn find(model: &Model, state: &State, outcomes: &[Outcome], rule: Rule) -> Option<Interference> {
+pub fn find(
+    model: &Model,
+    state: &State,
+    outcomes: &[Outcome],
+    semantics: Semantics,
+) -> Option<Interference> {
     let mut fact_writers: FxHashMap<(&GroundAtom, bool), SmallVec<[usize; 2]>> = FxHashMap::default();
     let mut fluent_writers: FxHashMap<&GroundAtom, SmallVec<[usize; 2]>> = FxHashMap::default();
     for (position, outcome) in outcomes.iter().enumerate() {
@@ -52,7 +57,7 @@ pub fn find(model: &Model, state: &State, outcomes: &[Outcome], rule: Rule) -> O
         };
         let on_read = |read: &Read| match read {
             Read::Fact(fact) => on_fact(fact, state.facts.contains(fact), "reads"),
-            Read::Fluent(fluent) if rule == Rule::Forall => on_fluent(fluent, "reads"),
+            Read::Fluent(fluent) if semantics == Semantics::Forall => on_fluent(fluent, "reads"),
             _ => None,
         };
         let mut facts = outcome.facts.iter();

@@ -19,29 +19,17 @@ use super::listing::Listing;
 use super::{Plan, read};
 use crate::input::{Diagnostic, Diagnostics, Severity, Source};
 use crate::pddl::Model;
+use crate::task::Semantics;
 use replay::replay;
 use resolve::Names;
-
-/// What the actions of one step must satisfy.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Rule {
-    /// They do not interfere, so every order works
-    Forall,
-    /// They work in the order listed
-    Exists,
-    /// There is only one
-    Sequential,
-    /// They all read the state before the step, and only a set excludes another numeric change
-    Simultaneous,
-}
 
 pub type Verdict = Result<Plan, Box<Fault>>;
 
 /// The verdict on a plan file; an error if the file is not a plan at all.
-pub fn validate_file(model: &Model, source: &Source, rule: Rule) -> Result<Verdict, Diagnostics> {
+pub fn validate_file(model: &Model, source: &Source, semantics: Semantics) -> Result<Verdict, Diagnostics> {
     tracing::info!(target: "progress", "validating");
     let listing = read::read(source, |written| Names::new(model).listing(written))?;
-    match listing.and_then(|listing| validate(model, listing, rule)) {
+    match listing.and_then(|listing| validate(model, listing, semantics)) {
         Err(fault) if fault.is_beyond_limit => {
             Err(Diagnostic::new(Severity::Unsupported, fault.to_string()).into())
         }
@@ -53,9 +41,9 @@ pub fn validate_file(model: &Model, source: &Source, rule: Rule) -> Result<Verdi
     }
 }
 
-fn validate(model: &Model, listing: Listing, rule: Rule) -> Verdict {
-    let plan = replay(model, &listing, rule)?;
-    if rule == Rule::Simultaneous && replay(model, &listing, Rule::Exists).is_err() {
+fn validate(model: &Model, listing: Listing, semantics: Semantics) -> Verdict {
+    let plan = replay(model, &listing, semantics)?;
+    if semantics == Semantics::Simultaneous && replay(model, &listing, Semantics::Exists).is_err() {
         let warning = order::arrange(model, &mut listing.clone()).unwrap_or_else(|| {
             Diagnostic::new(
                 Severity::Warning,

@@ -4,7 +4,6 @@
 
 use std::collections::BTreeMap;
 
-use super::Rule;
 use super::action::outcome;
 use super::replay::run_step;
 use super::state::{Journal, State};
@@ -12,6 +11,7 @@ use crate::input::{Diagnostic, Severity};
 use crate::num::Rational;
 use crate::pddl::{GroundAtom, Model};
 use crate::plan::listing::{Call, Listing};
+use crate::task::Semantics;
 
 /// Actions tried for one step, which is enough to try every order of eight.
 const BUDGET: usize = 110_000;
@@ -22,7 +22,7 @@ type Changes = (BTreeMap<GroundAtom, bool>, BTreeMap<GroundAtom, Rational>);
 pub fn arrange(model: &Model, listing: &mut Listing) -> Option<Diagnostic> {
     let mut state = State::initial(model, &listing.floats);
     for (number, calls) in (1..).zip(&mut listing.steps) {
-        let journal = run_step(model, &mut state, calls, Rule::Simultaneous).ok()?;
+        let journal = run_step(model, &mut state, calls, Semantics::Simultaneous).ok()?;
         let wanted = changes(&state, &journal);
         state.undo(journal);
         let verdict = match search(model, &mut state, calls, &wanted) {

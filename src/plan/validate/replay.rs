@@ -4,18 +4,19 @@ use super::action::outcome;
 use super::evaluate::Evaluator;
 use super::fault::{Complaint, Fault, Reason};
 use super::state::{Journal, State};
-use super::{Rule, Verdict, interference};
+use super::{Verdict, interference};
 use crate::input::{Severity, count};
 use crate::lcnf::Direction;
 use crate::pddl::Model;
 use crate::plan::listing::{Call, Listing};
 use crate::plan::{Change, Metric, Optimality, Plan, Step};
+use crate::task::Semantics;
 
-pub fn replay(model: &Model, listing: &Listing, rule: Rule) -> Verdict {
+pub fn replay(model: &Model, listing: &Listing, semantics: Semantics) -> Verdict {
     let mut state = State::initial(model, &listing.floats);
     let mut steps = Vec::with_capacity(listing.steps.len());
     for (number, calls) in (1..).zip(&listing.steps) {
-        let journal = run_step(model, &mut state, calls, rule)
+        let journal = run_step(model, &mut state, calls, semantics)
             .map_err(|fault| Fault { step: Some(number), ..*fault })?;
         steps.push(describe(model, &state, calls, &journal));
     }
@@ -46,7 +47,12 @@ pub fn replay(model: &Model, listing: &Listing, rule: Rule) -> Verdict {
     Ok(Plan { steps, floats, metric, has_fewest_steps: false, works_in_order: true, warnings })
 }
 
-pub fn run_step(model: &Model, state: &mut State, calls: &[Call], rule: Rule) -> Result<Journal, Box<Fault>> {
+pub fn run_step(
+    model: &Model,
+    state: &mut State,
+    calls: &[Call],
+    semantics: Semantics,
+) -> Result<Journal, Box<Fault>> {
     let blame = |call: &Call, what: &str| {
         let action = call.in_words(model).to_string();
         Fault {
@@ -61,14 +67,14 @@ pub fn run_step(model: &Model, state: &mut State, calls: &[Call], rule: Rule) ->
             .map_err(|reasons| with_reasons(model, blame(call, "is not applicable"), reasons))
     };
     let mut journal = Journal::default();
-    match (rule, calls) {
-        (Rule::Sequential, [_, second, ..]) => {
+    match (semantics, calls) {
+        (Semantics::Sequential, [_, second, ..]) => {
             return Err(blame(second, "shares its step with another action").into());
         }
-        (Rule::Forall | Rule::Simultaneous, [_, _, ..]) => {
+        (Semantics::Forall | Semantics::Simultaneous, [_, _, ..]) => {
             let outcomes =
                 calls.iter().map(|call| attempt(state, call, true)).collect::<Result<Vec<_>, _>>()?;
-            if let Some(found) = interference::find(model, state, &outcomes, rule) {
+            if let Some(found) = interference::find(model, state, &outcomes, semantics) {
                 let other = calls[found.other].in_words(model);
                 return Err(blame(
                     &calls[found.writer],

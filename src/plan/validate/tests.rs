@@ -22,16 +22,16 @@ const DOMAIN: &str = "(define (domain cellar) (:types vat)
   (:action square :parameters (?v - vat) :effect (scale-up (level ?v) (level ?v)))
   (:action taste :precondition (> (alcohol) 11) :effect (rung)))";
 
-fn judge_file(goal: &str, plan: &str, rule: Rule) -> Result<Verdict, Diagnostics> {
+fn judge_file(goal: &str, plan: &str, semantics: Semantics) -> Result<Verdict, Diagnostics> {
     let problem = format!(
         "(define (problem p) (:objects oak steel - vat cat) (:goal (and {goal})) (:metric minimize (total-time))
            (:init (open oak) (= (level oak) 3) (= (level steel) 0) (= (rate) 0)))"
     );
-    validate_file(&parse_text(DOMAIN, &problem), &Source::new("plan", plan).unwrap(), rule)
+    validate_file(&parse_text(DOMAIN, &problem), &Source::new("plan", plan).unwrap(), semantics)
 }
 
-fn judge(goal: &str, plan: &str, rule: Rule) -> Verdict {
-    judge_file(goal, plan, rule).unwrap()
+fn judge(goal: &str, plan: &str, semantics: Semantics) -> Verdict {
+    judge_file(goal, plan, semantics).unwrap()
 }
 
 #[test]
@@ -48,8 +48,8 @@ fn valid_plans_reach_exactly_these_states() {
         ("; float (alcohol) = 12.5\n(taste)", "(rung)"),
     ];
     for (plan, goal) in plans {
-        assert_eq!(judge(goal, plan, Rule::Exists).err(), None, "{plan}");
-        assert!(judge(&format!("(not (and {goal}))"), plan, Rule::Exists).is_err(), "{plan}");
+        assert_eq!(judge(goal, plan, Semantics::Exists).err(), None, "{plan}");
+        assert!(judge(&format!("(not (and {goal}))"), plan, Semantics::Exists).is_err(), "{plan}");
     }
 }
 
@@ -71,11 +71,14 @@ fn a_fault_names_its_step_and_cause() {
         ("(pour oak 1,5 steel)", 1, "decimal comma"),
     ];
     for (plan, step, words) in plans {
-        let fault = judge("", plan, Rule::Exists).unwrap_err();
+        let fault = judge("", plan, Semantics::Exists).unwrap_err();
         assert!(fault.step == Some(step) && fault.to_string().contains(words), "{fault}");
     }
     assert!(
-        judge("", "; float (spare) = 1\n(hoard)", Rule::Exists).unwrap_err().message.contains("cannot pick")
+        judge("", "; float (spare) = 1\n(hoard)", Semantics::Exists)
+            .unwrap_err()
+            .message
+            .contains("cannot pick")
     );
 }
 
@@ -90,9 +93,9 @@ fn the_rules_differ_on_what_may_share_a_step() {
         ("(flicker) (guess)", [false, true, false, false]),
     ];
     for (step, expected) in steps {
-        let rules = [Rule::Forall, Rule::Exists, Rule::Sequential, Rule::Simultaneous];
+        let rules = [Semantics::Forall, Semantics::Exists, Semantics::Sequential, Semantics::Simultaneous];
         assert_eq!(
-            rules.map(|rule| judge("", &format!("; step 1\n{step}"), rule).is_ok()),
+            rules.map(|semantics| judge("", &format!("; step 1\n{step}"), semantics).is_ok()),
             expected,
             "{step}"
         );
@@ -102,7 +105,7 @@ fn the_rules_differ_on_what_may_share_a_step() {
 #[test]
 fn a_simultaneous_step_without_an_order_is_warned_of() {
     let warning =
-        |plan| judge("", plan, Rule::Simultaneous).unwrap().warnings.pop().map(|found| found.message);
+        |plan| judge("", plan, Semantics::Simultaneous).unwrap().warnings.pop().map(|found| found.message);
     assert_eq!(warning("0: (pour oak 1 steel)\n0: (pour oak 2 steel)"), None);
     assert!(
         warning("0: (pour oak 2 steel)\n0: (pour oak 2 steel)").unwrap().contains("no order of them works")
@@ -120,7 +123,7 @@ fn other_planners_formats_read_alike() {
                       {"actions": [{"name": "dilute", "arguments": ["oak"]}]}]}"#,
     ];
     for file in files {
-        let fault = judge("", file, Rule::Exists).unwrap_err();
+        let fault = judge("", file, Semantics::Exists).unwrap_err();
         assert_eq!((fault.step, fault.action.as_deref()), (Some(2), Some("(dilute oak)")), "{file}");
     }
 }
@@ -134,19 +137,24 @@ fn what_is_not_a_plan_is_an_input_error() {
         "{",
         r#"{"status":"unsolvable","steps":[]}"#,
     ] {
-        assert_eq!(judge_file("", file, Rule::Exists).unwrap_err().severity(), Severity::Invalid, "{file}");
+        assert_eq!(
+            judge_file("", file, Semantics::Exists).unwrap_err().severity(),
+            Severity::Invalid,
+            "{file}"
+        );
     }
 }
 
 #[test]
 fn runaway_numbers_are_refused() {
-    let refusal = judge_file("", &"(square oak)".repeat(40), Rule::Exists).unwrap_err();
+    let refusal = judge_file("", &"(square oak)".repeat(40), Semantics::Exists).unwrap_err();
     assert_eq!(refusal.severity(), Severity::Unsupported);
 }
 
 #[test]
 fn steps_list_their_net_changes() {
-    let plan = judge("", "; step 1\n(pour oak 1 steel)\n(pour oak 1 steel)\n(shut)", Rule::Exists).unwrap();
+    let plan =
+        judge("", "; step 1\n(pour oak 1 steel)\n(pour oak 1 steel)\n(shut)", Semantics::Exists).unwrap();
     let changes: Vec<_> = plan.steps[0].changes.iter().map(ToString::to_string).collect();
     assert_eq!(changes, ["(level oak) 3 -> 1", "(level steel) 0 -> 2"]);
     assert_eq!((&plan.steps[0].deleted[..], plan.cost()), (&["(open oak)".to_owned()][..], 1.into()));

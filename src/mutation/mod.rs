@@ -1,0 +1,136 @@
+//! Mutation tests: no damaged input may make a parser panic, hang, or fail without a message.
+//!
+//! Each test tries a fixed number of seeded cases. With `MPLAN_FUZZ_SECONDS` set it runs for that
+//! long instead, from the seed in `MPLAN_FUZZ_SEED`. A failure prints the input that caused it.
+
+mod mutate;
+
+use std::panic::{self, RefUnwindSafe};
+use std::time::{Duration, Instant};
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::input::{Diagnostics, Source, limits};
+use crate::lcnf::{self, Formula};
+use crate::plan::validate_file;
+use crate::task::Semantics;
+use crate::{ground, lint, pddl};
+
+const CASES: usize = 1500;
+/// The inputs are a few kilobytes, so a case that takes this long has found a blow-up.
+const HANG: Duration = Duration::from_secs(60);
+
+const DOMAIN: &str = include_str!("../../tests/tasks/bakery-domain.pddl");
+const PROBLEM: &str = include_str!("../../tests/tasks/bakery-problem.pddl");
+
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|value| value.parse().expect("a whole number"))
+}
+
+/// Feeds mutants of `samples` to `parse`, which also learns which sample each came from.
+fn fuzz(samples: &[&str], parse: impl Fn(usize, Source) -> Result<(), Diagnostics> + Sync + RefUnwindSafe) {
+    let attempt = |sample: usize, bytes: &[u8]| {
+        let outcome =
+            Source::new("input", bytes).map_err(Diagnostics::from).and_then(|source| parse(sample, source));
+        outcome.map_err(|errors| {
+            assert!(errors.iter().any(|error| error.is_error() && !error.message.is_empty()));
+            errors.to_string()
+        })
+    };
+    limits::on_large_stack(|| {
+        (0..).zip(samples).for_each(|(sample, text)| assert_eq!(attempt(sample, text.as_bytes()), Ok(())));
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(setting("MPLAN_FUZZ_SEED").unwrap_or(0));
+        let (started, duration) = (Instant::now(), setting("MPLAN_FUZZ_SECONDS").map(Duration::from_secs));
+        let (mut cases, mut accepted) = (0, 0);
+        while duration.map_or(cases < CASES, |duration| started.elapsed() < duration) {
+            let sample = random.random_range(0..samples.len());
+            let bytes = mutate::mutant(samples[sample], samples, &mut random);
+            let (shown, begun) = (|| bytes.escape_ascii(), Instant::now());
+            let outcome = panic::catch_unwind(|| attempt(sample, &bytes));
+            accepted += usize::from(outcome.unwrap_or_else(|_| panic!("on the input {}", shown())).is_ok());
+            assert!(begun.elapsed() < HANG, "slow on the input {}", shown());
+            cases += 1;
+        }
+        println!("{cases} cases, {accepted} accepted");
+        assert!(0 < accepted && accepted < cases, "the mutants should reach both success and failure");
+    });
+}
+
+fn sample(text: &str) -> Source {
+    Source::new("sample", text).expect("samples are text")
+}
+
+#[test]
+fn pddl() {
+    let files = [
+        DOMAIN,
+        PROBLEM,
+        include_str!("../../domains/truck.pddl"),
+        include_str!("../../problems/truck-deliver.pddl"),
+    ];
+    fuzz(&files, |index, source| {
+        let other = sample(files[index ^ 1]);
+        let (domain, problem) = if index % 2 == 0 { (source, other) } else { (other, source) };
+        let (model, _) = pddl::parse(domain, Some(problem))?;
+        lint::uninitialized_fluents(&model);
+        lint::unreachable_parts(&model, &ground::ground(&model, true)?);
+        Ok(())
+    });
+}
+
+#[test]
+fn plan() {
+    let model = pddl::parse_text(DOMAIN, PROBLEM);
+    let files = [
+        "; float (heat) = 220\n; step 1\n(buy 2.5 rye)\n(light)\n; step 2\n(knead loaf rye)\n(bake)\n; cost = 4\n",
+        "0.000: (BUY 1/3 rye) [1.0]\n0.000: (light) [D:1; C:2]\nstep 1: KNEAD LOAF RYE\n",
+        r#"{"status":"solved","floats":{"(heat)":"200"},"steps":[{"actions":[{"name":"buy","arguments":["1","rye"]}]}]}"#,
+    ];
+    fuzz(&files, |_, source| {
+        for semantics in [Semantics::Exists, Semantics::Forall, Semantics::Simultaneous] {
+            if let Err(fault) = validate_file(&model, &source, semantics)? {
+                assert!(!fault.to_string().is_empty());
+            }
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn lcnf() {
+    let formula = sample(include_str!("../../problems/figure-2.lcnf"));
+    let document = lcnf::text::read(&formula).unwrap();
+    let mut translated = Formula::named();
+    let model = pddl::parse_text(DOMAIN, PROBLEM);
+    crate::encode::translate(
+        &ground::ground(&model, true).unwrap().task,
+        Semantics::Forall,
+        1,
+        true,
+        &mut translated,
+    );
+    let (mut text, mut solution) = (Vec::new(), b"unsat\n".to_vec());
+    lcnf::text::write(&translated, &[], &mut text).unwrap();
+    lcnf::text::solution::write(&formula, &document.formula, None, None, &mut solution).unwrap();
+    let [text, solution] = [text, solution].map(|bytes| String::from_utf8(bytes).unwrap());
+    let dimacs = "c a comment\np cnf 3 3\n1 -2 0\n2 3\n-1 0\n-3 0\n";
+    fuzz(&[formula.text(), &text, &solution, dimacs], |index, source| match index {
+        2 => Ok(lcnf::text::solution::read(&source, &formula, &document).map(drop)?),
+        3 => Ok(lcnf::dimacs::read(&source, Formula::default()).map(drop)?),
+        _ => lcnf::text::read(&source).map(drop),
+    });
+}
+
+#[test]
+fn smtlib() {
+    let files = [
+        "(set-logic QF_LRA)\n(set-info :source |two\nlines|)\n(declare-fun x () Real)\n(declare-const y Real)
+         (declare-const p Bool)\n(define-fun half () Real (/ 1 2))
+         (assert (let ((s (+ x (* 2 y))) (q (not p))) (and (or q (< s 3.5)) (=> p (>= (- x) half)))))
+         (assert (! (= (ite p x y) (- 4)) :named n))\n(assert (xor p (distinct x y 0)))\n(check-sat)\n(exit)\n",
+        "(set-logic QF_IDL) ; points\n(declare-fun a () Int)\n(declare-fun |b c| () Int)
+         (assert (or (<= (- a |b c|) 3) (> (- |b c| a) (- 2))))\n(check-sat)\n(get-model)\n",
+    ];
+    fuzz(&files, |_, source| Ok(lcnf::smtlib::read(&source, Formula::named()).map(drop)?));
+}
