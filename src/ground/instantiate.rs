@@ -23,12 +23,22 @@ pub struct Instantiator<'s, 'm> {
     pub size: usize,
     /// Whether a value that may be undefined has been read.
     partial: bool,
+    /// The conditions of the `when` effects around the present one.
+    whens: Vec<&'m pddl::Condition>,
 }
 
 impl<'s, 'm> Instantiator<'s, 'm> {
     pub fn new(symbols: &'s mut Symbols<'m>, variables: &'m [Variable]) -> Self {
         let binding = vec![0; variables.len()];
-        Self { symbols, variables, binding, parameters: Vec::new(), size: 0, partial: false }
+        Self {
+            symbols,
+            variables,
+            binding,
+            parameters: Vec::new(),
+            size: 0,
+            partial: false,
+            whens: Vec::new(),
+        }
     }
 
     pub fn symbols(&self) -> &Symbols<'m> {
@@ -193,7 +203,7 @@ impl<'s, 'm> Instantiator<'s, 'm> {
     }
 
     /// Adds `lifted` to the action's effect number `target`. False if the action cannot apply.
-    fn add_effects(&mut self, lifted: &[pddl::Effect], target: usize, action: &mut Action) -> bool {
+    fn add_effects(&mut self, lifted: &'m [pddl::Effect], target: usize, action: &mut Action) -> bool {
         self.size += lifted.len();
         lifted.iter().all(|effect| match effect {
             pddl::Effect::Add(atom) | pddl::Effect::Delete(atom) => {
@@ -210,34 +220,50 @@ impl<'s, 'm> Instantiator<'s, 'm> {
             pddl::Effect::Forall(slots, inner) => {
                 self.for_all(slots, &mut |this| this.add_effects(inner, target, action))
             }
-            pddl::Effect::When(condition, inner) => self.add_conditional(condition, inner, target, action),
+            pddl::Effect::When(condition, inner) => self.add_conditional(condition, inner, action),
         })
     }
 
     fn add_conditional(
         &mut self,
-        lifted: &pddl::Condition,
-        inner: &[pddl::Effect],
-        target: usize,
+        lifted: &'m pddl::Condition,
+        inner: &'m [pddl::Effect],
         action: &mut Action,
     ) -> bool {
+        let mut whens = std::mem::take(&mut self.whens);
+        whens.push(lifted);
         self.partial = false;
-        let holds = self.condition(lifted, true);
-        if self.partial {
-            let determined = holds.clone().into_iter().chain(self.condition(lifted, false));
-            if !require_if_firing(action, target, determined) {
-                return false;
-            }
+        let mut condition = Condition::default();
+        let holds = whens.iter().all(|when| self.require(when, true, &mut condition)) && condition.tidy();
+        let mut applicable = true;
+        if self.partial && self.has_direct_effect(inner) {
+            let fails = whens.iter().filter_map(|when| self.condition(when, false));
+            applicable = action.precondition.require_any(fails.chain(holds.then(|| condition.clone())));
         }
-        match holds {
-            None => true,
-            Some(condition) if condition.is_true() => self.add_effects(inner, target, action),
-            Some(mut condition) => {
-                condition.require(action.effects[target].condition.clone());
-                action.effects.push(Effect { condition, ..Effect::default() });
-                self.add_effects(inner, action.effects.len() - 1, action)
-            }
+        self.whens = whens;
+        // Under a condition that may be undetermined, an inner one can still make the action fail.
+        if applicable && (holds || self.partial) {
+            action.effects.push(Effect {
+                condition: if holds { condition } else { Condition::never() },
+                ..Effect::default()
+            });
+            applicable = self.add_effects(inner, action.effects.len() - 1, action);
         }
+        self.whens.pop();
+        applicable
+    }
+
+    /// Whether there is an effect that is under no further `when`.
+    fn has_direct_effect(&self, effects: &[pddl::Effect]) -> bool {
+        let is_inhabited =
+            |&slot: &Slot| !self.symbols.model.range(&self.variables[slot as usize]).is_empty();
+        effects.iter().any(|effect| match effect {
+            pddl::Effect::When(..) => false,
+            pddl::Effect::Forall(slots, inner) => {
+                slots.iter().all(is_inhabited) && self.has_direct_effect(inner)
+            }
+            _ => true,
+        })
     }
 
     fn add_update(&mut self, lifted: &pddl::Update, into: &mut Effect, guards: &mut Condition) -> Option<()> {

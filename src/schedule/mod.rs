@@ -1,5 +1,15 @@
 //! Which formulas to solve, and in what order.
 
+mod goal_branching;
+mod horizons;
+mod meter;
+mod optimize;
+mod preparation;
+mod step_search;
 mod strategy;
+mod unrolling;
 
+pub use horizons::Schedule;
+pub use optimize::{Improvement, PlanOptimizer};
+pub use step_search::{Heuristic, StepSearch, StepSettings};
 pub use strategy::{Progress, Strategy};

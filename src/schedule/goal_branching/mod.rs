@@ -1,0 +1,281 @@
+//! Rintanen's variable selection: decide an action that supports a goal or a subgoal.
+//!
+//! `support` (Figure 2 of the paper) goes back in time from a subgoal to where it becomes true. If
+//! an action is already chosen there, its preconditions are further subgoals; otherwise one that can
+//! make the change is a candidate. Once all is supported, the assignment is finished by inertia
+//! (Figure 3).
+//!
+//! Three refinements matter in practice. Subgoals that must hold earliest come first. The search for
+//! support goes on below a candidate, and the candidate that took most part in recent conflicts is
+//! decided. And goals that were supported are looked at again only after a backtrack, or at the end.
+
+mod numeric;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::encode::{StepEncoding, Switch};
+use crate::lcnf::Lit;
+use crate::lpsat::{Assignment, Branching};
+use crate::task::{Comparison, Condition, FactLit};
+use numeric::Forecast;
+
+#[derive(Clone, Copy)]
+enum Subgoal<'t> {
+    Fact(FactLit),
+    Comparison(&'t Comparison),
+    AnyOf(&'t [Condition]),
+}
+
+fn subgoals(condition: &Condition) -> impl Iterator<Item = Subgoal<'_>> {
+    (condition.facts.iter().copied().map(Subgoal::Fact))
+        .chain(condition.comparisons.iter().map(Subgoal::Comparison))
+        .chain(condition.disjunctions.iter().map(|options| Subgoal::AnyOf(options)))
+}
+
+/// What the heuristic remembers from one decision to the next.
+pub struct Agenda<'t> {
+    /// The horizon and the count of backtracks for which `goals` and `settled` hold.
+    valid_for: Option<(usize, u64)>,
+    /// The top-level goals that may lack support, the most urgent last.
+    goals: Vec<Subgoal<'t>>,
+    /// Once all is supported: the time and the variable up to which the assignment is complete.
+    settled: Option<(usize, usize)>,
+    /// Each entry is a time by which a subgoal must hold, and its index in `pushed`.
+    queue: BinaryHeap<Reverse<(usize, usize)>>,
+    pushed: Vec<(Subgoal<'t>, usize)>,
+    /// By literal of the formula: the last pass that has seen it.
+    seen: Vec<u32>,
+    pass: u32,
+    candidates: Vec<(Lit, usize)>,
+    forecast: Forecast,
+}
+
+impl Agenda<'_> {
+    pub fn new() -> Self {
+        Self {
+            valid_for: None,
+            goals: Vec::new(),
+            settled: None,
+            queue: BinaryHeap::new(),
+            pushed: Vec::new(),
+            seen: Vec::new(),
+            pass: 0,
+            candidates: Vec::new(),
+            forecast: Forecast::default(),
+        }
+    }
+}
+
+pub struct GoalBranching<'a, 't> {
+    encoding: &'a StepEncoding<'t>,
+    horizon: usize,
+    agenda: &'a mut Agenda<'t>,
+}
+
+impl Branching for GoalBranching<'_, '_> {
+    fn decide(&mut self, assignment: &mut Assignment) -> Option<Lit> {
+        let now = Some((self.horizon, assignment.backtracks()));
+        if std::mem::replace(&mut self.agenda.valid_for, now) != now {
+            self.agenda.goals.clear();
+            self.agenda.settled = None;
+        }
+        if self.agenda.settled.is_none() {
+            self.agenda.forecast.clear();
+            // Later decisions may have taken the support of goals that had some, so all are checked again.
+            let action = self.support_goals(assignment).or_else(|| {
+                self.order_goals(assignment);
+                self.support_goals(assignment)
+            });
+            if action.is_some() {
+                return action;
+            }
+        }
+        self.inertia(assignment)
+    }
+}
+
+impl<'a, 't> GoalBranching<'a, 't> {
+    pub fn new(encoding: &'a StepEncoding<'t>, horizon: usize, agenda: &'a mut Agenda<'t>) -> Self {
+        Self { encoding, horizon, agenda }
+    }
+
+    fn order_goals(&mut self, assignment: &mut Assignment) {
+        let mut goals: Vec<_> = subgoals(&self.encoding.analysis.task.goal).collect();
+        goals.sort_by_cached_key(|&goal| self.due(goal, self.horizon, assignment));
+        goals.reverse();
+        self.agenda.goals = goals;
+    }
+
+    /// The time from which the subgoal is known to hold up to `time`.
+    fn due(&self, subgoal: Subgoal, time: usize, assignment: &mut Assignment) -> usize {
+        let Subgoal::Fact(literal) = subgoal else { return time };
+        let holds =
+            |&earlier: &usize| assignment.value(self.encoding.literal_at(literal, earlier)) == Some(true);
+        let known = (0..time).rev().take_while(holds).count();
+        assignment.spend(2 + known as u64 / 2);
+        time - known
+    }
+
+    /// An action for the most urgent goal that lacks support.
+    fn support_goals(&mut self, assignment: &mut Assignment) -> Option<Lit> {
+        self.agenda.pass += 1;
+        self.agenda.queue.clear();
+        self.agenda.pushed.clear();
+        self.agenda.candidates.clear();
+        while let Some(&goal) = self.agenda.goals.last() {
+            self.push(goal, self.horizon, assignment);
+            self.support(assignment);
+            if let Some(action) = self.choose(assignment) {
+                return Some(action);
+            }
+            self.agenda.goals.pop();
+        }
+        None
+    }
+
+    fn choose(&self, assignment: &Assignment) -> Option<Lit> {
+        let candidates = self.agenda.candidates.iter().rev().map(|candidate| candidate.0);
+        candidates.max_by(|&a, &b| assignment.activity(a).total_cmp(&assignment.activity(b)))
+    }
+
+    /// Works off the queue, and gathers candidates on the way.
+    fn support(&mut self, assignment: &mut Assignment) {
+        while let Some(Reverse((_, index))) = self.agenda.queue.pop() {
+            let (subgoal, time) = self.agenda.pushed[index];
+            let supporter = match subgoal {
+                Subgoal::Fact(literal) => self.support_fact(literal, time, assignment),
+                Subgoal::Comparison(comparison) => self.support_comparison(comparison, time, assignment),
+                Subgoal::AnyOf(options) => {
+                    self.push_best_option(options, time, assignment);
+                    None
+                }
+            };
+            let Some((switch, time)) = supporter else { continue };
+            let (literal, candidates) = (self.encoding.switch_at(switch, time), &mut self.agenda.candidates);
+            if assignment.value(literal).is_none() {
+                if candidates.first().is_some_and(|first| time > first.1) {
+                    return;
+                }
+                candidates.push((literal, time));
+                if candidates.len() == 40 {
+                    return;
+                }
+            }
+            self.push_conditions(switch, time, assignment);
+        }
+    }
+
+    /// The switch that makes, or could make, the literal true for the last time before `time`.
+    fn support_fact(
+        &self,
+        literal: FactLit,
+        time: usize,
+        assignment: &mut Assignment,
+    ) -> Option<(Switch, usize)> {
+        let achievers = self.encoding.analysis.switches.achievers(literal);
+        let mut after = assignment.value(self.encoding.literal_at(literal, time));
+        if after == Some(false) {
+            return None;
+        }
+        for time in (0..time).rev() {
+            let before = assignment.value(self.encoding.literal_at(literal, time));
+            assignment.spend(1);
+            if before == Some(false) || before.is_none() && after == Some(true) {
+                assignment.spend(achievers.len() as u64 / 2);
+                let value = |switch: Switch| assignment.value(self.encoding.switch_at(switch, time));
+                let chosen = achievers
+                    .iter()
+                    .copied()
+                    .find(|&switch| after == Some(true) && value(switch) == Some(true));
+                if chosen.is_some() || before == Some(false) {
+                    let mut open = achievers.iter().copied().filter(|&switch| value(switch).is_none());
+                    return chosen.or_else(|| open.next()).map(|switch| (switch, time));
+                }
+            }
+            after = before;
+        }
+        None
+    }
+
+    /// Whether this pass meets the literal for the first time.
+    fn is_new(&mut self, literal: Lit) -> bool {
+        let Agenda { seen, pass, .. } = &mut *self.agenda;
+        if seen.len() <= literal.index() {
+            seen.resize(literal.index() + 1, 0);
+        }
+        std::mem::replace(&mut seen[literal.index()], *pass) != *pass
+    }
+
+    fn push(&mut self, subgoal: Subgoal<'t>, time: usize, assignment: &mut Assignment) {
+        if let Subgoal::Fact(literal) = subgoal
+            && !self.is_new(self.encoding.literal_at(literal, time))
+        {
+            return;
+        }
+        let due = self.due(subgoal, time, assignment);
+        if due > 0 || !matches!(subgoal, Subgoal::Fact(_)) {
+            assignment.spend(4);
+            self.agenda.queue.push(Reverse((due, self.agenda.pushed.len())));
+            self.agenda.pushed.push((subgoal, due));
+        }
+    }
+
+    /// Pushes what must hold for the switch to be on.
+    fn push_conditions(&mut self, switch: Switch, time: usize, assignment: &mut Assignment) {
+        let (task, switches) = (self.encoding.analysis.task, &self.encoding.analysis.switches);
+        if self.is_new(self.encoding.switch_at(switch, time)) {
+            let conditions = [
+                &task.action(switches.action(switch)).precondition,
+                &switches.effect(task, switch).condition,
+            ];
+            conditions
+                .into_iter()
+                .flat_map(subgoals)
+                .for_each(|subgoal| self.push(subgoal, time, assignment));
+        }
+    }
+
+    /// Pushes the option that can still hold and has the fewest parts in doubt.
+    fn push_best_option(&mut self, options: &'t [Condition], time: usize, assignment: &mut Assignment) {
+        assignment.spend(4 * options.len() as u64);
+        let mut doubts = |option: &'t Condition| {
+            let mut doubts = option.disjunctions.len();
+            for &literal in &option.facts {
+                let mut values =
+                    (0..=time).rev().map(|time| assignment.value(self.encoding.literal_at(literal, time)));
+                match values.clone().next().flatten() {
+                    Some(false) => return None,
+                    Some(true) => {}
+                    None => doubts += 1 + usize::from(values.find_map(|value| value) == Some(false)),
+                }
+            }
+            let failing =
+                option.comparisons.iter().filter(|test| self.is_expected_to_fail(test, time, assignment));
+            Some((doubts + 2 * failing.count(), option))
+        };
+        if let Some((_, option)) = options.iter().filter_map(&mut doubts).min_by_key(|entry| entry.0) {
+            subgoals(option).for_each(|subgoal| self.push(subgoal, time, assignment));
+        }
+    }
+
+    /// Each open fact keeps the value that it had before, and each open switch is off.
+    fn inertia(&mut self, assignment: &mut Assignment) -> Option<Lit> {
+        let (time, next) = self.agenda.settled.get_or_insert((0, 0));
+        while let Some(step) = self.encoding.steps.get(*time) {
+            let after =
+                self.encoding.steps.get(*time + 1).map_or(&self.encoding.now.facts, |later| &later.facts);
+            while let Some(&variable) = after.get(*next).or_else(|| step.switches.get(*next - after.len())) {
+                if assignment.value(variable).is_none() {
+                    let held =
+                        step.facts.get(*next).is_some_and(|&before| assignment.value(before) == Some(true));
+                    return Some(variable.with_sign(held));
+                }
+                *next += 1;
+            }
+            assignment.spend(*next as u64 / 4);
+            (*time, *next) = (*time + 1, 0);
+        }
+        None
+    }
+}

@@ -1,0 +1,84 @@
+//! A step encoding inside a solver. Both grow together, and the solver keeps what it has learnt.
+
+use std::sync::Arc;
+
+use crate::encode::{Analysis, StepEncoding};
+use crate::lcnf::{Formula, Lit};
+use crate::lpsat::{Options, Solver};
+
+/// What the solver and the encoding hold for each, with room for vectors to grow.
+const BYTES_PER_VARIABLE: u64 = 200;
+const BYTES_PER_LITERAL: u64 = 16;
+const BYTES_PER_TRIGGER: u64 = 500;
+
+/// The price of some steps.
+#[derive(Clone, Copy, Default)]
+pub struct Cost {
+    pub ticks: u64,
+    pub bytes: u64,
+}
+
+pub struct Unrolling<'t> {
+    pub encoding: StepEncoding<'t>,
+    pub formula: Formula,
+    pub solver: Solver,
+    /// An estimate of the memory in use.
+    pub bytes: u64,
+}
+
+impl<'t> Unrolling<'t> {
+    pub fn new(analysis: Arc<Analysis<'t>>, options: &Options) -> Self {
+        let mut formula = Formula::default();
+        let encoding = StepEncoding::new(analysis, &mut formula, false);
+        Self { encoding, formula, solver: Solver::new(options), bytes: 0 }
+    }
+
+    /// With `must_act`, the new step may not be empty.
+    pub fn add_step(&mut self, must_act: bool) -> Cost {
+        let (variables, graph_ticks) = (self.formula.boolean_count(), self.encoding.now.graph.ticks);
+        self.encoding.add_step(&mut self.formula);
+        if must_act {
+            let step = &self.encoding.steps[self.encoding.horizon() - 1];
+            self.formula
+                .add_clause(step.switches[..self.encoding.analysis.task.actions.len()].iter().copied());
+        }
+        let variables = (self.formula.boolean_count() - variables) as u64;
+        let literals = self.formula.clauses().map(<[Lit]>::len).sum::<usize>() as u64;
+        let triggers = self.formula.triggers().len() as u64;
+        let scanned = (self.encoding.analysis.switches.len() + self.encoding.now.facts.len()) as u64;
+        let bytes = BYTES_PER_VARIABLE * variables
+            + BYTES_PER_LITERAL * literals
+            + BYTES_PER_TRIGGER * triggers
+            + 4 * scanned;
+        self.bytes += bytes;
+        let encoding_ticks =
+            100 + scanned + literals + 100 * triggers + self.encoding.now.graph.ticks - graph_ticks;
+        Cost { ticks: encoding_ticks + self.load(), bytes }
+    }
+
+    /// The literal to assume for a plan within the steps so far; false if there plainly is none.
+    pub fn add_goal(&mut self) -> Lit {
+        let goal = self.encoding.goal(&mut self.formula);
+        self.load();
+        goal
+    }
+
+    /// As [`Self::add_goal`], for a solver that will never grow: the goal holds from the root level on.
+    pub fn assert_goal(&mut self) -> Lit {
+        self.encoding.require_goal(&mut self.formula, Lit::TRUE);
+        self.load();
+        Lit::TRUE
+    }
+
+    /// Moves the formula's clauses into the solver, and returns the ticks that this took.
+    fn load(&mut self) -> u64 {
+        let before = self.ticks();
+        self.solver.load(&self.formula);
+        self.formula.clear_constraints();
+        self.ticks() - before
+    }
+
+    fn ticks(&self) -> u64 {
+        self.solver.statistics().ticks
+    }
+}
