@@ -1,5 +1,6 @@
 //! LCNF: clauses whose variables trigger linear constraints, and its file formats.
 
+mod difference;
 pub mod dimacs;
 mod formula;
 mod literal;
@@ -8,6 +9,7 @@ pub mod smtlib;
 mod sum;
 pub mod text;
 
+pub use difference::{Difference, Edge, Grid, ORIGIN, common_sort};
 pub use formula::{Direction, Formula, Objective, Sort};
 pub use literal::{Lit, NumVar, Var};
 pub use model::{Model, Optimum};

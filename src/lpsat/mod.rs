@@ -5,6 +5,7 @@
 
 mod branching;
 mod cdcl;
+mod difference;
 mod optimizer;
 mod options;
 mod simplex;

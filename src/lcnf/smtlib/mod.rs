@@ -19,7 +19,7 @@ pub use commands::read;
 pub use terms::Value;
 pub use write::write;
 
-use super::{Formula, Lit, Objective};
+use super::{Formula, Lit, NumVar, Objective};
 
 /// A script as it was read.
 #[derive(Debug)]
@@ -32,6 +32,28 @@ pub struct Script {
     pub queries: Vec<Query>,
     terms: terms::Terms,
     assertions: Vec<terms::Term>,
+}
+
+/// The formula's variable for a declared constant.
+#[derive(Clone, Copy, Debug)]
+pub enum Declared {
+    Boolean(Lit),
+    Number(NumVar),
+}
+
+impl Script {
+    pub fn declarations(&self) -> impl Iterator<Item = (&str, Declared)> {
+        self.constants.iter().filter_map(|(name, value)| {
+            let variable = match value {
+                Value::Number(sum) => Declared::Number(sum.clone().finish().variables().next()?),
+                Value::Boolean(term) => match self.terms.node(*term) {
+                    terms::Node::Variable(literal) => Declared::Boolean(*literal),
+                    _ => return None,
+                },
+            };
+            Some((name.as_str(), variable))
+        })
+    }
 }
 
 #[derive(Debug)]
