@@ -2,6 +2,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod dtp;
 mod encode;
 mod ground;
 mod input;

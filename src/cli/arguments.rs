@@ -34,6 +34,10 @@ pub enum Command {
     Check(check::Arguments),
     /// Check a plan against its domain and problem
     Validate(validate::Arguments),
+    /// Solve a disjunctive temporal problem
+    Dtp(super::dtp::Arguments),
+    /// Print a random disjunctive temporal problem
+    RandomDtp(super::dtp::random::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

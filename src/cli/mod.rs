@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod console;
+mod dtp;
 mod exit;
 mod failure;
 mod files;
@@ -41,6 +42,8 @@ fn run(line: &CommandLine, session: &'static Session) -> anyhow::Result<Exit> {
         None => anyhow::bail!("no command"),
         Some(Command::Check(arguments)) => check::run(arguments, session),
         Some(Command::Validate(arguments)) => validate::run(arguments, session),
+        Some(Command::Dtp(arguments)) => dtp::run(arguments, session),
+        Some(Command::RandomDtp(arguments)) => dtp::random::run(arguments, session),
         Some(Command::Completions { shell }) => arguments::completions(*shell, session),
     }
 }

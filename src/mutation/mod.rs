@@ -134,3 +134,21 @@ fn smtlib() {
     ];
     fuzz(&files, |_, source| Ok(lcnf::smtlib::read(&source, Formula::named()).map(drop)?));
 }
+
+#[test]
+fn dtp() {
+    let files = [
+        "# two tasks\nb - a >= 5 or a - b >= 2.5\n0 <= a < 1e1\n  or b = a + 1/3 ; or not\n",
+        "Start.1 >= -3\nend - start.1 <= 7 or\nend > 20\n2 < end - é <= 4\n",
+    ];
+    fuzz(&files, |_, source| {
+        let formula = crate::dtp::read_text(&source)?;
+        let problem = crate::dtp::Problem::new(&formula).expect("the text has only differences");
+        if let crate::dtp::Verdict::Sat(model) = crate::dtp::solve_auto(&problem, &Default::default()).verdict
+        {
+            assert!(model.satisfies(&formula));
+            assert_eq!(crate::dtp::time_windows(&problem, &model).len(), model.numerics.len());
+        }
+        Ok(())
+    });
+}

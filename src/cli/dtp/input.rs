@@ -1,0 +1,69 @@
+//! The two formats of a temporal problem, told apart by their first word.
+
+use anyhow::Result;
+
+use crate::dtp::{self, Mismatch, Problem};
+use crate::input::{Diagnostic, Severity, Source};
+use crate::lcnf::smtlib::{self, Declared, Script};
+use crate::lcnf::{Formula, Model, NumVar};
+
+pub enum Input {
+    Text(Formula),
+    Smtlib(Script),
+}
+
+impl Input {
+    pub fn read(source: &Source) -> Result<Self> {
+        let mut lines = source.text().lines().map(str::trim_start);
+        let first = lines.find(|line| !line.is_empty() && !line.starts_with(';'));
+        if !first.is_some_and(|line| line.starts_with('(')) {
+            return Ok(Self::Text(dtp::read_text(source)?));
+        }
+        let script = smtlib::read(source, Formula::default())?;
+        match &script.queries[..] {
+            [only] if only.objective.is_none() && only.assumptions.is_empty() => Ok(Self::Smtlib(script)),
+            _ => Err(unsupported(source, "has an objective or several queries", "mplan solve").into()),
+        }
+    }
+
+    fn formula(&self) -> &Formula {
+        match self {
+            Self::Text(formula) => formula,
+            Self::Smtlib(script) => &script.formula,
+        }
+    }
+
+    pub fn problem(&self, source: &Source) -> Result<Problem<'_>, Diagnostic> {
+        Problem::new(self.formula()).map_err(|mismatch| {
+            let fault = match mismatch {
+                Mismatch::MixedSorts => "has both integer and real time points",
+                Mismatch::NotADifference => "has a constraint that is not a difference of two time points",
+            };
+            unsupported(source, fault, "mplan solve")
+        })
+    }
+
+    /// Whether every constraint holds as it was written.
+    pub fn is_satisfied(&self, model: &Model) -> bool {
+        model.satisfies(self.formula())
+            && match self {
+                Self::Text(_) => true,
+                Self::Smtlib(script) => script.is_satisfied(&script.queries[0], model),
+            }
+    }
+
+    pub fn declarations(&self) -> Vec<(&str, Declared)> {
+        match self {
+            Self::Text(formula) => (0..formula.sorts().len() as u32)
+                .map(NumVar)
+                .filter_map(|point| Some((formula.numeric_name(point)?, Declared::Number(point))))
+                .collect(),
+            Self::Smtlib(script) => script.declarations().collect(),
+        }
+    }
+}
+
+pub fn unsupported(source: &Source, fault: &str, remedy: &str) -> Diagnostic {
+    Diagnostic::new(Severity::Unsupported, format!("{} {fault}", source.name()))
+        .with_help(format!("use `{remedy}`"))
+}
