@@ -1,4 +1,6 @@
 //! mplan: a metric planner that compiles PDDL to LCNF and solves it with LPSAT.
+//!
+//! Start at [`Task`], which reads a domain and a problem, plans, and validates plans.
 
 #[doc(hidden)]
 pub mod cli;
@@ -14,5 +16,12 @@ mod mutation;
 mod num;
 mod pddl;
 mod plan;
+mod planner;
 mod schedule;
 mod task;
+
+pub use input::{Diagnostic, Diagnostics, Location, Severity};
+pub use num::{ParseRationalError, Rational};
+pub use plan::{Action, Change, Fault, Metric, Optimality, Plan, Step};
+pub use planner::{Error, NoPlan, Options, Outcome, Task};
+pub use task::Semantics;

@@ -66,22 +66,10 @@ impl<'m> Supply<'m> {
 }
 
 /// Every place that needs the value of a function, with its schema.
-fn reads(model: &Model) -> Vec<(&Atom, Option<&Schema>)> {
-    let mut all = Vec::new();
-    for schema in &model.schemas {
-        let mut atoms = schema.precondition.fluents().collect_vec();
-        for effect in schema.all_effects() {
-            match effect {
-                Effect::When(condition, _) => atoms.extend(condition.fluents()),
-                Effect::Update(update) => atoms.extend(update.value.fluents().chain([&update.fluent])),
-                _ => {}
-            }
-        }
-        all.extend(atoms.into_iter().map(|atom| (atom, Some(schema))));
-    }
-    let in_metric = model.metric.iter().flat_map(|metric| metric.expression.fluents());
-    all.extend(model.goal.condition.fluents().chain(in_metric).map(|atom| (atom, None)));
-    all
+fn reads(model: &Model) -> impl Iterator<Item = (&Atom, Option<&Schema>)> {
+    let in_schemas = (model.schemas.iter())
+        .flat_map(|schema| schema.fluents().into_iter().map(move |atom| (atom, Some(schema))));
+    in_schemas.chain(model.final_fluents().map(|atom| (atom, None)))
 }
 
 /// Fluents that are read, but that neither `:init` nor an `assign` gives a value. A table over two

@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::{Exit, Session, check, validate};
+use super::{Exit, Session, check, plan, validate};
 
 const AFTER_HELP: &str = "\
 Any input may be `-` for standard input.
@@ -24,6 +24,8 @@ Exit codes: 0 a plan or an answer, 1 invalid plan, 11 no plan, 13 no plan within
 pub struct CommandLine {
     #[command(subcommand)]
     pub command: Option<Command>,
+    #[command(flatten)]
+    pub plan: plan::Arguments,
     #[command(flatten)]
     pub global: GlobalOptions,
 }

@@ -1,7 +1,8 @@
 //! Standard error: messages, the log of `-v`, and on a terminal a live progress line and colour.
 //!
-//! Any stage sets the progress line with `tracing::info!(target: "progress", ...)`. Errors in
-//! writing are ignored, since there is nowhere left to report them.
+//! Any stage sets the progress line with `tracing::info!(target: "progress", ...)`, and the count
+//! at its end with the target `"effort"`. Errors in writing are ignored, since there is nowhere
+//! left to report them.
 
 use std::fmt;
 use std::io::{self, IsTerminal, Write};
@@ -23,6 +24,7 @@ const REDRAW: Duration = Duration::from_millis(100);
 
 struct ProgressLine {
     status: String,
+    effort: String,
     is_drawn: bool,
     due: Duration,
 }
@@ -41,7 +43,12 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 pub fn start(options: &GlobalOptions, started: Instant) {
     let has_progress = !options.quiet && is_capable(&io::stderr());
     if has_progress {
-        *lock(&PROGRESS) = Some(ProgressLine { status: String::new(), is_drawn: false, due: FIRST_DRAW });
+        *lock(&PROGRESS) = Some(ProgressLine {
+            status: String::new(),
+            effort: String::new(),
+            is_drawn: false,
+            due: FIRST_DRAW,
+        });
     }
     let level = match options.verbose {
         0 if !has_progress => return,
@@ -66,9 +73,10 @@ where
     fn format_event(&self, context: &FmtContext<'_, S, N>, _: Writer<'_>, event: &Event<'_>) -> fmt::Result {
         let mut text = String::new();
         context.format_fields(Writer::new(&mut text), event)?;
-        if event.metadata().target() == "progress" {
+        let target = event.metadata().target();
+        if target == "progress" || target == "effort" {
             if let Some(line) = &mut *lock(&PROGRESS) {
-                line.status = text;
+                *if target == "progress" { &mut line.status } else { &mut line.effort } = text;
             }
         } else if self.is_verbose {
             print(&format!("[{:7.3} s] {text}\n", self.started.elapsed().as_secs_f64()));
@@ -103,7 +111,7 @@ pub fn draw_progress(elapsed: Duration) {
     };
     // A line that wraps could not be erased.
     let width = terminal_size::terminal_size_of(io::stderr()).map_or(80, |size| usize::from(size.0.0));
-    let text = format!("{:.1} s  {}", elapsed.as_secs_f64(), line.status);
+    let text = format!("{:.1} s  {}  {}", elapsed.as_secs_f64(), line.status, line.effort);
     _ = write!(io::stderr(), "{ERASE_LINE}{text:.0$}", width.saturating_sub(1));
     (line.is_drawn, line.due) = (true, elapsed + REDRAW);
 }

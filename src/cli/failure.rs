@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::Exit;
 use crate::input::{Diagnostic, Diagnostics, Severity};
+use crate::planner;
 
 /// Options that do not go together, or a path that may not be used.
 #[derive(Debug, thiserror::Error)]
@@ -37,7 +38,11 @@ impl Failure {
         let plain =
             |exit| Self { exit, diagnostics: vec![Diagnostic::new(Severity::Invalid, format!("{error:#}"))] };
         let one = error.downcast_ref::<Diagnostic>().cloned().map(Diagnostics::from);
-        if let Some(found) = one.or_else(|| error.downcast_ref().cloned()) {
+        let several = match error.downcast_ref() {
+            Some(planner::Error::Input(found)) => Some(found),
+            _ => error.downcast_ref(),
+        };
+        if let Some(found) = one.or(several.cloned()) {
             let exit = match found.severity() {
                 Severity::Unreadable => Exit::Usage,
                 Severity::Unsupported => Exit::Unsupported,

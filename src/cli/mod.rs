@@ -9,6 +9,8 @@ mod failure;
 mod files;
 mod json;
 mod memory;
+mod output;
+mod plan;
 mod render;
 mod session;
 mod validate;
@@ -39,7 +41,7 @@ pub fn main() -> ! {
 
 fn run(line: &CommandLine, session: &'static Session) -> anyhow::Result<Exit> {
     match &line.command {
-        None => anyhow::bail!("no command"),
+        None => plan::run(&line.plan, session),
         Some(Command::Check(arguments)) => check::run(arguments, session),
         Some(Command::Validate(arguments)) => validate::run(arguments, session),
         Some(Command::Dtp(arguments)) => dtp::run(arguments, session),

@@ -57,6 +57,7 @@ impl Session {
 
     /// Reads and checks a task, and prints its warnings. The model lasts until the process ends.
     pub fn read_task(&self, domain: &Path, problem: Option<&Path>) -> Result<&'static Model> {
+        tracing::info!(target: "progress", "parsing");
         let domain = self.read(domain)?;
         let problem = problem.map(|path| self.read(path)).transpose()?;
         let (model, warnings) = pddl::parse(domain, problem)?;

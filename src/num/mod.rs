@@ -4,4 +4,4 @@ mod linear;
 mod rational;
 
 pub use linear::{Constraint, Linear, Relation};
-pub use rational::Rational;
+pub use rational::{ParseRationalError, Rational};

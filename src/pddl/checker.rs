@@ -36,7 +36,6 @@ pub struct Checker<'a> {
 
 /// The model and its warnings. Without a problem, the model has no initial state and no goal.
 pub fn parse(domain: Source, problem: Option<Source>) -> Result<(Model, Vec<Diagnostic>), Diagnostics> {
-    tracing::info!(target: "progress", "parsing");
     let problem = problem.map(|problem| problem.after(&domain));
     let sources = std::iter::once(domain).chain(problem).collect_vec();
     let folded = sources.iter().map(|source| syntax::fold_case(source.text())).collect_vec();

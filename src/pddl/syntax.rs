@@ -98,7 +98,7 @@ fn build<'a>(source: &Source, pair: Pair<'a, Rule>) -> Node<'a> {
     let word = place.as_str();
     let kind = match pair.as_rule() {
         Rule::list => Kind::List(pair.into_inner().map(|item| build(source, item)).collect()),
-        Rule::name => Kind::Name(word),
+        Rule::name | Rule::numeral_name => Kind::Name(word),
         Rule::variable => Kind::Variable(word),
         Rule::keyword => Kind::Keyword(word),
         Rule::number => Kind::Number(word),

@@ -50,4 +50,25 @@ impl Schema {
             _ => &[],
         })
     }
+
+    /// Every function that it reads or changes.
+    pub fn fluents(&self) -> Vec<&Atom> {
+        let mut atoms: Vec<_> = self.precondition.fluents().collect();
+        for effect in self.all_effects() {
+            match effect {
+                Effect::When(condition, _) => atoms.extend(condition.fluents()),
+                Effect::Update(update) => atoms.extend(update.value.fluents().chain([&update.fluent])),
+                _ => {}
+            }
+        }
+        atoms
+    }
+}
+
+impl Model {
+    /// The functions that the goal and the metric read.
+    pub fn final_fluents(&self) -> impl Iterator<Item = &Atom> {
+        let in_metric = self.metric.iter().flat_map(|metric| metric.expression.fluents());
+        self.goal.condition.fluents().chain(in_metric)
+    }
 }

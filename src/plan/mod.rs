@@ -5,5 +5,6 @@ mod outcome;
 mod read;
 mod validate;
 
+pub use listing::{Call, Listing};
 pub use outcome::{Action, Change, Metric, Optimality, Plan, Step};
-pub use validate::{Fault, validate_file};
+pub use validate::{Fault, validate_file, validate_found};

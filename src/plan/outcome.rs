@@ -29,6 +29,10 @@ impl Plan {
         self.steps.iter().flat_map(|step| &step.actions)
     }
 
+    pub(crate) fn claiming(self, optimality: Optimality) -> Self {
+        Self { metric: self.metric.map(|metric| Metric { optimality, ..metric }), ..self }
+    }
+
     /// The value of the metric, or else the number of actions.
     pub fn cost(&self) -> Rational {
         let value = self.metric.as_ref().and_then(|metric| metric.value.clone());

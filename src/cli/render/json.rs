@@ -4,6 +4,29 @@ use serde_json::{Value, json};
 
 use crate::cli::json::exact;
 use crate::plan::{Metric, Optimality, Plan, Step};
+use crate::planner::{NoPlan, Statistics};
+
+/// The fields of the planning command's object.
+pub fn result(plan: Option<&Plan>, no_plan: Option<&NoPlan>, statistics: &Statistics) -> Value {
+    let mut fields = plan_fields(plan);
+    fields["fewest_steps"] = plan.map(|plan| plan.has_fewest_steps).into();
+    fields["summary"] =
+        plan.map(super::text::summary).or(no_plan.map(|no_plan| no_plan.verdict.clone())).into();
+    fields["explanation"] = no_plan.iter().flat_map(|no_plan| no_plan.explanation.clone()).collect();
+    let seconds = statistics.stage_times().map(|(stage, time)| (stage, time.as_secs_f64()));
+    let engine = &statistics.engine;
+    fields["statistics"] = json!({
+        "seconds": seconds.collect::<Value>(),
+        "facts": statistics.facts,
+        "fluents": statistics.fluents,
+        "actions": statistics.actions,
+        "decisions": engine.decisions,
+        "conflicts": engine.conflicts,
+        "pivots": engine.pivots,
+        "ticks": engine.ticks,
+    });
+    fields
+}
 
 /// The same fields with and without a plan, so that a script need not test for each.
 pub fn plan_fields(plan: Option<&Plan>) -> Value {

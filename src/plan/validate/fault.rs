@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use itertools::Itertools;
 
 use super::evaluate::{Evaluator, Read};
-use crate::input::{Location, Span, limits};
+use crate::input::{Diagnostic, Location, Severity, Span, limits};
 use crate::num::Rational;
 use crate::pddl::{Assignment, Condition, ConditionKind, Update};
 
@@ -28,7 +28,15 @@ pub struct Fault {
     pub(crate) reasons: Vec<Reason>,
     pub(super) help: Option<String>,
     pub(super) span: Option<Span>,
-    pub(super) is_beyond_limit: bool,
+}
+
+impl Fault {
+    /// The error to report instead, if the replay only gave up on a number too large.
+    pub(crate) fn beyond_limit(&self) -> Option<Diagnostic> {
+        let reason = self.reasons.iter().find(|reason| reason.complaint == Complaint::TooLarge)?;
+        let message = format!("in step {} of the plan, {reason}", self.step?);
+        Some(Diagnostic::new(Severity::Unsupported, message).at(reason.location.clone()))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::action::outcome;
 use super::evaluate::Evaluator;
-use super::fault::{Complaint, Fault, Reason};
+use super::fault::{Fault, Reason};
 use super::state::{Journal, State};
 use super::{Verdict, interference};
 use crate::input::{Severity, count};
@@ -102,8 +102,7 @@ fn with_reasons(model: &Model, fault: Fault, reasons: Vec<Reason>) -> Box<Fault>
     let undefined = reasons.iter().flat_map(|reason| &reason.values).filter(|entry| entry.1.is_none());
     let help = (undefined.map(|entry| &entry.0).find(is_float))
         .map(|name| format!("give the value of this `float` in a line `; float {name} = NUMBER`"));
-    let is_beyond_limit = reasons.iter().any(|reason| reason.complaint == Complaint::TooLarge);
-    Box::new(Fault { reasons, help, is_beyond_limit, ..fault })
+    Box::new(Fault { reasons, help, ..fault })
 }
 
 fn describe(model: &Model, state: &State, calls: &[Call], journal: &Journal) -> Step {

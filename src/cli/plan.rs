@@ -1,0 +1,68 @@
+//! `mplan DOMAIN PROBLEM`: searches for a plan and prints it.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::ValueHint::FilePath;
+
+use super::output::Output;
+use super::{Exit, Session};
+use crate::input::{Diagnostic, Severity, limits};
+use crate::planner::{self, Options};
+use crate::task::Semantics;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The PDDL domain
+    #[arg(required = true, value_hint = FilePath)]
+    domain: Option<PathBuf>,
+    /// The PDDL problem
+    #[arg(required = true, value_hint = FilePath)]
+    problem: Option<PathBuf>,
+    /// Find the plan with the fewest parallel steps, if one has at most N
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(limits::HORIZON)))]
+    horizon: Option<u32>,
+    /// Find the plan with the fewest parallel steps, however many
+    #[arg(long)]
+    shortest: bool,
+    /// Find the best :metric within --horizon, or else at the fewest steps
+    #[arg(long)]
+    optimize: bool,
+    /// When actions may share a step [default: forall]
+    #[arg(long)]
+    semantics: Option<Semantics>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Arguments {
+    fn options(&self, session: &Session) -> Options {
+        Options {
+            horizon: self.horizon.map(|steps| steps as usize),
+            shortest: self.shortest,
+            optimize: self.optimize,
+            semantics: self.semantics,
+            threads: session.options.threads,
+            seed: session.options.seed,
+            is_last_work: true,
+            ..Options::default()
+        }
+    }
+}
+
+pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
+    let (Some(domain), Some(problem)) = (&arguments.domain, &arguments.problem) else {
+        unreachable!("clap requires both when there is no command")
+    };
+    let interim = arguments.output.watch(session);
+    interim.begin("parsing");
+    let model = session.read_task(domain, Some(problem))?;
+    arguments.output.check(session)?;
+    if arguments.optimize && model.metric.is_none() {
+        let message = "the problem has no `:metric`, so --optimize minimizes the number of actions";
+        session.warn(Diagnostic::new(Severity::Warning, message));
+    }
+    let outcome = planner::run(model, &arguments.options(session), interim)?;
+    arguments.output.print(session, interim, &outcome)
+}

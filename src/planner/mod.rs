@@ -1,0 +1,11 @@
+//! The whole pipeline, and the library's interface to it.
+
+mod api;
+mod finish;
+mod interim;
+mod pipeline;
+
+pub use api::{Error, NoPlan, Options, Outcome, Task};
+pub use finish::finish;
+pub use interim::{Interim, Statistics};
+pub use pipeline::run;

@@ -1,0 +1,190 @@
+//! From a checked model to a validated plan: ground, search, tidy, validate.
+
+use std::time::Instant;
+
+use super::{Error, Interim, NoPlan, Options, Outcome, finish};
+use crate::ground::{Grounding, ground};
+use crate::input::count;
+use crate::lcnf::Optimum;
+use crate::lpsat;
+use crate::pddl::Model;
+use crate::plan::{Optimality, Plan};
+use crate::schedule::{Improvement, PlanOptimizer, Progress, StepSearch, StepSettings, Strategy};
+use crate::task::{GroundPlan, Semantics, Task, regroup};
+
+/// The work between two looks at the clock: about 50 ms.
+const SLICE_TICKS: u64 = 5_000_000;
+/// The memory that horizons in flight may share. It is fixed, so that the plan does not depend on the machine.
+const FORMULA_BYTES: u64 = 2 << 30;
+
+pub fn run(model: &Model, options: &Options, interim: &Interim) -> Result<Outcome, Error> {
+    let started = Instant::now();
+    interim.begin("grounding");
+    let grounding = ground(model, options.optimize)?;
+    let task = &grounding.task;
+    let (facts, fluents, actions) = (task.facts.len(), task.fluents.len(), task.actions.len());
+    tracing::info!(facts, fluents, actions, "grounded");
+    let mut statistics = interim.statistics();
+    (statistics.facts, statistics.fluents, statistics.actions) = (facts, fluents, actions);
+    drop(statistics);
+
+    interim.begin("searching");
+    let semantics = options.semantics.unwrap_or_default();
+    let run = Run { model, grounding: &grounding, options, semantics, interim, started };
+    let outcome = if options.optimize {
+        run.optimize()
+    } else if options.horizon.is_some() || options.shortest || semantics == Semantics::Simultaneous {
+        run.find_shortest()
+    } else {
+        run.find_any()
+    };
+    options.discard(grounding);
+    outcome
+}
+
+/// The search that runs when no option asks for a particular kind of plan.
+fn fastest<'t>(task: &'t Task, options: &Options) -> impl Strategy + use<'t> {
+    StepSearch::new(task, StepSettings::fastest(FORMULA_BYTES, options.engine()))
+}
+
+struct Run<'a> {
+    model: &'a Model,
+    grounding: &'a Grounding<'a>,
+    options: &'a Options,
+    semantics: Semantics,
+    interim: &'a Interim,
+    started: Instant,
+}
+
+impl Run<'_> {
+    fn find_any(&self) -> Result<Outcome, Error> {
+        let task = &self.grounding.task;
+        let mut plan = match self.search(fastest(task, self.options))? {
+            Progress::Found(plan) => regroup(task, self.tidy(plan)),
+            Progress::Unsolvable => return Ok(self.unsolvable()),
+            _ => return Err(Error::Internal("the search gave up without a proof".into())),
+        };
+        if self.semantics == Semantics::Sequential {
+            plan.steps = plan.steps.into_iter().flatten().map(|action| vec![action]).collect();
+        }
+        self.interim.begin("validating");
+        finish(self.model, self.grounding, &plan, self.semantics).map(Outcome::Solved)
+    }
+
+    fn find_shortest(&self) -> Result<Outcome, Error> {
+        match self.search(StepSearch::new(&self.grounding.task, self.shortest_settings()))? {
+            Progress::Found(plan) => {
+                let plan = self.tidy(plan);
+                self.interim.begin("validating");
+                let plan = finish(self.model, self.grounding, &plan, self.semantics)?;
+                Ok(Outcome::Solved(Plan { has_fewest_steps: self.covers_every_plan(), ..plan }))
+            }
+            Progress::Unsolvable => Ok(self.unsolvable()),
+            _ => Ok(self.beyond_horizon()),
+        }
+    }
+
+    fn optimize(&self) -> Result<Outcome, Error> {
+        let mut optimizer = PlanOptimizer::new(&self.grounding.task, self.shortest_settings());
+        let optimality = loop {
+            let news = optimizer.advance(SLICE_TICKS);
+            self.note(optimizer.statistics());
+            match news {
+                Improvement::Searching => {}
+                Improvement::Better(plan, value) => {
+                    tracing::info!(%value, "found a better plan");
+                    tracing::info!(target: "progress", "improving on {value}");
+                    let mut plan = finish(self.model, self.grounding, &self.tidy(plan), self.semantics)?;
+                    plan.has_fewest_steps =
+                        self.covers_every_plan() && optimizer.fewest_steps == Some(plan.steps.len());
+                    *self.interim.best() = Some(plan.claiming(Optimality::BestFound));
+                }
+                Improvement::Finished { optimum, horizon } => break self.optimality(optimum, horizon),
+                Improvement::Unsolvable => return Ok(self.unsolvable()),
+                Improvement::NoPlanWithinHorizon => return Ok(self.beyond_horizon()),
+            }
+            if self.is_out_of_time() {
+                break Optimality::BestFound;
+            }
+        };
+        log_effort(optimizer.statistics());
+        self.options.discard(optimizer);
+        let best = self.interim.best().clone().ok_or(Error::OutOfTime)?;
+        Ok(Outcome::Solved(best.claiming(optimality)))
+    }
+
+    fn optimality(&self, optimum: Optimum, horizon: usize) -> Optimality {
+        match optimum {
+            Optimum::Unbounded => Optimality::Unbounded { horizon },
+            Optimum::Attained if self.covers_every_plan() => Optimality::Optimal { horizon },
+            Optimum::Approached(bound) if self.covers_every_plan() => {
+                Optimality::NotAttained { horizon, bound }
+            }
+            _ => Optimality::BestFound,
+        }
+    }
+
+    fn shortest_settings(&self) -> StepSettings {
+        StepSettings::shortest(self.semantics, self.options.horizon, self.options.engine())
+    }
+
+    /// The `exists` encoding fixes the order within a step beforehand, and so misses some plans.
+    fn covers_every_plan(&self) -> bool {
+        self.semantics != Semantics::Exists
+    }
+
+    /// Advances the strategy until it has anything to say but [`Progress::Searching`].
+    fn search(&self, mut strategy: impl Strategy) -> Result<Progress, Error> {
+        loop {
+            let (progress, _) = strategy.advance(SLICE_TICKS);
+            self.note(strategy.statistics());
+            if !matches!(progress, Progress::Searching) {
+                log_effort(strategy.statistics());
+                self.options.discard(strategy);
+                return Ok(progress);
+            }
+            if self.is_out_of_time() {
+                return Err(Error::OutOfTime);
+            }
+        }
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        self.options.time_limit.is_some_and(|limit| self.started.elapsed() >= limit)
+    }
+
+    fn note(&self, engine: lpsat::Statistics) {
+        tracing::info!(target: "effort", "{} conflicts", engine.conflicts);
+        self.interim.statistics().engine = engine;
+    }
+
+    fn tidy(&self, plan: GroundPlan) -> GroundPlan {
+        plan
+    }
+
+    fn unsolvable(&self) -> Outcome {
+        Outcome::Unsolvable(NoPlan { verdict: "no plan exists".into(), explanation: Vec::new() })
+    }
+
+    fn beyond_horizon(&self) -> Outcome {
+        let steps = count(self.options.horizon.unwrap_or_default(), "step");
+        let caveat =
+            if self.covers_every_plan() { "" } else { " in the order that the `exists` encoding fixes" };
+        let verdict = format!("no plan exists within {steps}{caveat}");
+        Outcome::NoPlanWithinHorizon(NoPlan { verdict, explanation: Vec::new() })
+    }
+}
+
+fn log_effort(engine: lpsat::Statistics) {
+    let lpsat::Statistics {
+        decisions,
+        propagations,
+        conflicts,
+        theory_conflicts,
+        restarts,
+        pivots,
+        ticks,
+        ..
+    } = engine;
+    tracing::info!(decisions, propagations, conflicts, theory_conflicts, restarts, pivots, ticks, "searched");
+}
