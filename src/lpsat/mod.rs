@@ -9,6 +9,7 @@ mod difference;
 mod optimizer;
 mod options;
 mod simplex;
+mod solution;
 mod solver;
 mod statistics;
 #[cfg(test)]
@@ -16,8 +17,9 @@ mod tests;
 mod theory;
 
 pub use branching::{Assignment, Branching};
-pub use cdcl::Answer;
+pub use cdcl::{Answer, Learning, PaperOptions, RestartPolicy, Splitting};
 pub use optimizer::{Optimization, Optimizer};
 pub use options::Options;
+pub use solution::Solution;
 pub use solver::Solver;
 pub use statistics::Statistics;

@@ -1,5 +1,7 @@
 //! The engine's switches. The defaults are the fastest settings.
 
+use super::PaperOptions;
+
 #[derive(Clone, Debug)]
 pub struct Options {
     /// Perturbs the first decisions; 0 keeps the formula's own order.
@@ -7,10 +9,11 @@ pub struct Options {
     /// Reason about bounds outside the simplex as well. When off, the simplex finds every conflict
     /// among real constraints, and its conflict set is minimal and names constraints fixed at the root too.
     pub bound_propagation: bool,
+    pub papers: PaperOptions,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { seed: 0, bound_propagation: true }
+        Self { seed: 0, bound_propagation: true, papers: PaperOptions::default() }
     }
 }

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cdcl::{Answer, Cdcl};
+use super::cdcl::{Answer, Cdcl, Trace};
 use super::simplex::Arithmetic;
 use super::theory::Theory;
 use super::{Assignment, Branching, Options, Statistics};
@@ -49,7 +49,14 @@ impl Solver {
             self.theory.add_variable(sort);
         }
         self.numeric_count = formula.sorts().len();
+        self.cdcl.papers.iter_mut().for_each(|papers| papers.note_variables(formula));
         let unmerged = self.load_variables(formula);
+        if let Some(papers) = &mut self.cdcl.papers {
+            formula
+                .triggers()
+                .iter()
+                .for_each(|entry| papers.note_trigger(self.engine_literals[entry.0.index()]));
+        }
         for (trigger, constraint) in unmerged.into_iter().map(|index| &formula.triggers()[index]) {
             let implied = self.literal_of(constraint);
             self.cdcl.add_clause(&mut vec![!self.engine_literals[trigger.index()], implied]);
@@ -107,9 +114,7 @@ impl Solver {
         if constraint.relation != Relation::Equal {
             return self.atom(constraint);
         }
-        let sides = [constraint.expression.clone(), -&constraint.expression];
-        let mut atoms =
-            sides.map(|expression| self.atom(&Constraint { expression, relation: Relation::AtMost }));
+        let mut atoms = self.sides(constraint);
         atoms.sort();
         *self.equalities.entry(atoms).or_insert_with(|| {
             let both = self.cdcl.new_variable().positive();
@@ -121,15 +126,35 @@ impl Solver {
         })
     }
 
+    /// The two atoms of an equality.
+    fn sides(&mut self, equality: &Constraint<NumVar>) -> [Lit; 2] {
+        let sides = [equality.expression.clone(), -&equality.expression];
+        sides.map(|expression| self.atom(&Constraint { expression, relation: Relation::AtMost }))
+    }
+
     fn atom(&mut self, inequality: &Constraint<NumVar>) -> Lit {
         let fresh = self.cdcl.next_variable();
         let atom = self.theory.atom(inequality, fresh);
+        self.cdcl.papers.iter_mut().for_each(|papers| papers.note_atom(atom, inequality));
         if atom.var() == fresh {
             self.cdcl.new_variable();
         } else {
             self.cdcl.order.enable(atom.var());
         }
         atom
+    }
+
+    /// From now on describes the search to `sink`, line by line. `formula` is the one that was loaded, and
+    /// the options must be `traceable`.
+    pub fn trace(&mut self, formula: &Formula, sink: Box<dyn FnMut(&str) + Send>) {
+        let mut atoms_of = |constraint: &Constraint<NumVar>| match constraint.relation {
+            Relation::Equal => self.sides(constraint).to_vec(),
+            _ => vec![self.atom(constraint)],
+        };
+        let atoms: Vec<_> = formula.triggers().iter().map(|entry| atoms_of(&entry.1)).collect();
+        if let Some(papers) = &mut self.cdcl.papers {
+            papers.trace = Some(Trace::new(formula, &self.engine_literals, &atoms, sink));
+        }
     }
 
     /// Searches for about `ticks`. After [`Answer::Unknown`], a call with the same assumptions resumes.

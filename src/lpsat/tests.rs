@@ -65,7 +65,7 @@ fn random_literal(random: &mut Random) -> Lit {
     Var(random.random_range(1..=7)).positive().with_sign(random.random_bool(0.8))
 }
 
-fn random_formula(random: &mut Random) -> Formula {
+pub(super) fn random_formula(random: &mut Random) -> Formula {
     let mut formula = Formula::default();
     for _ in 0..7 {
         let variable = formula.new_boolean(String::new).var();
@@ -126,7 +126,7 @@ fn solver_for(formula: &Formula, seed: u64) -> Solver {
 }
 
 #[test]
-fn random_formulas_agree_with_enumeration() {
+pub(super) fn random_formulas_agree_with_enumeration() {
     let mut satisfiable = 0;
     for seed in 0..600 {
         let formula = random_formula(&mut Random::seed_from_u64(seed));

@@ -20,7 +20,7 @@ enum Mark {
 pub struct Analysis {
     marks: Vec<Mark>,
     marked: Vec<Var>,
-    learnt: Vec<Lit>,
+    pub(super) learnt: Vec<Lit>,
     /// A stack of the reasons being read.
     antecedents: Vec<Lit>,
     levels: LevelSet,

@@ -4,6 +4,7 @@ mod analyze;
 mod clauses;
 mod lists;
 mod order;
+mod papers;
 mod phases;
 mod propagate;
 mod reduce;
@@ -15,6 +16,8 @@ mod vivify;
 use analyze::Analysis;
 use clauses::{Clauses, Kind};
 use order::Order;
+use papers::Papers;
+pub use papers::{Learning, PaperOptions, RestartPolicy, Splitting, Trace};
 use phases::Phases;
 use reduce::Reductions;
 use restart::Restarts;
@@ -33,6 +36,8 @@ pub struct Cdcl {
     pub backtracks: u64,
     /// After an unsatisfiable search, the assumptions to blame.
     pub failed_assumptions: Vec<Lit>,
+    /// Takes over the search if any option of the papers is on.
+    pub papers: Option<Box<Papers>>,
     clauses: Clauses,
     analysis: Analysis,
     restarts: Restarts,
@@ -54,6 +59,7 @@ impl Cdcl {
             statistics: Statistics::default(),
             backtracks: 0,
             failed_assumptions: Vec::new(),
+            papers: Papers::new(options),
             clauses: Clauses::default(),
             analysis: Analysis::default(),
             restarts: Restarts::default(),
@@ -108,6 +114,7 @@ impl Cdcl {
             }
             _ if literals.windows(2).any(|pair| pair[0] == !pair[1]) => {}
             _ => {
+                self.papers.iter_mut().for_each(|papers| papers.note_clause(literals));
                 self.clauses.add(literals, Kind::Original);
             }
         }

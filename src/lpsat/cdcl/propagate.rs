@@ -22,6 +22,14 @@ impl Cdcl {
         }
     }
 
+    /// Visits the clauses of the next literal only. `None` if there is none left.
+    pub(super) fn propagate_one_literal(&mut self) -> Option<bool> {
+        let falsified = !*self.trail.literals().get(self.trail.long_head)?;
+        self.trail.long_head += 1;
+        self.trail.binary_head = self.trail.long_head;
+        Some(self.propagate_binaries(falsified) && self.propagate_watches(falsified))
+    }
+
     #[inline]
     fn propagate_binaries(&mut self, falsified: Lit) -> bool {
         let implied = self.clauses.binaries.get(falsified);

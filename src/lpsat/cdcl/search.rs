@@ -1,7 +1,7 @@
 //! The search loop: propagate clauses, then constraints; learn from a conflict, or else decide.
 
 use super::Cdcl;
-use crate::lcnf::Lit;
+use crate::lcnf::{Lit, Var};
 use crate::lpsat::theory::{Check, FinalCheck, Theory};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,11 @@ impl Cdcl {
         }
         self.failed_assumptions.clear();
         let deadline = (self.statistics.ticks + theory.statistics().ticks).saturating_add(ticks);
+        if let Some(mut papers) = self.papers.take() {
+            let answer = papers.search(self, theory, deadline, &mut advise);
+            self.papers = Some(papers);
+            return answer;
+        }
         let mut is_advised = false;
         while !self.is_refuted {
             let now = self.statistics.ticks + theory.statistics().ticks;
@@ -59,7 +64,7 @@ impl Cdcl {
     }
 
     /// Propagates clauses and constraints in turn until neither implies more.
-    fn propagate_all(&mut self, theory: &mut dyn Theory, ticks: u64) -> Check {
+    pub(super) fn propagate_all(&mut self, theory: &mut dyn Theory, ticks: u64) -> Check {
         loop {
             if !self.propagate() {
                 return Check::Conflict;
@@ -78,7 +83,7 @@ impl Cdcl {
     }
 
     /// Does the one chore that is due, if any.
-    fn tidy_up(&mut self, theory: &mut dyn Theory, now: u64, is_advised: bool) -> bool {
+    pub(super) fn tidy_up(&mut self, theory: &mut dyn Theory, now: u64, is_advised: bool) -> bool {
         if self.restarts.switching(now) {
             self.switch_mode(now, theory);
         } else if self.restarts.restarting() {
@@ -95,7 +100,7 @@ impl Cdcl {
     }
 
     /// Opens the assumption's level, or finds the assumptions that contradict it.
-    fn assume(&mut self, assumption: Lit, theory: &mut dyn Theory) -> bool {
+    pub(super) fn assume(&mut self, assumption: Lit, theory: &mut dyn Theory) -> bool {
         match self.trail.value(assumption) {
             None => self.trail.decide(assumption),
             Some(true) => self.trail.open_level(),
@@ -108,22 +113,26 @@ impl Cdcl {
         true
     }
 
-    /// An atom is decided the way the current point already satisfies, which costs no pivot.
-    fn next_decision(&mut self, theory: &dyn Theory) -> Option<Lit> {
+    pub(super) fn next_decision(&mut self, theory: &dyn Theory) -> Option<Lit> {
         let variable = self.order.next(&self.trail, &mut self.statistics.ticks)?;
-        let phase =
-            theory.phase(variable).unwrap_or_else(|| self.phases.pick(variable, self.restarts.is_stable));
-        Some(variable.positive().with_sign(phase))
+        Some(self.with_phase(variable, theory))
     }
 
-    fn decide(&mut self, literal: Lit) {
+    /// An atom is decided the way the current point already satisfies, which costs no pivot.
+    pub(super) fn with_phase(&self, variable: Var, theory: &dyn Theory) -> Lit {
+        let phase =
+            theory.phase(variable).unwrap_or_else(|| self.phases.pick(variable, self.restarts.is_stable));
+        variable.positive().with_sign(phase)
+    }
+
+    pub(super) fn decide(&mut self, literal: Lit) {
         self.statistics.decisions += 1;
         self.statistics.ticks += 3;
         self.trail.decide(literal);
     }
 
     /// Whether the theory accepts the full assignment; if not, acts on its objection.
-    fn is_complete(&mut self, theory: &mut dyn Theory) -> bool {
+    pub(super) fn is_complete(&mut self, theory: &mut dyn Theory) -> bool {
         let fresh = self.next_variable();
         self.conflict.clear();
         match theory.final_check(&self.trail, fresh, &mut self.conflict) {

@@ -12,7 +12,7 @@ pub struct Heap {
     positions: Vec<u32>,
     entries: Vec<Var>,
     /// Grows after each conflict, which is the same as fading every score.
-    increment: f64,
+    pub increment: f64,
 }
 
 impl Default for Heap {

@@ -57,6 +57,19 @@ impl Order {
         }
     }
 
+    pub fn is_enabled(&self, variable: Var) -> bool {
+        self.is_enabled[variable.index()]
+    }
+
+    pub fn uses_scores(&self) -> bool {
+        self.uses_heap
+    }
+
+    /// The variable's score, where a part in the very last conflict counts 1.
+    pub fn recent_conflicts(&self, variable: Var) -> f64 {
+        self.heap.score(variable) / self.heap.increment
+    }
+
     pub fn activity(&self, variable: Var) -> f64 {
         if self.uses_heap { self.heap.score(variable) } else { self.queue.stamp(variable) as f64 }
     }
