@@ -18,6 +18,7 @@ mod pddl;
 mod plan;
 mod planner;
 mod schedule;
+mod solving;
 mod task;
 
 pub use input::{Diagnostic, Diagnostics, Location, Severity};
@@ -25,3 +26,5 @@ pub use num::{ParseRationalError, Rational};
 pub use plan::{Action, Change, Fault, Metric, Optimality, Plan, Step};
 pub use planner::{Error, NoPlan, Options, Outcome, Task};
 pub use task::Semantics;
+pub use lcnf::Optimum;
+pub use solving::{Lcnf, LcnfSolution};

@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::{Exit, Session, check, plan, validate};
+use super::{Exit, Session, check, plan, solve, translate, validate};
 
 const AFTER_HELP: &str = "\
 Any input may be `-` for standard input.
@@ -40,6 +40,10 @@ pub enum Command {
     Dtp(super::dtp::Arguments),
     /// Print a random disjunctive temporal problem
     RandomDtp(super::dtp::random::Arguments),
+    /// Write the formula of a task at one horizon
+    Translate(translate::Arguments),
+    /// Solve a formula in LCNF, DIMACS or SMT-LIB
+    Solve(solve::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod console;
 mod dtp;
+mod engine;
 mod exit;
 mod failure;
 mod files;
@@ -13,6 +14,9 @@ mod output;
 mod plan;
 mod render;
 mod session;
+mod solve;
+mod symbols;
+mod translate;
 mod validate;
 mod watchdog;
 
@@ -46,6 +50,8 @@ fn run(line: &CommandLine, session: &'static Session) -> anyhow::Result<Exit> {
         Some(Command::Validate(arguments)) => validate::run(arguments, session),
         Some(Command::Dtp(arguments)) => dtp::run(arguments, session),
         Some(Command::RandomDtp(arguments)) => dtp::random::run(arguments, session),
+        Some(Command::Translate(arguments)) => translate::run(arguments, session),
+        Some(Command::Solve(arguments)) => solve::run(arguments, session),
         Some(Command::Completions { shell }) => arguments::completions(*shell, session),
     }
 }

@@ -109,7 +109,7 @@ fn signed(literal: Lit) -> i64 {
 }
 
 /// Writes the clauses of a formula that has no triggers, with names and labels as comments.
-pub fn write(formula: &Formula, out: &mut impl Write) -> io::Result<()> {
+pub fn write(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
     debug_assert!(formula.triggers().is_empty());
     for variable in formula.booleans() {
         if let Some(name) = formula.boolean_name(variable) {
@@ -130,7 +130,7 @@ pub fn write(formula: &Formula, out: &mut impl Write) -> io::Result<()> {
 }
 
 /// Writes the `v` lines of the SAT competitions.
-pub fn write_model(model: &Model, out: &mut impl Write) -> io::Result<()> {
+pub fn write_model(model: &Model, out: &mut dyn Write) -> io::Result<()> {
     const PER_LINE: usize = 10;
     write!(out, "v")?;
     for (number, &value) in model.booleans.iter().enumerate().skip(1) {

@@ -162,6 +162,17 @@ impl Formula {
         self.labels.as_ref().map(|labels| labels.numerics[variable.index()].as_str())
     }
 
+    pub fn log_size(&self, stage: &str) {
+        let (booleans, numerics) = (self.boolean_count - 1, self.sorts.len());
+        tracing::info!(
+            booleans,
+            numerics,
+            clauses = self.clause_count(),
+            triggers = self.triggers.len(),
+            "{stage}"
+        );
+    }
+
     /// The Boolean variables but for the constant.
     pub fn booleans(&self) -> impl Iterator<Item = Var> + use<> {
         (1..self.boolean_count).map(Var)

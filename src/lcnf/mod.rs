@@ -2,6 +2,7 @@
 
 mod difference;
 pub mod dimacs;
+mod file;
 mod formula;
 mod literal;
 mod model;
@@ -10,6 +11,7 @@ mod sum;
 pub mod text;
 
 pub use difference::{Difference, Edge, Grid, ORIGIN, common_sort};
+pub use file::FormulaFile;
 pub use formula::{Direction, Formula, Objective, Sort};
 pub use literal::{Lit, NumVar, Var};
 pub use model::{Model, Optimum};

@@ -27,7 +27,7 @@ impl Script {
         model: &Model,
         optimum: Option<&Optimum>,
         with_model: bool,
-        out: &mut impl Write,
+        out: &mut dyn Write,
     ) -> io::Result<()> {
         let unasked = [(Request::Objectives, optimum.is_some()), (Request::Model, with_model)];
         let unasked = unasked.iter().filter(|(request, due)| *due && !query.requests.contains(request));

@@ -1,1 +1,140 @@
+use super::*;
+use crate::input::{Diagnostic, Severity, Source};
+use crate::lcnf::text;
+use crate::lpsat::{Answer, Options, Solver};
 
+const VARIABLES: &str = "(declare-const p Bool) (declare-fun q () Bool) (declare-const r Bool)
+    (declare-const x Real) (declare-const y Real) (declare-const |n| Int)";
+
+fn parse(commands: &str) -> Result<Script, Diagnostic> {
+    read(&Source::new("test.smt2", format!("{VARIABLES} {commands}")).unwrap(), Formula::default())
+}
+
+fn answers(script: &Script) -> String {
+    let mut solver = Solver::new(&Options::default());
+    solver.load(&script.formula);
+    let mut out = Vec::new();
+    for query in &script.queries {
+        let satisfiable = solver.solve(&query.assumptions, u64::MAX) == Answer::Sat;
+        out.extend(if satisfiable { "sat " } else { "unsat " }.bytes());
+        if satisfiable {
+            assert!(script.is_satisfied(query, &solver.model()));
+            script.respond(query, &solver.model(), None, false, &mut out).unwrap();
+        }
+    }
+    String::from_utf8(out).unwrap().trim_end().to_owned()
+}
+
+#[test]
+fn each_operator_obeys_its_laws() {
+    let functions = "(define-fun larger ((x Real) (other Real)) Real (ite (< x other) other x))
+        (define-fun above-y ((value Real)) Bool (> (larger value value) y))";
+    for law in [
+        "(= (=> p q r) (or (not p) (not q) r))",
+        "(= (xor p q r) (= p (= q r)))",
+        "(= (ite p q r) (or (and p q) (and (not p) r)))",
+        "(= (= p q r) (or (and p q r) (not (or p q r))))",
+        "(not (distinct p q r))",
+        "(= (distinct x y 1) (not (or (= x y) (= y 1) (= 1 x))))",
+        "(= (> 3 x y) (and (< y x) (not (>= x 3))))",
+        "(= (- x y 1) (+ (- y) (* 0.5 x 2) (/ -6 3 2)))",
+        "(>= (abs x) (larger x (- x)) 0)",
+        "(=> (= n (- 7)) (and (= (div n 2) (- 4)) (= (div n (- 2)) 4) (= (mod n (- 2)) 1)))",
+        "(=> (= x (- 1.5)) (and (= (to_int x) (- 2)) (not (is_int x)) (is_int (* 2 x))))",
+        "(=> (and ((_ divisible 3) n) (< 0 (to_real n) 5)) (= n 3))",
+        "(= (let ((x y) (y x)) (let ((x (- x y))) x)) (- y x))",
+        "(= (let ((y 0)) (above-y x)) (> x y))",
+        "(= (! (AND p TRUE) :named same :weight (1 2)) same p)",
+    ] {
+        let denied = parse(&format!("{functions} (assert (not {law}))")).unwrap();
+        assert_eq!(answers(&denied), "unsat", "{law}");
+        assert_eq!(answers(&parse(&format!("{functions} (assert {law})")).unwrap()), "sat", "{law}");
+    }
+}
+
+#[test]
+fn scopes_and_requests_are_answered_in_order() {
+    let script = parse(
+        r#"(set-info :source |a ) b|) (echo "say ""("" ;") (assert (= (* 3 x) (- 1)))
+        (push 2) (declare-const z Real) (assert (< z x z)) (check-sat)
+        (pop 1) (declare-const z Bool) (check-sat-assuming (p (not p)))
+        (assert (and z p q r (= y 2) (= n 2))) (check-sat) (get-value ((+ x 1) (not z))) (get-model)
+        (pop 1) (check-sat-assuming ((not p))) (assert false) (exit) ignored"#,
+    );
+    let expected = "unsat unsat sat (((+ x 1) (/ 2.0 3.0))\n ((not z) false))\n(
+  (define-fun p () Bool true)\n  (define-fun q () Bool true)\n  (define-fun r () Bool true)
+  (define-fun x () Real (- (/ 1.0 3.0)))\n  (define-fun y () Real 2.0)\n  (define-fun |n| () Int 2)
+  (define-fun z () Bool true)\n)\nsat";
+    assert_eq!(answers(&script.unwrap()), expected);
+}
+
+#[test]
+fn clauses_get_no_new_variables_and_triggers_stay_positive() {
+    let script = parse("(assert (and (=> p (and (< x 1) q)) (or p (not (< x 1)) (or r (distinct x y)))))");
+    let mut written = Vec::new();
+    text::write(&script.unwrap().formula, &[], &mut written).unwrap();
+    let expected = "lcnf 1\n\nreal x0 x1\nint x2\nbool b1 b2 b3\nb4 => x0 < 1\nb5 => x0 >= 1\nb6 => x1 < x0\n\
+        b7 => x1 > x0\n~b1 | b2\n~b1 | b4\nb1 | b5 | b3 | b6 | b7\n";
+    assert_eq!(String::from_utf8(written).unwrap(), expected);
+}
+
+#[test]
+fn deep_and_shared_terms_take_linear_space_and_no_stack() {
+    const DEPTH: usize = 20_000;
+    for (opening, innermost, closing) in [
+        ("(or p (and q ", "r", "))"),
+        ("(let ((p (xor p q)) (x (+ x x (- x)))) ", "(or p (< x 0))", ")"),
+        ("(ite p (not ", "r", ") q)"),
+    ] {
+        let term = [&opening.repeat(DEPTH), innermost, &closing.repeat(DEPTH)].concat();
+        let formula = parse(&format!("(assert {term})")).unwrap().formula;
+        assert!(formula.clauses().flatten().count() <= 12 * DEPTH, "{opening}");
+    }
+}
+
+#[test]
+fn faults_are_named_and_told_from_what_is_unsupported() {
+    use Severity::{Invalid, Unsupported};
+    let squares = format!("(assert (let ((x 3)) {}", "(let ((x (* x x))) ".repeat(40));
+    for (commands, severity, cause) in [
+        ("(assert (< x z))", Invalid, "`z` is not declared"),
+        ("(assert (or p x))", Invalid, "takes a Boolean"),
+        ("(assert (not p q))", Invalid, "takes one argument"),
+        ("(assert x)", Invalid, "only a Boolean"),
+        ("(assert (or p q)", Invalid, "the file ends"),
+        ("(assert |p)", Invalid, "never closed"),
+        ("(assert (< x 1,5))", Invalid, "decimal comma"),
+        ("(declare-const p Real)", Invalid, "declared twice"),
+        ("(define-fun f ((a Real)) Bool (f a)) (assert (f 1))", Invalid, "not yet defined"),
+        ("(define-fun f ((a Real)) Bool p) (assert (f p))", Invalid, "1 argument"),
+        ("(push 1) (pop 2)", Invalid, "pops more"),
+        (&squares, Invalid, "beyond the limit"),
+        ("(assert (< (* x y) 1))", Unsupported, "not linear"),
+        ("(assert (< (mod n 0) 1))", Unsupported, "divides by zero"),
+        ("(declare-fun f (Real) Real)", Unsupported, "uninterpreted"),
+        ("(assert (forall ((z Real)) p))", Unsupported, "quantifiers"),
+        ("(minimize x) (maximize y)", Unsupported, "more than one objective"),
+    ] {
+        let error = parse(commands).unwrap_err();
+        assert!(error.severity == severity && error.message.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn the_writer_inlines_positive_triggers_and_keeps_sorts_apart() {
+    let lcnf = "lcnf 1\nreal x\nint n\nonce => x + n/2 > 1\ntwice => n/2 <= 1/3\nboth => x = 0\n\
+        [goal]\nonce | twice\ntwice | ~both\nmaximize n - 1";
+    let mut written = Vec::new();
+    write(&text::read(&Source::new("test", lcnf).unwrap()).unwrap().formula, &mut written).unwrap();
+    let expected = "(set-info :smt-lib-version 2.6)\n(set-logic QF_LIRA)
+(declare-const x0 Real) ; x\n(declare-const x1 Int) ; n
+(define-fun b2 () Bool (<= (* 3 x1) 2)) ; twice
+(declare-const b3 Bool) ; both\n(assert (=> b3 (= x0 0.0)))
+; goal\n(assert (or (> (+ x0 (* (/ 1.0 2.0) (to_real x1))) 1.0) b2))\n(assert (or b2 (not b3)))
+(maximize (+ x1 (- 1)))\n(check-sat)\n(get-objectives)\n";
+    assert_eq!(String::from_utf8(written).unwrap(), expected);
+    assert_eq!(
+        answers(&read(&Source::new("back", expected).unwrap(), Formula::default()).unwrap()),
+        "sat (objectives\n)"
+    );
+}

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use crate::lcnf::{Direction, Formula, Lit, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational};
 
-pub fn write(formula: &Formula, out: &mut impl Write) -> io::Result<()> {
+pub fn write(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "(set-info :smt-lib-version 2.6)\n(set-logic {})", logic(formula))?;
     let comment = |name: Option<&str>| name.map(|name| format!(" ; {name}")).unwrap_or_default();
     for (variable, sort) in formula.numerics().zip(formula.sorts()) {

@@ -10,6 +10,7 @@ mod tests;
 mod write;
 
 pub use display::Spelling;
+pub use names::Meaning;
 pub use read::read;
 pub use write::write;
 
@@ -27,6 +28,12 @@ pub struct Document {
     /// The symbol table, with the place of each entry.
     pub symbols: Vec<(Symbol, Span)>,
     names: names::Names,
+}
+
+impl Document {
+    pub fn meaning(&self, name: &str) -> Option<Meaning> {
+        self.names.get(name)
+    }
 }
 
 /// An entry of the symbol table: it tells a decoder what some variables mean. Solvers ignore it.

@@ -28,7 +28,7 @@ pub fn write(
     formula: &Formula,
     model: Option<&Model>,
     optimum: Option<&Optimum>,
-    out: &mut impl Write,
+    out: &mut dyn Write,
 ) -> io::Result<()> {
     writeln!(out, "solution {VERSION}\nformula {}", fingerprint(formula_file))?;
     let Some(model) = model else { return Ok(()) };

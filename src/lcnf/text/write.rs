@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Spelling, Symbol, SymbolValue, VERSION};
 use crate::lcnf::{Direction, Formula, Sort};
 
-pub fn write(formula: &Formula, symbols: &[Symbol], out: &mut impl Write) -> io::Result<()> {
+pub fn write(formula: &Formula, symbols: &[Symbol], out: &mut dyn Write) -> io::Result<()> {
     let spelling = Spelling::new(formula);
     writeln!(out, "lcnf {VERSION}\n")?;
     for (sort, run) in &formula.numerics().chunk_by(|variable| formula.sorts()[variable.index()]) {
@@ -49,7 +49,7 @@ pub fn write(formula: &Formula, symbols: &[Symbol], out: &mut impl Write) -> io:
     Ok(())
 }
 
-fn declare(keyword: &str, names: impl Iterator<Item = String>, out: &mut impl Write) -> io::Result<()> {
+fn declare(keyword: &str, names: impl Iterator<Item = String>, out: &mut dyn Write) -> io::Result<()> {
     const WIDTH: usize = 100;
     let mut line = keyword.to_owned();
     for name in names {

@@ -1,0 +1,83 @@
+//! `mplan translate`: the formula that says that a plan of at most so many steps exists.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::ValueEnum;
+use clap::ValueHint::FilePath;
+
+use super::{Exit, Session, symbols};
+use crate::input::{Diagnostic, Severity, limits};
+use crate::lcnf::{Formula, dimacs, smtlib, text};
+use crate::task::Semantics;
+use crate::{encode, ground};
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// With the symbol table that `mplan decode` needs
+    Lcnf,
+    /// SMT-LIB 2, for SMT solvers
+    Smtlib,
+    /// For SAT solvers, if the formula has no constraints
+    Dimacs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Encoding {
+    /// A step holds actions that --semantics lets share it
+    Step,
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The PDDL domain
+    #[arg(value_hint = FilePath)]
+    domain: PathBuf,
+    /// The PDDL problem
+    #[arg(value_hint = FilePath)]
+    problem: PathBuf,
+    /// The most steps that a plan may have
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(limits::HORIZON)))]
+    horizon: u32,
+    /// The format of the formula
+    #[arg(long, value_name = "FORMAT", default_value = "lcnf")]
+    to: Format,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE", value_hint = FilePath)]
+    output: Option<PathBuf>,
+    /// How plans become formulas
+    #[arg(long, default_value = "step")]
+    encoding: Encoding,
+    /// When actions may share a step [default: forall]
+    #[arg(long)]
+    semantics: Option<Semantics>,
+    /// Add the :metric as the objective, or else the number of actions
+    #[arg(long)]
+    optimize: bool,
+}
+
+pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
+    let &Arguments { horizon, to, encoding, semantics, optimize, .. } = arguments;
+    let model = session.read_task(&arguments.domain, Some(&arguments.problem))?;
+    arguments.output.iter().try_for_each(|path| session.check_output(path))?;
+    let task = ground::ground(&model, optimize)?.task;
+    let (mut formula, horizon) = (Formula::named(), horizon as usize);
+    let (table, semantics) = match encoding {
+        Encoding::Step => {
+            let semantics = semantics.unwrap_or_default();
+            (encode::translate(&task, semantics, horizon, optimize, &mut formula), Some(semantics))
+        }
+    };
+    formula.log_size("encoded");
+    if to == Format::Dimacs && (optimize || !formula.triggers().is_empty()) {
+        let message = "DIMACS cannot express this formula, which has linear constraints or an objective";
+        return Err(Diagnostic::new(Severity::Unsupported, message).with_help("use `--to smtlib`").into());
+    }
+    session.write(arguments.output.as_deref(), |out| match to {
+        Format::Lcnf => text::write(&formula, &symbols::store(&model, &task, semantics, &table), out),
+        Format::Smtlib => smtlib::write(&formula, out),
+        Format::Dimacs => dimacs::write(&formula, out),
+    })?;
+    Ok(Exit::Success)
+}
