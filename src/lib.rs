@@ -22,9 +22,9 @@ mod solving;
 mod task;
 
 pub use input::{Diagnostic, Diagnostics, Location, Severity};
+pub use lcnf::Optimum;
 pub use num::{ParseRationalError, Rational};
 pub use plan::{Action, Change, Fault, Metric, Optimality, Plan, Step};
 pub use planner::{Error, NoPlan, Options, Outcome, Task};
-pub use task::Semantics;
-pub use lcnf::Optimum;
 pub use solving::{Lcnf, LcnfSolution};
+pub use task::Semantics;
