@@ -2,16 +2,19 @@
 
 mod analysis;
 mod cardinality;
+mod clausify;
 mod conditions;
 mod disabling_graph;
 mod exclusion;
 mod fluents;
 mod objective;
+mod pattern;
 mod steps;
 mod switches;
 mod symbols;
 
 pub use analysis::Analysis;
+pub use pattern::PatternEncoding;
 pub use steps::StepEncoding;
 pub use switches::Switch;
 pub use symbols::{ActionSymbol, SymbolTable};

@@ -3,8 +3,10 @@
 mod listing;
 mod outcome;
 mod read;
+mod tidy;
 mod validate;
 
 pub use listing::{Call, Listing};
 pub use outcome::{Action, Change, Metric, Optimality, Plan, Step};
 pub use validate::{Fault, validate_file, validate_found};
+pub use tidy::tidy;

@@ -62,6 +62,17 @@ impl Condition {
         true
     }
 
+    /// Each top-level conjunct as a condition of its own.
+    pub fn conjuncts(&self) -> impl Iterator<Item = Self> + '_ {
+        let comparisons =
+            self.comparisons.iter().map(|test| Self { comparisons: vec![test.clone()], ..Self::default() });
+        let disjunctions = self
+            .disjunctions
+            .iter()
+            .map(|options| Self { disjunctions: vec![options.clone()], ..Self::default() });
+        self.facts.iter().copied().map(Self::literal).chain(comparisons).chain(disjunctions)
+    }
+
     /// Conditions of which one holds exactly when this one fails.
     pub fn negation(&self) -> impl Iterator<Item = Self> + '_ {
         let none_of = |options: &Vec<Self>| {

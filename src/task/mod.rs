@@ -1,6 +1,7 @@
 //! The ground task, where the grounder and the encoders meet, and its analyses.
 
 mod bits;
+mod elimination;
 mod footprint;
 mod interval;
 mod invariant_synthesis;
@@ -9,9 +10,12 @@ mod logic;
 mod model;
 mod regroup;
 mod relaxed_graph;
+mod rolling;
 mod semantics;
 mod state;
+pub mod support;
 
+pub use elimination::eliminate;
 pub use footprint::{Access, StateVariable, Touch};
 pub use interval::{Interval, Side};
 pub use invariant_synthesis::InvariantSynthesis;
@@ -19,5 +23,6 @@ pub use invariants::Invariants;
 pub use model::*;
 pub use regroup::regroup;
 pub use relaxed_graph::RelaxedGraph;
+pub use rolling::Run;
 pub use semantics::Semantics;
 pub use state::{GroundPlan, Occurrence, State};

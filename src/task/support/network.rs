@@ -1,0 +1,253 @@
+//! The task as a graph of needs and of the operators that meet them.
+//!
+//! A need is a fact literal, an inequality or a disjunction. An operator is an effect together with
+//! all that it needs to fire, or one option of a disjunction. Inequalities that differ only in their
+//! constant share a gauge, so links to effects are made once for all of them.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::num::{Linear, Rational, Relation};
+use crate::task::{ActionId, Condition, Effect, Expression, FluentKind, Task, UpdateKind};
+
+/// Fact literals come first, under their own numbers.
+pub type Need = u32;
+pub type OperatorId = u32;
+pub type GaugeId = u32;
+
+pub struct Operator {
+    pub action: Option<ActionId>,
+    pub needs: Vec<Need>,
+    /// Fact literals, or the disjunction that this is an option of.
+    pub gives: Vec<Need>,
+    /// The gauges that it moves, each with its entry in [`Network::rates`].
+    pub moves: Vec<(GaugeId, u32)>,
+}
+
+/// `gauge < limit` or `gauge <= limit`.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Inequality {
+    pub gauge: GaugeId,
+    pub limit: Rational,
+    pub is_strict: bool,
+}
+
+#[derive(Default)]
+pub struct Gauge {
+    pub inequalities: Vec<Need>,
+    /// The operators that may lower it, each with its rate.
+    pub lowerers: Vec<(OperatorId, u32)>,
+}
+
+#[derive(Default)]
+pub struct Network {
+    pub operators: Vec<Operator>,
+    /// By action, the operators of its effects.
+    action_operators: Vec<std::ops::Range<OperatorId>>,
+    pub literal_count: usize,
+    /// By need after the literals; `None` for a disjunction.
+    inequalities: Vec<Option<Inequality>>,
+    pub consumers: Vec<Vec<OperatorId>>,
+    pub givers: Vec<Vec<OperatorId>>,
+    pub forms: IndexSet<Expression, FxBuildHasher>,
+    pub gauges: Vec<Gauge>,
+    /// By how much one use changes a gauge.
+    pub rates: IndexSet<Expression, FxBuildHasher>,
+    /// By rate, if it depends on the state: the need that it be negative.
+    pub rate_needs: Vec<Option<Need>>,
+    /// The goal's conjuncts, each with its needs.
+    pub goals: Vec<(Condition, Vec<Need>)>,
+    /// The number of links, a measure of the work that one pass over the graph takes.
+    pub size: u64,
+}
+
+#[derive(Default)]
+struct Builder {
+    network: Network,
+    inequalities: FxHashMap<Inequality, Need>,
+    disjunctions: FxHashMap<Vec<Condition>, Need>,
+}
+
+impl Network {
+    pub fn new(task: &Task) -> Self {
+        let mut builder = Builder::default();
+        builder.network.literal_count = 2 * task.facts.len();
+        let mut effects = Vec::new();
+        for id in task.action_ids() {
+            let action = task.action(id);
+            let shared = builder.needs(task, &action.precondition);
+            let own: Vec<_> =
+                action.effects.iter().map(|effect| builder.needs(task, &effect.condition)).collect();
+            let first = builder.network.operators.len() as OperatorId;
+            for (effect, mut needs) in action.effects.iter().zip(own) {
+                needs.extend(&shared);
+                let operator = builder.add_operator(
+                    Some(id),
+                    needs,
+                    effect.facts.iter().map(|literal| literal.0).collect(),
+                );
+                effects.extend(Some((operator, effect)).filter(|_| !effect.updates.is_empty()));
+            }
+            builder.network.action_operators.push(first..builder.network.operators.len() as OperatorId);
+        }
+        builder.network.goals = task
+            .goal
+            .conjuncts()
+            .map(|goal| (builder.needs(task, &goal), goal))
+            .map(|(needs, goal)| (goal, needs))
+            .collect();
+        builder.link_gauges(task, &effects);
+        builder.finish()
+    }
+
+    pub fn need_count(&self) -> usize {
+        self.literal_count + self.inequalities.len()
+    }
+
+    #[inline]
+    pub fn inequality(&self, need: Need) -> Option<&Inequality> {
+        self.inequalities[(need as usize).checked_sub(self.literal_count)?].as_ref()
+    }
+
+    #[inline]
+    pub fn operator(&self, operator: OperatorId) -> &Operator {
+        &self.operators[operator as usize]
+    }
+
+    pub fn operators_of(&self, action: ActionId) -> std::ops::Range<OperatorId> {
+        self.action_operators[action.index()].clone()
+    }
+
+    /// The fact literals that the operator makes false.
+    pub fn deletes(&self, operator: OperatorId) -> impl Iterator<Item = Need> {
+        let operator = self.operator(operator);
+        operator.gives.iter().filter(|_| operator.action.is_some()).map(|literal| literal ^ 1)
+    }
+}
+
+impl Builder {
+    fn add_operator(
+        &mut self,
+        action: Option<ActionId>,
+        mut needs: Vec<Need>,
+        gives: Vec<Need>,
+    ) -> OperatorId {
+        needs.sort_unstable();
+        needs.dedup();
+        self.network.operators.push(Operator { action, needs, gives, moves: Vec::new() });
+        self.network.operators.len() as OperatorId - 1
+    }
+
+    fn add_need(&mut self, inequality: Option<Inequality>) -> Need {
+        self.network.inequalities.push(inequality);
+        self.network.need_count() as Need - 1
+    }
+
+    fn needs(&mut self, task: &Task, condition: &Condition) -> Vec<Need> {
+        let mut needs: Vec<Need> = condition.facts.iter().map(|literal| literal.0).collect();
+        for test in &condition.comparisons {
+            needs.extend(self.inequality(task, &test.expression, test.relation == Relation::Less));
+            if test.relation == Relation::Equal {
+                needs.extend(self.inequality(task, &-&test.expression, false));
+            }
+        }
+        for options in &condition.disjunctions {
+            needs.push(self.disjunctions.get(options).copied().unwrap_or_else(|| {
+                let need = self.add_need(None);
+                for option in options {
+                    let option_needs = self.needs(task, option);
+                    self.add_operator(None, option_needs, vec![need]);
+                }
+                self.disjunctions.insert(options.clone(), need);
+                need
+            }));
+        }
+        needs
+    }
+
+    /// The need `expression <= 0`, or `< 0`. There is none if the solver picks one of its values.
+    fn inequality(&mut self, task: &Task, expression: &Expression, is_strict: bool) -> Option<Need> {
+        if expression.variables().any(|fluent| task.fluents[fluent.index()].kind != FluentKind::Changing) {
+            return None;
+        }
+        let mut form = expression.scaled(&expression.terms().first()?.1.abs().inverse());
+        let limit = -std::mem::take(&mut form.constant);
+        let gauge = self.network.forms.insert_full(form).0;
+        self.network.gauges.resize_with(self.network.forms.len(), Gauge::default);
+        let inequality = Inequality { gauge: gauge as GaugeId, limit, is_strict };
+        Some(self.inequalities.get(&inequality).copied().unwrap_or_else(|| {
+            let need = self.add_need(Some(inequality.clone()));
+            self.network.gauges[gauge].inequalities.push(need);
+            self.inequalities.insert(inequality, need);
+            need
+        }))
+    }
+
+    /// Links the conditions' gauges to the effects, and then the gauges of the rates that this finds.
+    fn link_gauges(&mut self, task: &Task, effects: &[(OperatorId, &Effect)]) {
+        let mut writers = vec![Vec::new(); task.fluents.len()];
+        for (operator, update) in effects
+            .iter()
+            .flat_map(|(operator, effect)| effect.updates.iter().map(move |update| (*operator, update)))
+        {
+            let change = match update.kind {
+                UpdateKind::Influence => update.value.clone(),
+                UpdateKind::Set => &update.value - &Linear::variable(update.fluent),
+            };
+            writers[update.fluent.index()].push((operator, change));
+        }
+        let condition_gauges = self.network.gauges.len();
+        let mut gauge = 0;
+        while gauge < self.network.gauges.len() {
+            let terms = self.network.forms[gauge].terms().iter();
+            let mut changes: Vec<_> = terms
+                .flat_map(|(fluent, factor)| {
+                    writers[fluent.index()]
+                        .iter()
+                        .map(|(operator, change)| (*operator, change.scaled(factor)))
+                })
+                .collect();
+            changes.sort_by_key(|change| change.0);
+            changes.dedup_by(|later, kept| {
+                let is_same = later.0 == kept.0;
+                if is_same {
+                    kept.1 = &kept.1 + &later.1;
+                }
+                is_same
+            });
+            for (operator, rate) in changes {
+                self.link(task, gauge, operator, rate, gauge < condition_gauges);
+            }
+            gauge += 1;
+        }
+    }
+
+    fn link(&mut self, task: &Task, gauge: usize, operator: OperatorId, rate: Expression, adds_needs: bool) {
+        if rate.as_constant().is_some_and(Rational::is_zero) {
+            return;
+        }
+        let may_lower = rate.as_constant().is_none_or(Rational::is_negative);
+        let index = self.network.rates.get_index_of(&rate).unwrap_or_else(|| {
+            let need = if adds_needs { self.inequality(task, &rate, true) } else { None };
+            self.network.rate_needs.push(need);
+            self.network.rates.insert_full(rate).0
+        }) as u32;
+        self.network.operators[operator as usize].moves.push((gauge as GaugeId, index));
+        if may_lower {
+            self.network.gauges[gauge].lowerers.push((operator, index));
+        }
+    }
+
+    fn finish(self) -> Network {
+        let mut network = self.network;
+        network.consumers = vec![Vec::new(); network.need_count()];
+        network.givers = vec![Vec::new(); network.need_count()];
+        network.size = network.need_count() as u64;
+        for (operator, id) in network.operators.iter().zip(0..) {
+            operator.needs.iter().for_each(|&need| network.consumers[need as usize].push(id));
+            operator.gives.iter().for_each(|&need| network.givers[need as usize].push(id));
+            network.size += (1 + operator.needs.len() + operator.gives.len() + operator.moves.len()) as u64;
+        }
+        network
+    }
+}
