@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::ValueEnum;
 use clap::ValueHint::FilePath;
 
+use super::failure::UsageError;
 use super::{Exit, Session, symbols};
 use crate::input::{Diagnostic, Severity, limits};
 use crate::lcnf::{Formula, dimacs, smtlib, text};
@@ -26,6 +27,8 @@ enum Format {
 enum Encoding {
     /// A step holds actions that --semantics lets share it
     Step,
+    /// A step runs all actions in a fixed order, each any number of times
+    Pattern,
 }
 
 #[derive(clap::Args)]
@@ -68,6 +71,10 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
             let semantics = semantics.unwrap_or_default();
             (encode::translate(&task, semantics, horizon, optimize, &mut formula), Some(semantics))
         }
+        Encoding::Pattern if optimize || semantics.is_some() => {
+            bail!(UsageError("--optimize and --semantics apply only to `--encoding step`".into()))
+        }
+        Encoding::Pattern => (encode::translate_patterns(&task, horizon, &mut formula), None),
     };
     formula.log_size("encoded");
     if to == Format::Dimacs && (optimize || !formula.triggers().is_empty()) {

@@ -14,7 +14,7 @@ mod switches;
 mod symbols;
 
 pub use analysis::Analysis;
-pub use pattern::PatternEncoding;
+pub use pattern::{PatternEncoding, translate_patterns};
 pub use steps::StepEncoding;
 pub use switches::Switch;
 pub use symbols::{ActionSymbol, SymbolTable};

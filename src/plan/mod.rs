@@ -8,5 +8,5 @@ mod validate;
 
 pub use listing::{Call, Listing};
 pub use outcome::{Action, Change, Metric, Optimality, Plan, Step};
-pub use validate::{Fault, validate_file, validate_found};
 pub use tidy::tidy;
+pub use validate::{Fault, validate_file, validate_found};

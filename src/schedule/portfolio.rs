@@ -9,11 +9,22 @@ use crate::lpsat::Options;
 use crate::task::{Semantics, Task};
 
 /// The plan is a valid sequence of actions, and the same for any number of `threads`.
-pub fn portfolio(task: &Task, options: &Options, memory_bytes: u64, threads: usize, is_stopped: &(dyn Fn() -> bool + Sync)) -> Finish {
+pub fn portfolio(
+    task: &Task,
+    options: &Options,
+    memory_bytes: u64,
+    threads: usize,
+    is_stopped: &(dyn Fn() -> bool + Sync),
+) -> Finish {
     let guide = OnceLock::new();
-    let patterns = |approach, share| Runner { strategy: Box::new(PatternSearch::new(task, &guide, approach, options.clone())), share };
+    let patterns = |approach, share| Runner {
+        strategy: Box::new(PatternSearch::new(task, &guide, approach, options.clone())),
+        share,
+    };
     let steps = |settings, share| Runner { strategy: Box::new(StepSearch::new(task, settings)), share };
-    let share = |name, default| crate::tune::get(name, if crate::tune::get("ONLY", 0.0) > 0.0 { 0.0 } else { default }) as u64;
+    let share = |name, default| {
+        crate::tune::get(name, if crate::tune::get("ONLY", 0.0) > 0.0 { 0.0 } else { default }) as u64
+    };
     let mut runners = vec![
         patterns(Approach::Staged, share("S", 8.0)),
         patterns(Approach::Widening, share("W", 3.0)),

@@ -42,7 +42,9 @@ impl Track<'_> {
     /// The runners that could still win.
     fn contenders(&self) -> impl Iterator<Item = Moment> {
         let moments = self.clocks.iter().enumerate().filter_map(|(index, clock)| Some(((*clock)?, index)));
-        moments.filter(|moment| !self.is_abandoned && self.verdict.as_ref().is_none_or(|verdict| *moment < verdict.0))
+        moments.filter(|moment| {
+            !self.is_abandoned && self.verdict.as_ref().is_none_or(|verdict| *moment < verdict.0)
+        })
     }
 }
 
@@ -71,7 +73,9 @@ impl<'s> Race<'s> {
         let _departure = Departure(self);
         let mut track = self.lock();
         while track.contenders().next().is_some() {
-            let Some(moment @ (clock, index)) = track.contenders().filter(|moment| track.runners[moment.1].is_some()).min() else {
+            let Some(moment @ (clock, index)) =
+                track.contenders().filter(|moment| track.runners[moment.1].is_some()).min()
+            else {
                 track = self.changed.wait(track).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
@@ -80,11 +84,15 @@ impl<'s> Race<'s> {
             }
             let mut runner = track.runners[index].take().expect("the runner is free");
             drop(track);
-            let (progress, spent) = runner.strategy.advance((clock / 10).clamp(SLICE_RANGE.0, SLICE_RANGE.1) * runner.share);
+            let (progress, spent) =
+                runner.strategy.advance((clock / 10).clamp(SLICE_RANGE.0, SLICE_RANGE.1) * runner.share);
             track = self.lock();
-            track.clocks[index] = matches!(progress, Progress::Searching).then(|| clock + spent / runner.share + 1);
+            track.clocks[index] =
+                matches!(progress, Progress::Searching).then(|| clock + spent / runner.share + 1);
             track.runners[index] = Some(runner);
-            if matches!(progress, Progress::Found(_) | Progress::Unsolvable) && track.verdict.as_ref().is_none_or(|other| moment < other.0) {
+            if matches!(progress, Progress::Found(_) | Progress::Unsolvable)
+                && track.verdict.as_ref().is_none_or(|other| moment < other.0)
+            {
                 track.verdict = Some((moment, progress));
             }
             self.changed.notify_all();
@@ -96,7 +104,12 @@ impl<'s> Race<'s> {
 pub fn race(runners: Vec<Runner>, threads: usize, is_stopped: &(dyn Fn() -> bool + Sync)) -> Finish {
     let helpers = threads.min(runners.len()).saturating_sub(1);
     let clocks = vec![Some(0); runners.len()];
-    let track = Track { runners: runners.into_iter().map(Some).collect(), clocks, verdict: None, is_abandoned: false };
+    let track = Track {
+        runners: runners.into_iter().map(Some).collect(),
+        clocks,
+        verdict: None,
+        is_abandoned: false,
+    };
     let race = Race { track: Mutex::new(track), changed: Condvar::new() };
     // Most small tasks are done before a thread would have started.
     race.work(|clock| clock < 10 * SLICE_RANGE.0 && !is_stopped());
@@ -104,7 +117,9 @@ pub fn race(runners: Vec<Runner>, threads: usize, is_stopped: &(dyn Fn() -> bool
         std::thread::scope(|scope| {
             for _ in 0..helpers {
                 // Without the thread the race is only slower.
-                _ = std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, || race.work(|_| !is_stopped()));
+                _ = std::thread::Builder::new()
+                    .stack_size(64 << 20)
+                    .spawn_scoped(scope, || race.work(|_| !is_stopped()));
             }
             race.work(|_| !is_stopped());
         });
@@ -119,7 +134,13 @@ pub fn race(runners: Vec<Runner>, threads: usize, is_stopped: &(dyn Fn() -> bool
     }
     let statistics = strategies.iter().map(|strategy| strategy.statistics()).sum();
     match verdict {
-        Some(((_, index), progress)) => Finish { progress, winner: Some(strategies[index].name()), statistics },
-        None => Finish { progress: if is_decided { Progress::Exhausted } else { Progress::Searching }, winner: None, statistics },
+        Some(((_, index), progress)) => {
+            Finish { progress, winner: Some(strategies[index].name()), statistics }
+        }
+        None => Finish {
+            progress: if is_decided { Progress::Exhausted } else { Progress::Searching },
+            winner: None,
+            statistics,
+        },
     }
 }

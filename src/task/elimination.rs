@@ -5,7 +5,13 @@ use super::{Condition, Run, State, Task};
 
 /// `runs` must lead from `start` to `goal`, and so does the result. The work is quadratic, so it stops
 /// after about `budget` ticks. Returns the ticks spent as well.
-pub fn eliminate(task: &Task, start: &State, mut runs: Vec<Run>, goal: &Condition, budget: u64) -> (Vec<Run>, u64) {
+pub fn eliminate(
+    task: &Task,
+    start: &State,
+    mut runs: Vec<Run>,
+    goal: &Condition,
+    budget: u64,
+) -> (Vec<Run>, u64) {
     let (mut state, mut end, mut counts) = (start.clone(), start.clone(), Vec::new());
     let (mut position, mut ticks) = (0, 0);
     while position < runs.len() && ticks < budget {

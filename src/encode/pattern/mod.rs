@@ -14,11 +14,25 @@ use super::clausify::Clausify;
 use super::{ActionSymbol, SymbolTable};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational, Relation};
+use crate::task::support::{Estimate, Guide, Selection};
 use crate::task::{
     ActionId, Condition, Expression, FluentId, FluentKind, Interval, Occurrence, Run, State, Task, UpdateKind,
 };
 
 type Term = Linear<NumVar>;
+
+/// Writes into `formula` that `horizon` runs through the pattern of all actions reach the goal.
+pub fn translate_patterns(task: &Task, horizon: usize, formula: &mut Formula) -> SymbolTable {
+    let Guide { network, ranges, .. } = Guide::new(task);
+    let estimate = Estimate::new(task, &network, &task.initial, 0);
+    let mut selection = Selection::new(&network, &estimate, []);
+    selection.complete(&network, &estimate);
+    let pattern = selection.patterns(&network, &estimate).outward;
+    let mut encoding = PatternEncoding::new(task, &task.initial, &ranges, false, formula);
+    (0..horizon).for_each(|_| encoding.add_step(formula, pattern.iter().copied()));
+    encoding.require(formula, Lit::TRUE, &task.goal);
+    encoding.symbols
+}
 
 pub struct PatternEncoding<'t> {
     cursor: Cursor<'t>,

@@ -1,11 +1,11 @@
 //! One pattern formula for one stage: reach the target, or failing that get numerically closer.
 
-use super::guide::Guide;
 use super::target::Target;
 use crate::encode::PatternEncoding;
 use crate::lcnf::{Direction, Formula, Lit, NumVar, Objective};
 use crate::lpsat::{Optimization, Optimizer, Options, Solver, Statistics};
 use crate::num::Linear;
+use crate::task::support::Guide;
 use crate::task::{ActionId, Run, State};
 
 /// In getting closer, a unit of distance is worth this many actions.
@@ -42,24 +42,47 @@ fn minimizer(expression: Linear<NumVar>, assumption: Lit) -> Optimizer {
 }
 
 impl<'g> Attempt<'g> {
-    pub fn new<'p>(guide: &'g Guide, start: &State, is_first_stage: bool, steps: impl Iterator<Item = &'p [ActionId]>, target: &Target, options: &Options) -> Self {
+    pub fn new<'p>(
+        guide: &'g Guide,
+        start: &State,
+        is_first_stage: bool,
+        steps: impl Iterator<Item = &'p [ActionId]>,
+        target: &Target,
+        options: &Options,
+    ) -> Self {
         let mut formula = Formula::default();
-        let mut encoding = PatternEncoding::new(guide.task, start, &guide.ranges, !is_first_stage, &mut formula);
+        let mut encoding =
+            PatternEncoding::new(guide.task, start, &guide.ranges, !is_first_stage, &mut formula);
         steps.for_each(|pattern| encoding.add_step(&mut formula, pattern.iter().copied()));
         encoding.require(&mut formula, Lit::TRUE, &target.kept);
         let count = encoding.total_count();
         let fallback = target.approach.as_ref().map(|approach| {
             let is_closer = formula.new_boolean(String::new);
             encoding.require(&mut formula, is_closer, &approach.closer);
-            minimizer(count.plus_scaled(&encoding.value(&approach.distance), &DISTANCE_WEIGHT.into()), is_closer)
+            minimizer(
+                count.plus_scaled(&encoding.value(&approach.distance), &DISTANCE_WEIGHT.into()),
+                is_closer,
+            )
         });
         let is_reached = if fallback.is_some() { formula.new_boolean(String::new) } else { Lit::TRUE };
         encoding.require(&mut formula, is_reached, &target.wanted);
         let mut solver = Solver::new(options);
         solver.load(&formula);
-        let encoding_ticks = 300 + start.facts.len() / 2 + start.values.len() + 3 * formula.clause_count() + 40 * formula.triggers().len();
+        let encoding_ticks = 300
+            + start.facts.len() / 2
+            + start.values.len()
+            + 3 * formula.clause_count()
+            + 40 * formula.triggers().len();
         let optimizer = minimizer(count, is_reached);
-        Self { encoding, solver, optimizer, fallback, reaches_target: true, polish_until: None, encoding_ticks: encoding_ticks as u64 }
+        Self {
+            encoding,
+            solver,
+            optimizer,
+            fallback,
+            reaches_target: true,
+            polish_until: None,
+            encoding_ticks: encoding_ticks as u64,
+        }
     }
 
     pub fn statistics(&self) -> Statistics {
@@ -87,7 +110,11 @@ impl<'g> Attempt<'g> {
             return Outcome::Open;
         };
         let spent = self.ticks();
-        let end = *self.polish_until.get_or_insert(spent + (spent as f64 * crate::tune::get("POLISH", 1.0)) as u64 + crate::tune::get("POLISH0", 20000.0) as u64);
+        let end = *self.polish_until.get_or_insert(
+            spent
+                + (spent as f64 * crate::tune::get("POLISH", 1.0)) as u64
+                + crate::tune::get("POLISH0", 20000.0) as u64,
+        );
         if spent < end && matches!(progress, Optimization::Searching | Optimization::Improved) {
             return Outcome::Open;
         }

@@ -5,7 +5,6 @@
 //! dead end: ever more of the earlier stages are reopened, with the goal that failed moved ahead.
 
 mod attempt;
-mod guide;
 mod ladder;
 mod target;
 
@@ -13,7 +12,6 @@ use std::cmp::Reverse;
 use std::sync::OnceLock;
 
 use attempt::Leg;
-pub use guide::Guide;
 use ladder::Ladder;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -23,7 +21,7 @@ use super::meter::Meter;
 use super::{Progress, Strategy};
 use crate::lpsat::{Options, Statistics};
 use crate::num::Relation;
-use crate::task::support::Estimate;
+use crate::task::support::{Estimate, Guide};
 use crate::task::{FluentId, FluentKind, GroundPlan, Run, State, Task, eliminate};
 
 /// Plans longer than this would not fit in memory once they are written out.
@@ -72,7 +70,12 @@ pub struct PatternSearch<'g> {
 }
 
 impl<'g> PatternSearch<'g> {
-    pub fn new(task: &'g Task, shared_guide: &'g OnceLock<Guide<'g>>, approach: Approach, options: Options) -> Self {
+    pub fn new(
+        task: &'g Task,
+        shared_guide: &'g OnceLock<Guide<'g>>,
+        approach: Approach,
+        options: Options,
+    ) -> Self {
         Self {
             task,
             shared_guide,
@@ -121,7 +124,8 @@ impl<'g> PatternSearch<'g> {
 
     fn begin_stage(&mut self, guide: &'g Guide<'g>) -> Progress {
         let (network, is_staged) = (&guide.network, self.approach == Approach::Staged);
-        let unmet: Vec<_> = (0..network.goals.len()).filter(|&goal| !self.state.satisfies(&network.goals[goal].0)).collect();
+        let unmet: Vec<_> =
+            (0..network.goals.len()).filter(|&goal| !self.state.satisfies(&network.goals[goal].0)).collect();
         if self.stages.iter().map(|stage| Run::total(&stage.runs)).sum::<u64>() > MOST_ACTIONS {
             return Progress::Exhausted;
         }
@@ -139,11 +143,26 @@ impl<'g> PatternSearch<'g> {
             self.reopen(lost);
             return Progress::Searching;
         }
-        let nearest = *unmet.iter().min_by_key(|&&goal| (Reverse(self.urgency[goal]), cost(goal).to_bits())).expect("a goal is unmet");
-        tracing::trace!("stage {}: {} unmet, goal {nearest} at cost {}", self.stages.len(), unmet.len(), cost(nearest));
+        let nearest = *unmet
+            .iter()
+            .min_by_key(|&&goal| (Reverse(self.urgency[goal]), cost(goal).to_bits()))
+            .expect("a goal is unmet");
+        tracing::trace!(
+            "stage {}: {} unmet, goal {nearest} at cost {}",
+            self.stages.len(),
+            unmet.len(),
+            cost(nearest)
+        );
         let wanted = if is_staged { std::slice::from_ref(&nearest) } else { &unmet };
         let target = Target::new(network, &self.state, wanted, &unmet, is_staged);
-        let ladder = Ladder::new(guide, self.state.clone(), self.stages.is_empty(), estimate, target, self.approach == Approach::Plain);
+        let ladder = Ladder::new(
+            guide,
+            self.state.clone(),
+            self.stages.is_empty(),
+            estimate,
+            target,
+            self.approach == Approach::Plain,
+        );
         self.meter.charge(ladder.statistics().ticks);
         self.ladder = Some((ladder, nearest));
         Progress::Searching
@@ -156,10 +175,12 @@ impl<'g> PatternSearch<'g> {
     }
 
     fn finish_stage(&mut self, Leg { runs, start, reaches_target }: Leg) {
-        let Target { kept: mut achieved, wanted, approach, .. } = self.close_ladder().expect("a stage is in progress");
+        let Target { kept: mut achieved, wanted, approach, .. } =
+            self.close_ladder().expect("a stage is in progress");
         let after = |runs: &[Run]| {
             let mut state = start.clone();
-            let is_valid = runs.iter().all(|run| state.repeat(self.task, &run.occurrence, run.count) == run.count);
+            let is_valid =
+                runs.iter().all(|run| state.repeat(self.task, &run.occurrence, run.count) == run.count);
             assert!(is_valid, "a pattern's model is a valid sequence of actions");
             state
         };
@@ -183,8 +204,14 @@ impl<'g> PatternSearch<'g> {
         if self.unmet < self.fewest_unmet {
             (self.fewest_unmet, self.reopening) = (self.unmet, 1);
         }
-        tracing::trace!("dead end at stage {} with {} unmet, reopening {}", self.stages.len(), self.unmet, self.reopening);
-        let (lowest, highest) = self.urgency.iter().fold((0, 0), |(low, high), &urgency| (urgency.min(low), urgency.max(high)));
+        tracing::trace!(
+            "dead end at stage {} with {} unmet, reopening {}",
+            self.stages.len(),
+            self.unmet,
+            self.reopening
+        );
+        let (lowest, highest) =
+            self.urgency.iter().fold((0, 0), |(low, high), &urgency| (urgency.min(low), urgency.max(high)));
         self.urgency[goal] = if self.stages.is_empty() { lowest - 1 } else { highest + 1 };
         let kept = self.stages.len().saturating_sub(self.reopening);
         self.reopening *= 2;
@@ -198,10 +225,14 @@ impl<'g> PatternSearch<'g> {
     }
 
     fn plan(&self) -> GroundPlan {
-        let steps = self.stages.iter().flat_map(|stage| Run::expand(&stage.runs)).map(|occurrence| vec![occurrence]);
+        let steps =
+            self.stages.iter().flat_map(|stage| Run::expand(&stage.runs)).map(|occurrence| vec![occurrence]);
         let fluents = self.task.fluents.iter().zip(&self.state.values).zip(0..);
         let chosen = fluents.filter(|((fluent, _), _)| fluent.kind == FluentKind::Chosen);
-        GroundPlan { steps: steps.collect(), chosen: chosen.map(|((_, value), index)| (FluentId(index), value.clone())).collect() }
+        GroundPlan {
+            steps: steps.collect(),
+            chosen: chosen.map(|((_, value), index)| (FluentId(index), value.clone())).collect(),
+        }
     }
 }
 

@@ -35,22 +35,38 @@ pub fn compared_to(state: &State, relation: Relation, expression: &Expression) -
 
 impl Target {
     /// `wanted` and `unmet` are positions among the network's goals, the first a subset of the second.
-    pub fn new(network: &Network, state: &State, wanted: &[usize], unmet: &[usize], may_approach: bool) -> Self {
-        let mut target = Self { kept: Condition::default(), wanted: Condition::default(), approach: None, needs: Vec::new() };
+    pub fn new(
+        network: &Network,
+        state: &State,
+        wanted: &[usize],
+        unmet: &[usize],
+        may_approach: bool,
+    ) -> Self {
+        let mut target = Self {
+            kept: Condition::default(),
+            wanted: Condition::default(),
+            approach: None,
+            needs: Vec::new(),
+        };
         let met = (0..network.goals.len()).filter(|goal| unmet.binary_search(goal).is_err());
         for (goal, is_met) in wanted.iter().map(|&goal| (goal, false)).chain(met.map(|goal| (goal, true))) {
             let (condition, needs) = &network.goals[goal];
             if is_met { &mut target.kept } else { &mut target.wanted }.require(condition.clone());
             target.needs.extend(needs);
         }
-        if may_approach && let [goal] = *wanted && let Some((comparison, own)) = distance(&network.goals[goal].0, state) {
+        if may_approach
+            && let [goal] = *wanted
+            && let Some((comparison, own)) = distance(&network.goals[goal].0, state)
+        {
             let others = unmet.iter().filter_map(|&goal| distance(&network.goals[goal].0, state));
-            let mut comparisons: Vec<_> = others.map(|other| compared_to(state, Relation::AtMost, &other.1)).collect();
+            let mut comparisons: Vec<_> =
+                others.map(|other| compared_to(state, Relation::AtMost, &other.1)).collect();
             comparisons.push(compared_to(state, Relation::Less, &own));
             if comparison.relation == Relation::Equal {
                 comparisons.push(Constraint { expression: -&own, relation: Relation::AtMost });
             }
-            target.approach = Some(Approach { distance: own, closer: Condition { comparisons, ..Condition::default() } });
+            target.approach =
+                Some(Approach { distance: own, closer: Condition { comparisons, ..Condition::default() } });
         }
         target
     }

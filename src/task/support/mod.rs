@@ -3,11 +3,13 @@
 //! It only guides. Formulas decide what works, so its estimates may be floating-point and rough.
 
 mod estimate;
+mod guide;
 mod network;
 mod order;
 mod selection;
 
 pub use estimate::Estimate;
+pub use guide::Guide;
 pub use network::{Need, Network};
 pub use order::Patterns;
 pub use selection::Selection;

@@ -38,7 +38,9 @@ impl Selection {
 
     /// Adds every reachable operator.
     pub fn complete(&mut self, network: &Network, estimate: &Estimate) {
-        for operator in (0..network.operators.len() as OperatorId).filter(|&id| estimate.operator_cost(id).is_some()) {
+        for operator in
+            (0..network.operators.len() as OperatorId).filter(|&id| estimate.operator_cost(id).is_some())
+        {
             self.select(operator, None, network, estimate);
         }
     }

@@ -1,6 +1,6 @@
 //! What every pattern of a task is built from.
 
-use crate::task::support::Network;
+use super::Network;
 use crate::task::{FluentId, FluentKind, Interval, RelaxedGraph, Semantics, Task};
 
 pub struct Guide<'t> {
@@ -20,7 +20,9 @@ impl<'t> Guide<'t> {
         let (mut ranges, mut ticks) = (Vec::new(), 10 * network.size);
         if !task.fluents.is_empty() {
             let graph = RelaxedGraph::saturated(task, Semantics::Sequential);
-            ranges.extend((0..task.fluents.len() as u32).map(|fluent| graph.interval(FluentId(fluent)).clone()));
+            ranges.extend(
+                (0..task.fluents.len() as u32).map(|fluent| graph.interval(FluentId(fluent)).clone()),
+            );
             ticks += graph.ticks;
         }
         let has_free_values = task.fluents.iter().any(|fluent| fluent.kind != FluentKind::Changing);
