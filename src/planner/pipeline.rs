@@ -8,9 +8,9 @@ use crate::input::count;
 use crate::lcnf::Optimum;
 use crate::lpsat;
 use crate::pddl::Model;
-use crate::plan::{Optimality, Plan};
-use crate::schedule::{Improvement, PlanOptimizer, Progress, StepSearch, StepSettings, Strategy};
-use crate::task::{GroundPlan, Semantics, Task, regroup};
+use crate::plan::{self, Optimality, Plan};
+use crate::schedule::{Improvement, PlanOptimizer, Progress, StepSearch, StepSettings, Strategy, portfolio};
+use crate::task::{GroundPlan, Semantics};
 
 /// The work between two looks at the clock: about 50 ms.
 const SLICE_TICKS: u64 = 5_000_000;
@@ -42,11 +42,6 @@ pub fn run(model: &Model, options: &Options, interim: &Interim) -> Result<Outcom
     outcome
 }
 
-/// The search that runs when no option asks for a particular kind of plan.
-fn fastest<'t>(task: &'t Task, options: &Options) -> impl Strategy + use<'t> {
-    StepSearch::new(task, StepSettings::fastest(FORMULA_BYTES, options.engine()))
-}
-
 struct Run<'a> {
     model: &'a Model,
     grounding: &'a Grounding<'a>,
@@ -59,8 +54,21 @@ struct Run<'a> {
 impl Run<'_> {
     fn find_any(&self) -> Result<Outcome, Error> {
         let task = &self.grounding.task;
-        let mut plan = match self.search(fastest(task, self.options))? {
-            Progress::Found(plan) => regroup(task, self.tidy(plan)),
+        let threads =
+            self.options.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
+        let finished = portfolio(task, &self.options.engine(), FORMULA_BYTES, threads, &|engine| {
+            self.note(engine);
+            !self.is_out_of_time()
+        });
+        self.note(finished.statistics);
+        log_effort(finished.statistics);
+        finished.winner.inspect(|strategy| tracing::info!(strategy, "won the race"));
+        let mut plan = match finished.progress {
+            Progress::Found(plan) => {
+                self.interim.begin("tidying");
+                plan::tidy(task, plan, None)
+            }
+            Progress::Searching => return Err(Error::OutOfTime),
             Progress::Unsolvable => return Ok(self.unsolvable()),
             _ => return Err(Error::Internal("the search gave up without a proof".into())),
         };
@@ -159,7 +167,7 @@ impl Run<'_> {
     }
 
     fn tidy(&self, plan: GroundPlan) -> GroundPlan {
-        plan
+        plan::tidy(&self.grounding.task, plan, Some(self.semantics))
     }
 
     fn unsolvable(&self) -> Outcome {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::race::{Finish, Runner, race};
 use super::stages::{Approach, PatternSearch};
 use super::{StepSearch, StepSettings};
-use crate::lpsat::Options;
+use crate::lpsat::{Options, Statistics};
 use crate::task::{Semantics, Task};
 
 /// The plan is a valid sequence of actions, and the same for any number of `threads`.
@@ -14,7 +14,7 @@ pub fn portfolio(
     options: &Options,
     memory_bytes: u64,
     threads: usize,
-    is_stopped: &(dyn Fn() -> bool + Sync),
+    goes_on: &(dyn Fn(Statistics) -> bool + Sync),
 ) -> Finish {
     let guide = OnceLock::new();
     let patterns = |approach, share| Runner {
@@ -34,5 +34,5 @@ pub fn portfolio(
         steps(StepSettings::shortest(Semantics::Forall, None, options.clone()), share("Q", 1.0)),
     ];
     runners.retain(|runner| runner.share > 0);
-    race(runners, threads, is_stopped)
+    race(runners, threads, goes_on)
 }

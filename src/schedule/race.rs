@@ -27,6 +27,7 @@ struct Track<'s> {
     runners: Vec<Option<Runner<'s>>>,
     /// `None` once the runner has finished.
     clocks: Vec<Option<u64>>,
+    statistics: Vec<Statistics>,
     verdict: Option<(Moment, Progress)>,
     is_abandoned: bool,
 }
@@ -69,7 +70,7 @@ impl<'s> Race<'s> {
     }
 
     /// Runs slices, always of the free runner that is furthest behind, while `goes_on` at its clock.
-    fn work(&self, goes_on: impl Fn(u64) -> bool) {
+    fn work(&self, goes_on: impl Fn(u64, Statistics) -> bool) {
         let _departure = Departure(self);
         let mut track = self.lock();
         while track.contenders().next().is_some() {
@@ -79,7 +80,7 @@ impl<'s> Race<'s> {
                 track = self.changed.wait(track).unwrap_or_else(PoisonError::into_inner);
                 continue;
             };
-            if !goes_on(clock) {
+            if !goes_on(clock, track.statistics.iter().copied().sum()) {
                 return;
             }
             let mut runner = track.runners[index].take().expect("the runner is free");
@@ -89,6 +90,7 @@ impl<'s> Race<'s> {
             track = self.lock();
             track.clocks[index] =
                 matches!(progress, Progress::Searching).then(|| clock + spent / runner.share + 1);
+            track.statistics[index] = runner.strategy.statistics();
             track.runners[index] = Some(runner);
             if matches!(progress, Progress::Found(_) | Progress::Unsolvable)
                 && track.verdict.as_ref().is_none_or(|other| moment < other.0)
@@ -100,28 +102,29 @@ impl<'s> Race<'s> {
     }
 }
 
-/// Races until there is a winner, all runners are exhausted, or `is_stopped`.
-pub fn race(runners: Vec<Runner>, threads: usize, is_stopped: &(dyn Fn() -> bool + Sync)) -> Finish {
+/// Races until there is a winner, all runners are exhausted, or `goes_on` says no to the work so far.
+pub fn race(runners: Vec<Runner>, threads: usize, goes_on: &(dyn Fn(Statistics) -> bool + Sync)) -> Finish {
     let helpers = threads.min(runners.len()).saturating_sub(1);
-    let clocks = vec![Some(0); runners.len()];
+    let (clocks, statistics) = (vec![Some(0); runners.len()], vec![Statistics::default(); runners.len()]);
     let track = Track {
         runners: runners.into_iter().map(Some).collect(),
         clocks,
+        statistics,
         verdict: None,
         is_abandoned: false,
     };
     let race = Race { track: Mutex::new(track), changed: Condvar::new() };
     // Most small tasks are done before a thread would have started.
-    race.work(|clock| clock < 10 * SLICE_RANGE.0 && !is_stopped());
+    race.work(|clock, _| clock < 10 * SLICE_RANGE.0);
     if race.lock().contenders().next().is_some() {
         std::thread::scope(|scope| {
             for _ in 0..helpers {
                 // Without the thread the race is only slower.
                 _ = std::thread::Builder::new()
                     .stack_size(64 << 20)
-                    .spawn_scoped(scope, || race.work(|_| !is_stopped()));
+                    .spawn_scoped(scope, || race.work(|_, work| goes_on(work)));
             }
-            race.work(|_| !is_stopped());
+            race.work(|_, work| goes_on(work));
         });
     }
     let mut track = race.lock();
