@@ -56,8 +56,17 @@ pub fn start(options: &GlobalOptions, started: Instant) {
         2 => Level::DEBUG,
         _ => Level::TRACE,
     };
-    let log = Log { started, is_verbose: options.verbose > 0 };
-    tracing_subscriber::fmt().with_max_level(level).with_writer(io::sink).event_format(log).init();
+    listen(level, Log { started, is_verbose: options.verbose > 0 });
+}
+
+/// Makes sure that events reach the report, even if none is shown.
+pub fn listen_for_report() {
+    listen(Level::INFO, Log { started: Instant::now(), is_verbose: false });
+}
+
+/// Only the first call has an effect.
+fn listen(level: Level, log: Log) {
+    _ = tracing_subscriber::fmt().with_max_level(level).with_writer(io::sink).event_format(log).try_init();
 }
 
 struct Log {
@@ -74,6 +83,9 @@ where
         let mut text = String::new();
         context.format_fields(Writer::new(&mut text), event)?;
         let target = event.metadata().target();
+        if target == "horizon" {
+            super::report::note_horizon(event);
+        }
         if target == "progress" || target == "effort" {
             if let Some(line) = &mut *lock(&PROGRESS) {
                 *if target == "progress" { &mut line.status } else { &mut line.effort } = text;

@@ -13,6 +13,7 @@ mod memory;
 mod output;
 mod plan;
 mod render;
+mod report;
 mod session;
 mod solve;
 mod symbols;

@@ -1,15 +1,18 @@
-//! Where a plan, or the lack of one, goes: the options `--format` and `--plan-file`.
+//! Where a plan, or the lack of one, goes: the options `--format`, `--plan-file` and `--report`.
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::ValueHint::FilePath;
 
-use super::failure::Failure;
+use super::failure::{Failure, UsageError};
 use super::render::{self, competition};
+use super::report::Report;
 use super::{Exit, Session, console, files, json};
 use crate::input::{Diagnostic, Severity};
+use crate::pddl::Model;
 use crate::plan::Plan;
 use crate::planner::{Interim, NoPlan, Outcome};
 
@@ -31,6 +34,12 @@ pub struct Output {
     /// Also write the plan to FILE, as Fast Downward does, once there is one
     #[arg(long, value_name = "FILE", value_hint = FilePath)]
     plan_file: Option<PathBuf>,
+    /// Also write a web page that shows the plan, or why there is none
+    #[arg(long, value_name = "FILE.html", value_hint = FilePath)]
+    report: Option<PathBuf>,
+    /// Set once the report's path is known to be safe, and shared with the last word.
+    #[arg(skip)]
+    page: Arc<OnceLock<Report>>,
 }
 
 impl Output {
@@ -41,9 +50,30 @@ impl Output {
         interim
     }
 
-    /// Fails early if the plan file may not be written. Call it once the inputs are read.
-    pub fn check(&self, session: &Session) -> Result<()> {
-        self.plan_file.iter().try_for_each(|path| session.check_output(path))
+    /// Fails early if a file may not be written. Call it once the inputs are read.
+    pub fn check(&self, session: &Session, model: &Model) -> Result<()> {
+        self.plan_file.iter().chain(&self.report).try_for_each(|path| session.check_output(path))?;
+        if let Some(report) = &self.report {
+            let is_plan_file = self.plan_file.iter().any(|plan_file| files::same_place(plan_file, report));
+            ensure!(
+                !is_plan_file && !files::is_standard(report),
+                UsageError("--report needs a file of its own".into())
+            );
+            console::listen_for_report();
+            self.page.get_or_init(|| Report::about(model));
+        }
+        Ok(())
+    }
+
+    fn write_report(
+        &self,
+        session: &Session,
+        interim: &Interim,
+        outcome: Result<&Plan, &NoPlan>,
+    ) -> Result<()> {
+        let Some(page) = self.page.get() else { return Ok(()) };
+        let statistics = interim.statistics().clone();
+        session.write(self.report.as_deref(), |out| page.write(out, outcome, &statistics))
     }
 
     pub fn print(&self, session: &Session, interim: &Interim, outcome: &Outcome) -> Result<Exit> {
@@ -53,7 +83,8 @@ impl Output {
             Outcome::Unsolvable(no_plan) => (Exit::Unsolvable, no_plan),
             Outcome::NoPlanWithinHorizon(no_plan) => (Exit::NoPlanWithinHorizon, no_plan),
         };
-        self.print_no_plan(session, interim, exit, no_plan).map(|()| exit)
+        let reported = self.write_report(session, interim, Err(no_plan));
+        self.print_no_plan(session, interim, exit, no_plan).and(reported).map(|()| exit)
     }
 
     fn print_plan(&self, session: &Session, interim: &Interim, plan: &Plan) -> Result<Exit> {
@@ -61,6 +92,7 @@ impl Output {
         // Either copy of the plan is worth having when the other cannot be written.
         let saved = (self.plan_file.iter())
             .try_for_each(|path| session.write(Some(path), |out| competition::write_plan_file(out, plan)));
+        let reported = self.write_report(session, interim, Ok(plan));
         let printed = match self.format {
             _ if self.plan_file.as_deref().is_some_and(files::is_standard) => Ok(()),
             Format::Text => {
@@ -72,7 +104,7 @@ impl Output {
                 json::print(session, Exit::Success.status(), body, &[])
             }
         };
-        saved.and(printed).map(|()| Exit::Success)
+        saved.and(reported).and(printed).map(|()| Exit::Success)
     }
 
     fn print_no_plan(
@@ -108,6 +140,11 @@ impl Output {
             return self.print_plan(session, interim, &plan);
         }
         let exit = session.report(failure);
+        let explanation = failure.diagnostics.iter().map(ToString::to_string).collect();
+        let stopped = NoPlan { verdict: "the search stopped without an answer".into(), explanation };
+        if let Err(error) = self.write_report(session, interim, Err(&stopped)) {
+            session.report(&Failure::of(&error));
+        }
         if self.format == Format::Json {
             let body = render::json::result(None, None, &interim.statistics().clone());
             json::print(session, exit.status(), body, &failure.diagnostics)?;
