@@ -94,10 +94,7 @@ fn check<'a>(sources: &'a [Source], files: &'a [Vec<Node<'a>>]) -> (Option<Model
         domain_name: domain.name.to_owned(),
         problem_name: problem.map_or("", |problem| problem.name).to_owned(),
         types: types.populate(objects.values().map(|object| &object.types[..])),
-        objects: objects
-            .iter()
-            .map(|(&name, object)| Object { name: name.into(), span: object.span })
-            .collect(),
+        objects: objects.keys().map(|&name| Object { name: name.into() }).collect(),
         predicates: predicates.into_values().collect(),
         functions: functions.into_values().collect(),
         schemas,

@@ -77,7 +77,6 @@ impl Type {
 #[derive(Clone, Debug)]
 pub struct Object {
     pub name: String,
-    pub span: Span,
 }
 
 /// A predicate or a function.
@@ -96,7 +95,6 @@ pub struct Variable {
     /// With its question mark.
     pub name: String,
     pub type_id: TypeId,
-    pub span: Span,
 }
 
 /// A real argument that the solver picks for each use of the action.

@@ -100,7 +100,7 @@ impl<'a> Checker<'a> {
                         .push(FloatParameter { name: name.to_owned(), position: scope.visible.len() });
                     Meaning::Float(scope.floats.len() as u32 - 1)
                 } else {
-                    scope.variables.push(Variable { name: name.to_owned(), type_id, span: node.span });
+                    scope.variables.push(Variable { name: name.to_owned(), type_id });
                     Meaning::Object(scope.variables.len() as Slot - 1)
                 };
                 scope.visible.push((name, meaning));

@@ -1,0 +1,53 @@
+"""Every row of cases/expected.tsv holds: the exit code, the fewest steps, and VAL's verdict.
+
+usage: cases.py MPLAN SHARED
+"""
+
+import csv
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from harness import val
+from harness.peers import Peers
+
+
+def faults(mplan: str, folder: Path, row: dict[str, str], scratch: Path) -> list[str]:
+    domain, problem, plan = folder / "domain.pddl", folder / "problem.pddl", scratch / "plan"
+    flags = [] if row["flags"] == "-" else row["flags"].split()
+    found = []
+    for horizon in (["--horizon", "8"], []) if row["exit"] == "0" else (["--horizon", "8"],):
+        options = [*horizon, *flags, "--format", "json", "--time-limit", "60"]
+        run = subprocess.run([mplan, domain, problem, *options, "--plan-file", plan], capture_output=True)
+        steps = len(json.loads(run.stdout)["steps"])
+        if str(run.returncode) not in row["exit"].split("|"):
+            found.append(f"exit {run.returncode} with {options}")
+        elif run.returncode == 0:
+            if horizon and steps != int(row["steps"]):
+                found.append(f"{steps} steps")
+            check = subprocess.run([mplan, "validate", domain, problem, plan, *flags], capture_output=True)
+            if check.returncode:
+                found.append(f"mplan validate rejects the plan with {options}")
+            program = Peers(Path(sys.prefix)).locate("val")
+            if (
+                row["val"] == "yes"
+                and val.verdict(program, domain, problem, plan, scratch / "log") != "solved"
+            ):
+                found.append(f"VAL rejects the plan with {options}")
+    return [f"{row['case']}: {fault}" for fault in found]
+
+
+def main(mplan: str, shared: str) -> None:
+    cases = Path(shared, "cases")
+    with (cases / "expected.tsv").open() as table, tempfile.TemporaryDirectory() as scratch:
+        rows = list(csv.DictReader(table, delimiter="\t"))
+        found = [fault for row in rows for fault in faults(mplan, cases / row["case"], row, Path(scratch))]
+    if found or not rows:
+        sys.exit("\n".join(found) or "no cases")
+    print(f"{len(rows)} cases hold")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
