@@ -100,12 +100,12 @@ impl Run<'_> {
             match news {
                 Improvement::Searching => {}
                 Improvement::Better(plan, value) => {
-                    tracing::info!(%value, "found a better plan");
                     tracing::info!(target: "progress", "improving on {value}");
                     let mut plan = finish(self.model, self.grounding, &self.tidy(plan), self.semantics)?;
                     plan.has_fewest_steps =
                         self.covers_every_plan() && optimizer.fewest_steps == Some(plan.steps.len());
                     *self.interim.best() = Some(plan.claiming(Optimality::BestFound));
+                    tracing::info!(%value, "found a better plan");
                 }
                 Improvement::Finished { optimum, horizon } => break self.optimality(optimum, horizon),
                 Improvement::Unsolvable => return Ok(self.unsolvable()),
