@@ -5,10 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ValueHint::FilePath;
 
+use super::failure::UsageError;
 use super::output::Output;
 use super::{Exit, Session};
 use crate::input::{Diagnostic, Severity, limits};
 use crate::planner::{self, Options};
+use crate::schedule::{Heuristic, Schedule};
 use crate::task::Semantics;
 
 #[derive(clap::Args)]
@@ -34,6 +36,12 @@ pub struct Arguments {
     semantics: Option<Semantics>,
     #[command(flatten)]
     output: Output,
+    /// Which horizons to try; selects the step encoding alone [default: c, or sequential for the fewest steps]
+    #[arg(long, help_heading = "Research switches")]
+    schedule: Option<Schedule>,
+    /// How to pick decisions; selects the step encoding alone [default: goal, or vsids for the fewest steps]
+    #[arg(long, help_heading = "Research switches")]
+    branching: Option<Heuristic>,
 }
 
 impl Arguments {
@@ -45,6 +53,9 @@ impl Arguments {
             semantics: self.semantics,
             threads: session.options.threads,
             seed: session.options.seed,
+            schedule: self.schedule,
+            heuristic: self.branching,
+            memory_limit: session.options.memory_limit.map(|megabytes| u64::from(megabytes) << 20),
             is_last_work: true,
             ..Options::default()
         }
@@ -55,6 +66,13 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let (Some(domain), Some(problem)) = (&arguments.domain, &arguments.problem) else {
         unreachable!("clap requires both when there is no command")
     };
+    if matches!(arguments.schedule, Some(Schedule::B | Schedule::C))
+        && (arguments.shortest || arguments.optimize)
+    {
+        let message =
+            "--shortest and --optimize need `--schedule sequential`, since the others skip horizons";
+        return Err(UsageError(message.into()).into());
+    }
     let interim = arguments.output.watch(session);
     interim.begin("parsing");
     let model = session.read_task(domain, Some(problem))?;

@@ -14,7 +14,7 @@ fn auxiliary(formula: &mut Formula, role: &str) -> Lit {
 /// at most one row and one column are true. It takes about `2n` clauses and `2 sqrt(n)` variables.
 pub fn at_most_one(formula: &mut Formula, literals: &[Lit]) {
     if literals.len() <= 9 {
-        for (&first, &second) in literals.iter().tuple_combinations() {
+        for [&first, &second] in literals.iter().array_combinations() {
             formula.add_clause([!first, !second]);
         }
         return;

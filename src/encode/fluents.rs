@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::analysis::Change;
-use super::conditions::{Moment, assert_unless};
+use super::moment::Moment;
 use crate::lcnf::{Formula, Lit, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational, Relation};
 use crate::task::{FluentId, Interval, Side, Update, UpdateKind};
@@ -93,8 +93,9 @@ impl<'t> Transition<'t> {
             return self.explain(formula, 0, direct);
         }
         let terms = shared.iter().flat_map(|slot| slot.amount.terms()).cloned().collect();
-        let sum = (&self.difference, Relation::Equal, &Linear::new(terms, Rational::ZERO));
-        assert_unless(formula, direct.updates.iter().map(|set| set.0), sum, || self.name("sum", 0));
+        let sum = Constraint::new(&self.difference, Relation::Equal, &Linear::new(terms, Rational::ZERO));
+        let adds_up = formula.new_trigger(sum, || self.name("sum", 0));
+        formula.add_clause(direct.updates.iter().map(|set| set.0).chain([adds_up]));
         shared.iter().enumerate().for_each(|(number, slot)| self.explain(formula, number, slot));
     }
 
@@ -139,5 +140,6 @@ pub fn limit(
 ) {
     let bound = Linear::constant(bound.clone());
     let (low, high) = if side == Side::High { (value, &bound) } else { (&bound, value) };
-    assert_unless(formula, exceptions, (low, Relation::AtMost, high), name);
+    let within = formula.new_trigger(Constraint::new(low, Relation::AtMost, high), name);
+    formula.add_clause(exceptions.into_iter().chain([within]));
 }

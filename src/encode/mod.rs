@@ -3,10 +3,10 @@
 mod analysis;
 mod cardinality;
 mod clausify;
-mod conditions;
 mod disabling_graph;
 mod exclusion;
 mod fluents;
+mod moment;
 mod objective;
 mod pattern;
 mod steps;

@@ -17,8 +17,9 @@ use std::sync::Arc;
 
 use super::analysis::Analysis;
 use super::cardinality::{at_most_one, chain};
-use super::conditions::Moment;
+use super::clausify::Clausify;
 use super::fluents::Transition;
+use super::moment::Moment;
 use super::switches::Switch;
 use super::symbols::{ActionSymbol, SymbolTable};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
@@ -176,7 +177,7 @@ impl<'t> StepEncoding<'t> {
         for (fact, after) in (0..).map(FactId).zip(&mut next) {
             let literals = [true, false].map(|value| FactLit::new(fact, value));
             let can_become = |&literal: &FactLit| {
-                self.now.literal(literal) != Lit::TRUE && self.achievers(literal, switches).next().is_some()
+                self.now.fact(literal) != Lit::TRUE && self.achievers(literal, switches).next().is_some()
             };
             if literals.iter().any(can_become) {
                 *after = formula
@@ -225,10 +226,7 @@ impl<'t> StepEncoding<'t> {
         for group in self.analysis.invariants.groups() {
             live.clear();
             live.extend(
-                group
-                    .iter()
-                    .map(|&literal| self.now.literal(literal))
-                    .filter(|&literal| literal != Lit::FALSE),
+                group.iter().map(|&literal| self.now.fact(literal)).filter(|&literal| literal != Lit::FALSE),
             );
             at_most_one(formula, &live);
         }

@@ -9,4 +9,6 @@ mod validate;
 pub use listing::{Call, Listing};
 pub use outcome::{Action, Change, Metric, Optimality, Plan, Step};
 pub use tidy::tidy;
+#[cfg(test)]
+pub use validate::brute_force;
 pub use validate::{Fault, validate_file, validate_found};

@@ -11,6 +11,7 @@ use crate::input::{Diagnostic, Diagnostics, Source};
 use crate::lpsat;
 use crate::pddl::{self, Model};
 use crate::plan::{self, Fault, Plan};
+use crate::schedule::{Heuristic, Schedule};
 use crate::task::Semantics;
 
 /// A checked PDDL domain and problem.
@@ -57,6 +58,11 @@ pub struct Options {
     pub seed: u64,
     /// The research switches; its own seed is ignored.
     pub(crate) engine: lpsat::Options,
+    /// Either of these selects the step encoding alone.
+    pub(crate) schedule: Option<Schedule>,
+    pub(crate) heuristic: Option<Heuristic>,
+    /// In bytes; horizons in flight keep within it.
+    pub(crate) memory_limit: Option<u64>,
     /// The process ends after this search, so freeing its memory would only waste time.
     pub(crate) is_last_work: bool,
 }
@@ -64,6 +70,12 @@ pub struct Options {
 impl Options {
     pub(crate) fn engine(&self) -> lpsat::Options {
         lpsat::Options { seed: self.seed, ..self.engine.clone() }
+    }
+
+    /// The memory that horizons in flight may share. It leaves room for the task and for learnt
+    /// clauses, and without a limit it is fixed, so that the plan does not depend on the machine.
+    pub(super) fn formula_bytes(&self) -> u64 {
+        self.memory_limit.map_or(3 << 30, |limit| limit / 5 * 3)
     }
 
     pub(super) fn discard<T>(&self, value: T) {

@@ -4,6 +4,8 @@ mod api;
 mod finish;
 mod interim;
 mod pipeline;
+#[cfg(test)]
+mod tests;
 
 pub use api::{Error, NoPlan, Options, Outcome, Task};
 pub use finish::finish;

@@ -9,13 +9,13 @@ use crate::lcnf::Optimum;
 use crate::lpsat;
 use crate::pddl::Model;
 use crate::plan::{self, Optimality, Plan};
-use crate::schedule::{Improvement, PlanOptimizer, Progress, StepSearch, StepSettings, Strategy, portfolio};
+use crate::schedule::{
+    Improvement, PlanOptimizer, Progress, Schedule, StepSearch, StepSettings, Strategy, portfolio,
+};
 use crate::task::{GroundPlan, Semantics};
 
 /// The work between two looks at the clock: about 50 ms.
 const SLICE_TICKS: u64 = 5_000_000;
-/// The memory that horizons in flight may share. It is fixed, so that the plan does not depend on the machine.
-const FORMULA_BYTES: u64 = 2 << 30;
 
 pub fn run(model: &Model, options: &Options, interim: &Interim) -> Result<Outcome, Error> {
     let started = Instant::now();
@@ -33,8 +33,16 @@ pub fn run(model: &Model, options: &Options, interim: &Interim) -> Result<Outcom
     let run = Run { model, grounding: &grounding, options, semantics, interim, started };
     let outcome = if options.optimize {
         run.optimize()
-    } else if options.horizon.is_some() || options.shortest || semantics == Semantics::Simultaneous {
+    } else if matches!(options.schedule, Some(Schedule::B | Schedule::C)) {
+        run.find_by_schedule()
+    } else if options.horizon.is_some()
+        || options.shortest
+        || options.schedule.is_some()
+        || semantics == Semantics::Simultaneous
+    {
         run.find_shortest()
+    } else if options.heuristic.is_some() || semantics == Semantics::Exists {
+        run.find_by_schedule()
     } else {
         run.find_any()
     };
@@ -56,10 +64,11 @@ impl Run<'_> {
         let task = &self.grounding.task;
         let threads =
             self.options.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
-        let finished = portfolio(task, &self.options.engine(), FORMULA_BYTES, threads, &|engine| {
-            self.note(engine);
-            !self.is_out_of_time()
-        });
+        let finished =
+            portfolio(task, &self.options.engine(), self.options.formula_bytes(), threads, &|engine| {
+                self.note(engine);
+                !self.is_out_of_time()
+            });
         self.note(finished.statistics);
         log_effort(finished.statistics);
         finished.winner.inspect(|strategy| tracing::info!(strategy, "won the race"));
@@ -75,6 +84,27 @@ impl Run<'_> {
         if self.semantics == Semantics::Sequential {
             plan.steps = plan.steps.into_iter().flatten().map(|action| vec![action]).collect();
         }
+        self.interim.begin("validating");
+        finish(self.model, self.grounding, &plan, self.semantics).map(Outcome::Solved)
+    }
+
+    /// Rintanen's planner alone. Unless steps of some kind are asked for, its `exists` steps are regrouped.
+    fn find_by_schedule(&self) -> Result<Outcome, Error> {
+        let (task, options) = (&self.grounding.task, self.options);
+        let defaults = StepSettings::fastest(options.formula_bytes(), options.engine());
+        let semantics = options.semantics.or(options.horizon.map(|_| self.semantics));
+        let settings = StepSettings {
+            semantics: semantics.unwrap_or(defaults.semantics),
+            schedule: options.schedule.unwrap_or(defaults.schedule),
+            heuristic: options.heuristic.unwrap_or(defaults.heuristic),
+            cap: options.horizon,
+            ..defaults
+        };
+        let plan = match self.search(StepSearch::new(task, settings))? {
+            Progress::Found(plan) => plan::tidy(task, plan, semantics),
+            Progress::Unsolvable => return Ok(self.unsolvable()),
+            _ => return Ok(self.beyond_horizon()),
+        };
         self.interim.begin("validating");
         finish(self.model, self.grounding, &plan, self.semantics).map(Outcome::Solved)
     }
@@ -133,7 +163,8 @@ impl Run<'_> {
     }
 
     fn shortest_settings(&self) -> StepSettings {
-        StepSettings::shortest(self.semantics, self.options.horizon, self.options.engine())
+        let defaults = StepSettings::shortest(self.semantics, self.options.horizon, self.options.engine());
+        StepSettings { heuristic: self.options.heuristic.unwrap_or(defaults.heuristic), ..defaults }
     }
 
     /// The `exists` encoding fixes the order within a step beforehand, and so misses some plans.

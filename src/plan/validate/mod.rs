@@ -3,6 +3,8 @@
 //! It shares no logic with the grounder or the encoders, so that it can catch their mistakes.
 
 mod action;
+#[cfg(test)]
+pub mod brute_force;
 mod evaluate;
 mod fault;
 mod floats;
