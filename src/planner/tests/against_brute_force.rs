@@ -95,7 +95,6 @@ fn solvability_and_fewest_steps() {
             }
         }
     }
-    println!("{solved} {equal} {several_steps} {shared_steps} {unsolvable}");
     assert!(several_steps > 100 && shared_steps > 50 && unsolvable > 100, "the tasks are too easy");
     assert!(equal * 100 > solved * 95, "only {equal} of {solved} step counts are equal");
 }
