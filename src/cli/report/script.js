@@ -75,15 +75,17 @@ steps.forEach((step, index) => {
 });
 let columnWidth = 0;
 
+/** Actions that share a cell stand side by side, or one above the other if it is narrow. */
 function drawCell(actions, x, y) {
-  const gap = columnWidth > 6 ? 1 : 0;
-  const width = columnWidth / actions.length;
+  const [across, down] = columnWidth / actions.length >= 12 ? [actions.length, 1] : [1, actions.length];
+  const [width, height] = [columnWidth / across, (ROW - 4) / down];
+  const gap = width >= 12 ? 1 : 0;
   return actions.flatMap((action, place) => {
-    const left = x + place * width;
-    const box = { x: left + gap, y: y + 2, width: Math.max(width - 2 * gap, 1), height: ROW - 4, rx: 3 * gap };
+    const [left, top] = [x + (place % across) * width, y + 2 + (place % down) * height];
+    const box = { x: left + gap, y: top, width: Math.max(width - 2 * gap, 1), height, rx: 3 * gap };
     const shapes = [svg("rect", { ...box, fill: colour(action.name) }, [svg("title", {}, [spell(action)])])];
     const room = Math.floor((width - 10) / 7);
-    if (room >= 4) {
+    if (room >= 4 && down === 1) {
       const label = action.name.length > room ? `${action.name.slice(0, room - 1)}…` : action.name;
       shapes.push(svg("text", { class: "action", x: left + 6, y: y + 16 }, [label]));
     }
@@ -225,7 +227,7 @@ function showEffort() {
     verdict,
     ticks * tick,
   ]);
-  if (statistics.ticks > listed) lines.push(["other work", "", (statistics.ticks - listed) * tick]);
+  if (statistics.ticks > listed) lines.push(["other strategies, open horizons", "", (statistics.ticks - listed) * tick]);
   showTimes("horizons", lines);
   byId("search").hidden = !report.horizons.length;
 }
