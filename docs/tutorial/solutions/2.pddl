@@ -1,0 +1,9 @@
+(define (problem typos)
+  (:domain garden)
+  (:objects robbie - robot
+            shed herbs - place)
+  (:init (at robbie shed) (tap shed)
+         (path shed herbs)
+         (= (water robbie) 0) (= (capacity robbie) 10)
+         (= (thirst shed) 0) (= (thirst herbs) 1.5))
+  (:goal (watered herbs)))
