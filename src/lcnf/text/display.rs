@@ -59,8 +59,9 @@ impl Spelling {
 
     /// Puts each variable on the side where its coefficient is positive: `fuel >= 0.5*load + 7`.
     pub fn constraint(&self, constraint: &Constraint<NumVar>) -> String {
-        // The latest variable goes left, where the value after an action then stands.
-        let reversed = constraint.expression.terms().last().is_some_and(|term| term.1.is_negative());
+        // The latest variable without a factor goes left: that is where the value after an action belongs.
+        let subject = constraint.expression.terms().iter().max_by_key(|term| term.1.abs().is_one());
+        let reversed = subject.is_some_and(|term| term.1.is_negative());
         let difference = if reversed { -&constraint.expression } else { constraint.expression.clone() };
         let (left, right): (Vec<_>, Vec<_>) =
             difference.terms().iter().cloned().partition(|term| term.1.is_positive());

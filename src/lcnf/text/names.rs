@@ -15,7 +15,7 @@ pub fn is_keyword(word: &str) -> bool {
 }
 
 pub fn starts_name(character: char) -> bool {
-    character.is_alphabetic() || character == '_'
+    character.is_alphabetic() || matches!(character, '_' | '?')
 }
 
 pub fn continues_name(character: char) -> bool {

@@ -106,6 +106,7 @@ impl Cdcl {
         literals.retain(|&literal| !self.trail.is_false(literal));
         literals.sort_unstable();
         literals.dedup();
+        self.papers.iter_mut().for_each(|papers| papers.note_clause(literals));
         match literals[..] {
             [] => self.is_refuted = true,
             [unit] => {
@@ -114,7 +115,6 @@ impl Cdcl {
             }
             _ if literals.windows(2).any(|pair| pair[0] == !pair[1]) => {}
             _ => {
-                self.papers.iter_mut().for_each(|papers| papers.note_clause(literals));
                 self.clauses.add(literals, Kind::Original);
             }
         }

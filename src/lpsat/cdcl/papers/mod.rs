@@ -72,6 +72,7 @@ impl Papers {
         self.dpll.iter_mut().for_each(|dpll| dpll.note_atom(literal.var()));
     }
 
+    /// Tautologies count too: of two opposite triggers in a clause, one has to be made true.
     pub fn note_clause(&mut self, clause: &[Lit]) {
         self.dpll.iter_mut().for_each(|dpll| dpll.add_clause(clause));
     }

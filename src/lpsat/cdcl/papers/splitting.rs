@@ -1,6 +1,9 @@
 //! The trigger-aware choice of the splitting variable (section 8.2).
 //!
-//! Like RelSAT it scores every candidate at each branch point, and breaks near ties at random.
+//! Every open variable gets a score, triggers get their preference, and near ties are broken at random.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -13,17 +16,29 @@ use crate::lpsat::theory::Theory;
 /// With a seed, each score grows by a random share of at most this.
 const NOISE: f64 = 0.2;
 
+type Rank = (i64, Reverse<Var>);
+
 pub struct Splitter {
     rule: Splitting,
     preference: f64,
     is_trigger: Vec<bool>,
     random: Option<Xoshiro256PlusPlus>,
+    ranking: BinaryHeap<Rank>,
+    /// The core's count of backtracks when `ranking` was made.
+    ranked_at: u64,
 }
 
 impl Splitter {
     pub fn new(options: &PaperOptions, seed: u64) -> Self {
         let (rule, preference) = (options.splitting, options.trigger_preference);
-        let mut splitter = Self { rule, preference, is_trigger: Vec::new(), random: None };
+        let mut splitter = Self {
+            rule,
+            preference,
+            is_trigger: Vec::new(),
+            random: None,
+            ranking: BinaryHeap::new(),
+            ranked_at: 0,
+        };
         splitter.reseed(seed);
         splitter
     }
@@ -37,9 +52,9 @@ impl Splitter {
         self.is_trigger[variable.index()] = true;
     }
 
-    /// The first candidate with the highest score, once triggers have had their preference.
-    pub fn best(&mut self, candidates: impl Iterator<Item = (Var, f64)>) -> Option<Var> {
-        let scored = candidates.map(|(variable, score)| {
+    /// The candidates with their scores, once triggers have had their preference. Ties go to the first.
+    fn ranked(&mut self, candidates: impl Iterator<Item = (Var, f64)>) -> impl Iterator<Item = Rank> {
+        candidates.map(|(variable, score)| {
             let score = match self.rule {
                 _ if self.is_trigger.get(variable.index()) != Some(&true) => score,
                 Splitting::Default => score,
@@ -47,9 +62,14 @@ impl Splitter {
                 Splitting::Multiply => score * self.preference,
             };
             let noise = self.random.as_mut().map_or(0.0, |random| NOISE * random.random::<f64>());
-            (variable, score + noise * score.abs())
-        });
-        scored.min_by(|one, other| other.1.total_cmp(&one.1)).map(|best| best.0)
+            // The bits of a magnitude are ordered as the magnitudes are.
+            let bits = (score + noise * score.abs()).abs().to_bits() as i64;
+            (if score < 0.0 { -bits } else { bits }, Reverse(variable))
+        })
+    }
+
+    pub fn best(&mut self, candidates: impl Iterator<Item = (Var, f64)>) -> Option<Var> {
+        self.ranked(candidates).max().map(|(_, Reverse(variable))| variable)
     }
 
     /// With learning, the score is the variable's activity in units of one recent conflict.
@@ -58,11 +78,20 @@ impl Splitter {
             cdcl.order.switch(true);
         }
         let (trail, order) = (&cdcl.trail, &cdcl.order);
-        let open = (0..trail.variable_count() as u32)
-            .map(Var)
-            .filter(|&variable| trail.value(variable.positive()).is_none() && order.is_enabled(variable));
-        let variable = self.best(open.map(|variable| (variable, order.recent_conflicts(variable))))?;
-        cdcl.statistics.ticks += trail.variable_count() as u64 / 4;
-        Some(cdcl.with_phase(variable, theory))
+        let is_open =
+            |variable: Var| trail.value(variable.positive()).is_none() && order.is_enabled(variable);
+        // Scores change only at conflicts, so a ranking lasts until the search goes back.
+        while self.ranking.peek().is_some_and(|&(_, Reverse(variable))| !is_open(variable)) {
+            self.ranking.pop();
+            cdcl.statistics.ticks += 5;
+        }
+        if self.ranking.is_empty() || self.ranked_at != cdcl.backtracks {
+            let open = (0..trail.variable_count() as u32).map(Var).filter(|&variable| is_open(variable));
+            self.ranking =
+                self.ranked(open.map(|variable| (variable, order.recent_conflicts(variable)))).collect();
+            self.ranked_at = cdcl.backtracks;
+            cdcl.statistics.ticks += trail.variable_count() as u64;
+        }
+        self.ranking.peek().map(|&(_, Reverse(variable))| cdcl.with_phase(variable, theory))
     }
 }

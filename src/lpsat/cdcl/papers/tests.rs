@@ -60,6 +60,12 @@ fn the_pure_literal_rule_leaves_triggers_alone() {
 }
 
 #[test]
+fn a_clause_of_two_opposite_triggers_is_still_decided() {
+    let lcnf = "lcnf 1\nreal x\nlow => x <= 0\nhigh => x > 0\nlow | high";
+    assert_eq!(trace(lcnf, Learning::None), ["decide low => x <= 0, ~high", "satisfied"]);
+}
+
+#[test]
 fn the_best_conflict_set_agrees_with_brute_force() {
     let mut conflicts = 0;
     for seed in 0..150 {
