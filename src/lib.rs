@@ -24,6 +24,7 @@ mod task;
 pub use input::{Diagnostic, Diagnostics, Location, Severity};
 pub use lcnf::Optimum;
 pub use num::{ParseRationalError, Rational};
+pub use plan::explain::Reason;
 pub use plan::{Action, Change, Fault, Metric, Optimality, Plan, Step};
 pub use planner::{Error, NoPlan, Options, Outcome, Task};
 pub use solving::{Lcnf, LcnfSolution};

@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::{Exit, Session, check, plan, solve, translate, validate};
+use super::{Exit, Session, check, decode, plan, solve, translate, validate};
 
 const AFTER_HELP: &str = "\
 Any input may be `-` for standard input.
@@ -44,6 +44,8 @@ pub enum Command {
     Translate(translate::Arguments),
     /// Solve a formula in LCNF, DIMACS or SMT-LIB
     Solve(solve::Arguments),
+    /// Turn a solution of a translated task into its plan
+    Decode(decode::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod console;
+mod decode;
 mod dtp;
 mod engine;
 mod exit;
@@ -53,6 +54,7 @@ fn run(line: &CommandLine, session: &'static Session) -> anyhow::Result<Exit> {
         Some(Command::RandomDtp(arguments)) => dtp::random::run(arguments, session),
         Some(Command::Translate(arguments)) => translate::run(arguments, session),
         Some(Command::Solve(arguments)) => solve::run(arguments, session),
+        Some(Command::Decode(arguments)) => decode::run(arguments, session),
         Some(Command::Completions { shell }) => arguments::completions(*shell, session),
     }
 }

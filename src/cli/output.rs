@@ -14,6 +14,7 @@ use super::{Exit, Session, console, files, json};
 use crate::input::{Diagnostic, Severity};
 use crate::pddl::Model;
 use crate::plan::Plan;
+use crate::plan::explain::Reason;
 use crate::planner::{Interim, NoPlan, Outcome};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -139,8 +140,12 @@ impl Output {
             }
             return self.print_plan(session, interim, &plan);
         }
+        // A limit may cut the explanation short, but not take back the proof.
+        if let Some(proved) = is_cut_short.then(|| interim.proved.get()).flatten() {
+            return self.print(session, interim, proved);
+        }
         let exit = session.report(failure);
-        let explanation = failure.diagnostics.iter().map(ToString::to_string).collect();
+        let explanation = failure.diagnostics.iter().map(|cause| Reason::plain(cause.to_string())).collect();
         let stopped = NoPlan { verdict: "the search stopped without an answer".into(), explanation };
         if let Err(error) = self.write_report(session, interim, Err(&stopped)) {
             session.report(&Failure::of(&error));

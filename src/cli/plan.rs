@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ValueHint::FilePath;
 
+use super::engine::EngineSwitches;
 use super::failure::UsageError;
 use super::output::Output;
 use super::{Exit, Session};
@@ -42,6 +43,8 @@ pub struct Arguments {
     /// How to pick decisions; selects the step encoding alone [default: goal, or vsids for the fewest steps]
     #[arg(long, help_heading = "Research switches")]
     branching: Option<Heuristic>,
+    #[command(flatten)]
+    engine: EngineSwitches,
 }
 
 impl Arguments {
@@ -56,6 +59,7 @@ impl Arguments {
             schedule: self.schedule,
             heuristic: self.branching,
             memory_limit: session.options.memory_limit.map(|megabytes| u64::from(megabytes) << 20),
+            engine: self.engine.options(session.options.seed, false),
             is_last_work: true,
             ..Options::default()
         }

@@ -4,12 +4,19 @@
 //! refers to actions by name, so that a release that grounds or encodes differently can still read it.
 
 use clap::ValueEnum;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-use crate::encode::SymbolTable;
-use crate::lcnf::text::{Symbol, SymbolValue};
-use crate::num::Linear;
-use crate::pddl::Model;
-use crate::task::{Semantics, Task};
+use crate::encode::{ActionSymbol, SymbolTable};
+use crate::input::{Diagnostic, Diagnostics, Severity, Source, Span};
+use crate::lcnf;
+use crate::lcnf::text::{Document, Symbol, SymbolValue};
+use crate::num::{Linear, Rational};
+use crate::pddl::{self, Model};
+use crate::task::{FluentId, FluentKind, Semantics, Task};
+
+/// A solution may give a repeated action any count at all.
+const LONGEST_PLAN: i64 = 10_000_000;
 
 /// `semantics` is `None` if the steps are just a sequence of actions, to be regrouped.
 pub fn store(model: &Model, task: &Task, semantics: Option<Semantics>, table: &SymbolTable) -> Vec<Symbol> {
@@ -43,4 +50,87 @@ pub fn store(model: &Model, task: &Task, semantics: Option<Semantics>, table: &S
         source.text().lines().for_each(|line| add(kind, line, Vec::new()));
     }
     symbols
+}
+
+/// What a file's symbol table says.
+pub struct Stored<'a> {
+    pub model: Model,
+    pub semantics: Option<Semantics>,
+    pub horizon: usize,
+    file: &'a Source,
+    symbols: &'a [(Symbol, Span)],
+}
+
+impl<'a> Stored<'a> {
+    pub fn read(file: &'a Source, document: &'a Document) -> Result<Self, Diagnostics> {
+        let symbols = &document.symbols[..];
+        let of_kind = |kind: &'static str| symbols.iter().filter(move |(symbol, _)| symbol.kind == kind);
+        if of_kind("domain").next().is_none() {
+            let error = Diagnostic::new(Severity::Invalid, format!("{} has no symbol table", file.name()));
+            return Err(error.with_help("only a formula from `mplan translate` stands for a plan").into());
+        }
+        let source = |kind| {
+            Source::new(
+                format!("the {kind} in {}", file.name()),
+                of_kind(kind).map(|entry| &entry.0.text).join("\n"),
+            )
+        };
+        let (model, _) = pddl::parse(source("domain")?, Some(source("problem")?))?;
+        let semantics = of_kind("semantics").next().map(|(symbol, span)| {
+            Semantics::from_str(&symbol.text, true)
+                .map_err(|_| file.unsupported(*span, "this semantics is unknown"))
+        });
+        Ok(Self { model, semantics: semantics.transpose()?, horizon: of_kind("step").count(), file, symbols })
+    }
+
+    /// The symbols of the actions that run in `values`. An action that `task` lacks is left out: the
+    /// grounder drops only those that no plan needs.
+    pub fn table(&self, task: &Task, values: &lcnf::Model) -> Result<SymbolTable, Diagnostic> {
+        let actions: FxHashMap<_, _> =
+            task.action_ids().map(|action| (task.action_name(action), action)).collect();
+        let fluents: FxHashMap<_, _> =
+            task.fluents.iter().map(|fluent| &fluent.name).zip((0..).map(FluentId)).collect();
+        let (mut table, mut length) = (SymbolTable::default(), Rational::ZERO);
+        for (symbol, span) in self.symbols {
+            let malformed =
+                || self.file.invalid(*span, format!("this `{}` symbol does not fit the task", symbol.kind));
+            let name = pddl::fold_case(&symbol.text);
+            match (symbol.kind.as_str(), &symbol.values[..]) {
+                ("domain" | "problem" | "semantics", []) => {}
+                ("step", []) => table.steps.push(Vec::new()),
+                ("float", [SymbolValue::Number(value)]) => {
+                    let variable =
+                        value.variables().next().filter(|&variable| *value == Linear::variable(variable));
+                    let is_chosen =
+                        |fluent: &FluentId| task.fluents[fluent.index()].kind == FluentKind::Chosen;
+                    let fluent = fluents.get(&name.to_string()).copied().filter(is_chosen);
+                    table.chosen.extend(fluent.zip(Some(variable.ok_or_else(malformed)?)));
+                }
+                (kind @ ("action" | "repeat"), [SymbolValue::Literal(runs), rest @ ..]) => {
+                    let Some(&action) = actions.get(&*name).filter(|_| values.is_true(*runs)) else {
+                        continue;
+                    };
+                    let mut numbers = rest.iter().map(|value| match value {
+                        SymbolValue::Number(number) => Ok(number.clone()),
+                        SymbolValue::Literal(_) => Err(malformed()),
+                    });
+                    let count =
+                        (kind == "repeat").then(|| numbers.next().ok_or_else(malformed)?).transpose()?;
+                    let arguments: Vec<_> = numbers.try_collect()?;
+                    length += &count.as_ref().map_or(Rational::ONE, |count| values.evaluate(count).abs());
+                    if arguments.len() != task.action(action).parameters.len() {
+                        return Err(malformed());
+                    } else if length > LONGEST_PLAN.into() {
+                        let message =
+                            format!("with this action the plan is longer than the limit of {LONGEST_PLAN}");
+                        return Err(self.file.unsupported(*span, message));
+                    }
+                    let step = table.steps.last_mut().ok_or_else(malformed)?;
+                    step.push(ActionSymbol { action, runs: *runs, count, arguments });
+                }
+                _ => return Err(malformed()),
+            }
+        }
+        Ok(table)
+    }
 }

@@ -14,6 +14,7 @@ mod switches;
 mod symbols;
 
 pub use analysis::Analysis;
+pub use clausify::Clausify;
 pub use pattern::{PatternEncoding, translate_patterns};
 pub use steps::StepEncoding;
 pub use switches::Switch;

@@ -14,6 +14,18 @@ use crate::pddl::{
 };
 use crate::task::{Action, Comparison, Condition, Effect, Expression, FactLit, FluentId, Update, UpdateKind};
 
+impl Comparator {
+    pub fn between(self, left: &Expression, right: &Expression) -> Comparison {
+        match self {
+            Comparator::Less => Comparison::new(left, Relation::Less, right),
+            Comparator::AtMost => Comparison::new(left, Relation::AtMost, right),
+            Comparator::Equal => Comparison::new(left, Relation::Equal, right),
+            Comparator::AtLeast => Comparison::new(right, Relation::AtMost, left),
+            Comparator::Greater => Comparison::new(right, Relation::Less, left),
+        }
+    }
+}
+
 pub struct Instantiator<'s, 'm> {
     symbols: &'s mut Symbols<'m>,
     variables: &'m [Variable],
@@ -133,13 +145,7 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         guards: &mut Condition,
     ) -> Option<Comparison> {
         let (left, right) = (self.expression(left, guards)?, self.expression(right, guards)?);
-        Some(match comparator {
-            Comparator::Less => Comparison::new(&left, Relation::Less, &right),
-            Comparator::AtMost => Comparison::new(&left, Relation::AtMost, &right),
-            Comparator::Equal => Comparison::new(&left, Relation::Equal, &right),
-            Comparator::AtLeast => Comparison::new(&right, Relation::AtMost, &left),
-            Comparator::Greater => Comparison::new(&right, Relation::Less, &left),
-        })
+        Some(comparator.between(&left, &right))
     }
 
     /// The value of `lifted` wherever `guards` hold, or `None` if it never has one.

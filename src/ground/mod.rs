@@ -19,6 +19,7 @@ use fold::{Folding, fold};
 use instantiate::Instantiator;
 use relevance::Relevance;
 use renumber::Numbering;
+pub use symbols::combine;
 use symbols::{Quantity, Symbols};
 
 use crate::input::{Diagnostic, Severity, limits};
@@ -45,6 +46,8 @@ pub struct Grounding<'m> {
     pub goals: Vec<Conjunct<'m>>,
     /// By schema: whether any of its actions may ever apply, relevant or not.
     pub schema_is_reachable: Vec<bool>,
+    /// How many actions the joins found, before any was dropped.
+    pub explored_actions: usize,
     symbols: Symbols<'m>,
     folding: Folding,
     numbering: Numbering,
@@ -52,8 +55,18 @@ pub struct Grounding<'m> {
 
 /// Grounds the model. The metric, and what only it depends on, is kept only if `optimize`.
 pub fn ground(model: &Model, optimize: bool) -> Result<Grounding<'_>, Diagnostic> {
+    ground_keeping(model, optimize, false)
+}
+
+/// Keeps every fact and fluent that can change, whether or not the goal depends on it.
+pub fn ground_everything(model: &Model) -> Result<Grounding<'_>, Diagnostic> {
+    ground_keeping(model, false, true)
+}
+
+fn ground_keeping(model: &Model, optimize: bool, everything: bool) -> Result<Grounding<'_>, Diagnostic> {
     let mut symbols = Symbols::new(model);
     let mut actions = explore(&mut symbols)?;
+    let explored_actions = actions.len();
     let mut instantiator = Instantiator::new(&mut symbols, &model.goal.variables);
     let mut goals = Vec::new();
     split(&mut instantiator, &model.goal.condition, &mut goals);
@@ -91,6 +104,9 @@ pub fn ground(model: &Model, optimize: bool) -> Result<Grounding<'_>, Diagnostic
         Direction::Minimize => metric.per_step.is_negative(),
         Direction::Maximize => metric.per_step.is_positive(),
     });
+    if everything {
+        actions.iter().flat_map(|action| &action.effects).for_each(|effect| relevance.want_changes(effect));
+    }
     relevance.select(&mut actions, time_is_wanted);
     refuse_nonlinear_terms(&symbols, &relevance)?;
 
@@ -99,7 +115,7 @@ pub fn ground(model: &Model, optimize: bool) -> Result<Grounding<'_>, Diagnostic
     goals.iter_mut().for_each(|goal| numbering.renumber_condition(&mut goal.condition));
     metric.iter_mut().for_each(|metric| numbering.renumber_expression(&mut metric.expression));
     let task = Task { metric, ..assemble(&symbols, &numbering, actions, &goals) };
-    Ok(Grounding { task, goals, schema_is_reachable, symbols, folding, numbering })
+    Ok(Grounding { task, goals, schema_is_reachable, explored_actions, symbols, folding, numbering })
 }
 
 impl<'m> Grounding<'m> {

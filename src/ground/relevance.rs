@@ -50,6 +50,12 @@ impl<'a> Relevance<'a> {
         }
     }
 
+    /// Wants all that the effect changes.
+    pub fn want_changes(&mut self, effect: &Effect) {
+        self.want(&Condition { facts: effect.facts.clone(), ..Condition::default() }, true);
+        effect.updates.iter().for_each(|update| self.want_low(&Expression::variable(update.fluent), true));
+    }
+
     pub fn want_low(&mut self, expression: &Expression, exactly: bool) {
         for (fluent, coefficient) in expression.terms() {
             let helpful = if coefficient.is_positive() { LOWER } else { HIGHER };

@@ -1,5 +1,6 @@
 //! Plans: reading, validating and tidying them.
 
+pub mod explain;
 mod listing;
 mod outcome;
 mod read;

@@ -10,6 +10,7 @@ use crate::input::limits::on_large_stack;
 use crate::input::{Diagnostic, Diagnostics, Source};
 use crate::lpsat;
 use crate::pddl::{self, Model};
+use crate::plan::explain::Reason;
 use crate::plan::{self, Fault, Plan};
 use crate::schedule::{Heuristic, Schedule};
 use crate::task::Semantics;
@@ -104,7 +105,7 @@ pub struct NoPlan {
     /// What was proved, in one line.
     pub verdict: String,
     /// The reasons, a line each, in the domain's own terms.
-    pub explanation: Vec<String>,
+    pub explanation: Vec<Reason>,
 }
 
 impl fmt::Display for NoPlan {

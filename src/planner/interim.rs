@@ -1,10 +1,12 @@
 //! What a run has to show so far, kept where another thread can print it if the run is cut short.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::Outcome;
 use crate::lpsat;
 use crate::plan::Plan;
+use crate::task::Task;
 
 #[derive(Clone, Debug, Default)]
 pub struct Statistics {
@@ -17,6 +19,11 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    pub fn note_task(&mut self, task: &Task) {
+        (self.facts, self.fluents, self.actions) = (task.facts.len(), task.fluents.len(), task.actions.len());
+        tracing::info!(facts = self.facts, fluents = self.fluents, actions = self.actions, "grounded");
+    }
+
     /// The time of each stage, the last one up to now.
     pub fn stage_times(&self) -> impl Iterator<Item = (&'static str, Duration)> {
         let ends = self.stages.iter().skip(1).map(|stage| stage.1).chain([Instant::now()]);
@@ -28,6 +35,8 @@ impl Statistics {
 pub struct Interim {
     statistics: Mutex<Statistics>,
     best: Mutex<Option<Plan>>,
+    /// That there is no plan, while it is being explained.
+    pub proved: OnceLock<Outcome>,
 }
 
 impl Interim {

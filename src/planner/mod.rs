@@ -10,4 +10,4 @@ mod tests;
 pub use api::{Error, NoPlan, Options, Outcome, Task};
 pub use finish::finish;
 pub use interim::{Interim, Statistics};
-pub use pipeline::run;
+pub use pipeline::{horizon_verdict, optimality, run};

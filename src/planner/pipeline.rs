@@ -8,6 +8,7 @@ use crate::input::count;
 use crate::lcnf::Optimum;
 use crate::lpsat;
 use crate::pddl::Model;
+use crate::plan::explain::{self, Reason};
 use crate::plan::{self, Optimality, Plan};
 use crate::schedule::{
     Improvement, PlanOptimizer, Progress, Schedule, StepSearch, StepSettings, Strategy, portfolio,
@@ -21,12 +22,7 @@ pub fn run(model: &Model, options: &Options, interim: &Interim) -> Result<Outcom
     let started = Instant::now();
     interim.begin("grounding");
     let grounding = ground(model, options.optimize)?;
-    let task = &grounding.task;
-    let (facts, fluents, actions) = (task.facts.len(), task.fluents.len(), task.actions.len());
-    tracing::info!(facts, fluents, actions, "grounded");
-    let mut statistics = interim.statistics();
-    (statistics.facts, statistics.fluents, statistics.actions) = (facts, fluents, actions);
-    drop(statistics);
+    interim.statistics().note_task(&grounding.task);
 
     interim.begin("searching");
     let semantics = options.semantics.unwrap_or_default();
@@ -115,7 +111,7 @@ impl Run<'_> {
                 let plan = self.tidy(plan);
                 self.interim.begin("validating");
                 let plan = finish(self.model, self.grounding, &plan, self.semantics)?;
-                Ok(Outcome::Solved(Plan { has_fewest_steps: self.covers_every_plan(), ..plan }))
+                Ok(Outcome::Solved(Plan { has_fewest_steps: covers_every_plan(self.semantics), ..plan }))
             }
             Progress::Unsolvable => Ok(self.unsolvable()),
             _ => Ok(self.beyond_horizon()),
@@ -124,7 +120,7 @@ impl Run<'_> {
 
     fn optimize(&self) -> Result<Outcome, Error> {
         let mut optimizer = PlanOptimizer::new(&self.grounding.task, self.shortest_settings());
-        let optimality = loop {
+        let claim = loop {
             let news = optimizer.advance(SLICE_TICKS);
             self.note(optimizer.statistics());
             match news {
@@ -133,11 +129,13 @@ impl Run<'_> {
                     tracing::info!(target: "progress", "improving on {value}");
                     let mut plan = finish(self.model, self.grounding, &self.tidy(plan), self.semantics)?;
                     plan.has_fewest_steps =
-                        self.covers_every_plan() && optimizer.fewest_steps == Some(plan.steps.len());
+                        covers_every_plan(self.semantics) && optimizer.fewest_steps == Some(plan.steps.len());
                     *self.interim.best() = Some(plan.claiming(Optimality::BestFound));
                     tracing::info!(%value, "found a better plan");
                 }
-                Improvement::Finished { optimum, horizon } => break self.optimality(optimum, horizon),
+                Improvement::Finished { optimum, horizon } => {
+                    break optimality(optimum, self.semantics, horizon);
+                }
                 Improvement::Unsolvable => return Ok(self.unsolvable()),
                 Improvement::NoPlanWithinHorizon => return Ok(self.beyond_horizon()),
             }
@@ -148,28 +146,12 @@ impl Run<'_> {
         log_effort(optimizer.statistics());
         self.options.discard(optimizer);
         let best = self.interim.best().clone().ok_or(Error::OutOfTime)?;
-        Ok(Outcome::Solved(best.claiming(optimality)))
-    }
-
-    fn optimality(&self, optimum: Optimum, horizon: usize) -> Optimality {
-        match optimum {
-            Optimum::Unbounded => Optimality::Unbounded { horizon },
-            Optimum::Attained if self.covers_every_plan() => Optimality::Optimal { horizon },
-            Optimum::Approached(bound) if self.covers_every_plan() => {
-                Optimality::NotAttained { horizon, bound }
-            }
-            _ => Optimality::BestFound,
-        }
+        Ok(Outcome::Solved(best.claiming(claim)))
     }
 
     fn shortest_settings(&self) -> StepSettings {
         let defaults = StepSettings::shortest(self.semantics, self.options.horizon, self.options.engine());
         StepSettings { heuristic: self.options.heuristic.unwrap_or(defaults.heuristic), ..defaults }
-    }
-
-    /// The `exists` encoding fixes the order within a step beforehand, and so misses some plans.
-    fn covers_every_plan(&self) -> bool {
-        self.semantics != Semantics::Exists
     }
 
     /// Advances the strategy until it has anything to say but [`Progress::Searching`].
@@ -202,15 +184,53 @@ impl Run<'_> {
     }
 
     fn unsolvable(&self) -> Outcome {
-        Outcome::Unsolvable(NoPlan { verdict: "no plan exists".into(), explanation: Vec::new() })
+        self.explained(Outcome::Unsolvable, "no plan exists".into(), || {
+            explain::why_unsolvable(self.model, self.grounding, self.semantics, self.options.horizon)
+        })
     }
 
     fn beyond_horizon(&self) -> Outcome {
-        let steps = count(self.options.horizon.unwrap_or_default(), "step");
-        let caveat =
-            if self.covers_every_plan() { "" } else { " in the order that the `exists` encoding fixes" };
-        let verdict = format!("no plan exists within {steps}{caveat}");
-        Outcome::NoPlanWithinHorizon(NoPlan { verdict, explanation: Vec::new() })
+        let horizon = self.options.horizon.unwrap_or_default();
+        self.explained(Outcome::NoPlanWithinHorizon, horizon_verdict(self.semantics, horizon), || {
+            explain::why_beyond_horizon(self.model, self.grounding, self.semantics, horizon)
+        })
+    }
+
+    fn explained(
+        &self,
+        outcome: fn(NoPlan) -> Outcome,
+        verdict: String,
+        explain: impl FnOnce() -> Vec<Reason>,
+    ) -> Outcome {
+        self.interim
+            .proved
+            .get_or_init(|| outcome(NoPlan { verdict: verdict.clone(), explanation: Vec::new() }));
+        self.interim.begin("explaining");
+        outcome(NoPlan { verdict, explanation: explain() })
+    }
+}
+
+/// The `exists` encoding fixes the order within a step beforehand, and so misses some plans.
+fn covers_every_plan(semantics: Semantics) -> bool {
+    semantics != Semantics::Exists
+}
+
+/// What a refuted horizon of the step encoding proves.
+pub fn horizon_verdict(semantics: Semantics, horizon: usize) -> String {
+    let caveat =
+        if covers_every_plan(semantics) { "" } else { " in the order that the `exists` encoding fixes" };
+    format!("no plan exists within {}{caveat}", count(horizon, "step"))
+}
+
+/// What the optimum of the step encoding proves.
+pub fn optimality(optimum: Optimum, semantics: Semantics, horizon: usize) -> Optimality {
+    match optimum {
+        Optimum::Unbounded => Optimality::Unbounded { horizon },
+        Optimum::Attained if covers_every_plan(semantics) => Optimality::Optimal { horizon },
+        Optimum::Approached(bound) if covers_every_plan(semantics) => {
+            Optimality::NotAttained { horizon, bound }
+        }
+        _ => Optimality::BestFound,
     }
 }
 

@@ -17,3 +17,4 @@ pub use optimize::{Improvement, PlanOptimizer};
 pub use portfolio::portfolio;
 pub use step_search::{Heuristic, StepSearch, StepSettings};
 pub use strategy::{Progress, Strategy};
+pub use unrolling::Unrolling;

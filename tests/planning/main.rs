@@ -5,4 +5,5 @@ mod formats;
 mod kinds;
 #[cfg(unix)]
 mod limits;
+mod stages;
 mod support;

@@ -12,7 +12,9 @@ pub fn result(plan: Option<&Plan>, no_plan: Option<&NoPlan>, statistics: &Statis
     fields["fewest_steps"] = plan.map(|plan| plan.has_fewest_steps).into();
     fields["summary"] =
         plan.map(super::text::summary).or(no_plan.map(|no_plan| no_plan.verdict.clone())).into();
-    fields["explanation"] = no_plan.iter().flat_map(|no_plan| no_plan.explanation.clone()).collect();
+    fields["explanation"] = (no_plan.iter().flat_map(|no_plan| &no_plan.explanation))
+        .map(|reason| json!({ "text": reason.text, "location": reason.location.as_ref().map(crate::cli::json::location) }))
+        .collect();
     let seconds = statistics.stage_times().map(|(stage, time)| (stage, time.as_secs_f64()));
     let engine = &statistics.engine;
     fields["statistics"] = json!({

@@ -234,7 +234,8 @@ function showEffort() {
 
 document.title = byId("title").textContent = report.title;
 byId("summary").textContent = summary;
-byId("reasons").textContent = explanation.join("\n");
+const cite = ({ text, location }) => (location ? `${text}  [${location.file}:${location.line}]` : text);
+byId("reasons").textContent = explanation.map(cite).join("\n");
 byId("explanation").hidden = !explanation.length;
 if (report.solved) showPlan();
 showEffort();

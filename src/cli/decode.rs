@@ -1,0 +1,78 @@
+//! `mplan decode`: the plan that a solution of a translated task stands for.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::ValueHint::FilePath;
+
+use super::output::Output;
+use super::symbols::Stored;
+use super::{Exit, Session};
+use crate::input::{Diagnostic, Severity, count};
+use crate::lcnf::text::solution::{self, Claim};
+use crate::lcnf::{Optimum, text};
+use crate::planner::{self, Error, NoPlan, Outcome};
+use crate::task::Semantics;
+use crate::{ground, plan};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The formula, from `mplan translate`
+    #[arg(value_name = "FILE.lcnf", value_hint = FilePath)]
+    formula: PathBuf,
+    /// Its solution, from `mplan solve`
+    #[arg(value_hint = FilePath)]
+    solution: PathBuf,
+    #[command(flatten)]
+    output: Output,
+}
+
+pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
+    let interim = arguments.output.watch(session);
+    interim.begin("parsing");
+    // The solution comes first: in a pipe with `tee`, the formula is complete only once it is solved.
+    let solution = session.read(&arguments.solution)?;
+    let file = session.read(&arguments.formula)?;
+    let document = text::read(&file)?;
+    let claim = solution::read(&solution, &file, &document)?;
+    let stored = Stored::read(&file, &document)?;
+    arguments.output.check(session, &stored.model)?;
+    let Claim::Satisfiable(values, optimum) = claim else {
+        let steps = count(stored.horizon, "step");
+        let verdict = match stored.semantics {
+            Some(semantics) => planner::horizon_verdict(semantics, stored.horizon),
+            None => format!("no plan exists within {steps} of the pattern"),
+        };
+        let no_plan = NoPlan { verdict, explanation: Vec::new() };
+        return arguments.output.print(session, interim, &Outcome::NoPlanWithinHorizon(no_plan));
+    };
+
+    interim.begin("grounding");
+    let grounding = ground::ground(&stored.model, document.formula.objective.is_some())?;
+    interim.statistics().note_task(&grounding.task);
+    interim.begin("validating");
+    let check = |found, semantics| {
+        planner::finish(&stored.model, &grounding, found, semantics).map_err(|error| match error {
+            // The file may have been edited, so this need not be a bug.
+            Error::Internal(fault) => {
+                let message = format!("{} does not describe the plans of its task: {fault}", file.name());
+                Diagnostic::new(Severity::Invalid, message).into()
+            }
+            error => error,
+        })
+    };
+    let found = stored.table(&grounding.task, &values)?.decode(&values);
+    // Tidying relies on a valid plan.
+    check(&found, stored.semantics.unwrap_or(Semantics::Exists))?;
+    let semantics = stored.semantics.unwrap_or_default();
+    let tidied = plan::tidy(&grounding.task, found, stored.semantics);
+    let mut plan = planner::finish(&stored.model, &grounding, &tidied, semantics)?;
+    if document.formula.objective.is_some() {
+        plan = plan.claiming(planner::optimality(
+            optimum.unwrap_or(Optimum::Unproved),
+            semantics,
+            stored.horizon,
+        ));
+    }
+    arguments.output.print(session, interim, &Outcome::Solved(plan))
+}

@@ -1,0 +1,199 @@
+//! The ground actions that would make a literal true if they could apply, each with its obstacles.
+
+use itertools::Itertools;
+
+use super::reach::{Lack, Literal, Obstacle, Reach};
+use crate::input::Span;
+use crate::pddl::{
+    Assignment, Atom, Condition, ConditionKind, Effect, GroundAtom, Model, ObjectId, Schema, Slot, Term,
+};
+
+/// Bindings that miss more unchanging facts than they must are not what the author had in mind.
+const MOST_MISSING_STATICS: usize = 4;
+
+pub struct Achiever<'m> {
+    pub schema: &'m Schema,
+    binding: Vec<ObjectId>,
+    pub obstacles: Vec<Obstacle<'m>>,
+    /// A fluent without a value that an effect reads, and where.
+    pub undefined: Option<(GroundAtom, Span)>,
+}
+
+impl Achiever<'_> {
+    pub fn name(&self, model: &Model) -> String {
+        let objects =
+            self.binding[..self.schema.arity].iter().map(|&object| &model.objects[object as usize].name);
+        let mut words = std::iter::once(&self.schema.name).chain(objects).collect_vec();
+        self.schema.floats.iter().for_each(|float| words.insert(1 + float.position, &float.name));
+        format!("({})", words.iter().join(" "))
+    }
+}
+
+/// An add or a delete in a schema, with all that it takes to fire.
+struct Rule<'m> {
+    schema: &'m Schema,
+    atom: &'m Atom,
+    adds: bool,
+    conjuncts: Vec<&'m Condition>,
+    /// The parameters, and the variables of the enclosing `forall` effects.
+    slots: Vec<Slot>,
+}
+
+pub struct Achievers<'m> {
+    rules: Vec<Rule<'m>>,
+    search: Search<'m>,
+}
+
+struct Search<'m> {
+    reach: Reach<'m>,
+    /// By predicate.
+    changes: Vec<bool>,
+    binding: Vec<ObjectId>,
+    found: Vec<Achiever<'m>>,
+}
+
+fn flatten<'m>(condition: &'m Condition, into: &mut Vec<&'m Condition>) {
+    match &condition.kind {
+        ConditionKind::And(parts) => parts.iter().for_each(|part| flatten(part, into)),
+        _ => into.push(condition),
+    }
+}
+
+fn collect_rules<'m>(
+    schema: &'m Schema,
+    effects: &'m [Effect],
+    conjuncts: &[&'m Condition],
+    slots: &[Slot],
+    into: &mut Vec<Rule<'m>>,
+) {
+    for effect in effects {
+        match effect {
+            Effect::Add(atom) | Effect::Delete(atom) => {
+                let adds = matches!(effect, Effect::Add(_));
+                into.push(Rule { schema, atom, adds, conjuncts: conjuncts.to_vec(), slots: slots.to_vec() });
+            }
+            Effect::When(condition, inner) => {
+                let mut conjuncts = conjuncts.to_vec();
+                flatten(condition, &mut conjuncts);
+                collect_rules(schema, inner, &conjuncts, slots, into);
+            }
+            Effect::Forall(more, inner) => {
+                collect_rules(schema, inner, conjuncts, &[slots, more].concat(), into)
+            }
+            Effect::Update(_) => {}
+        }
+    }
+}
+
+impl<'m> Achievers<'m> {
+    pub fn new(reach: Reach<'m>) -> Self {
+        let (mut rules, mut changes) = (Vec::new(), vec![false; reach.model.predicates.len()]);
+        for schema in &reach.model.schemas {
+            let mut conjuncts = Vec::new();
+            flatten(&schema.precondition, &mut conjuncts);
+            collect_rules(
+                schema,
+                &schema.effects,
+                &conjuncts,
+                &(0..schema.arity as Slot).collect_vec(),
+                &mut rules,
+            );
+        }
+        rules.iter().for_each(|rule| changes[rule.atom.symbol as usize] = true);
+        Self { rules, search: Search { reach, changes, binding: Vec::new(), found: Vec::new() } }
+    }
+
+    /// Empty only if no action at all has that effect; `None` if none was found within the limits.
+    pub fn of(&mut self, (fact, wanted): &Literal) -> Option<Vec<Achiever<'m>>> {
+        let search = &mut self.search;
+        let mut has_any = false;
+        for allowance in 1..=MOST_MISSING_STATICS {
+            for rule in
+                self.rules.iter().filter(|rule| (rule.atom.symbol, rule.adds) == (fact.symbol, *wanted))
+            {
+                if let Some(free) = search.unify(rule, fact) {
+                    has_any = true;
+                    search.bind(rule, &free, allowance);
+                }
+            }
+            if !has_any || !search.found.is_empty() {
+                return Some(std::mem::take(&mut search.found));
+            }
+        }
+        None
+    }
+}
+
+impl<'m> Search<'m> {
+    /// Binds what makes the rule's atom `fact`, and returns the slots that are still free.
+    fn unify(&mut self, rule: &Rule, fact: &GroundAtom) -> Option<Vec<Slot>> {
+        self.binding = vec![0; rule.schema.variables.len()];
+        let mut free = rule.slots.clone();
+        for (&term, &object) in rule.atom.arguments.iter().zip(&fact.objects) {
+            if let Term::Variable(slot) = term {
+                let variable = &rule.schema.variables[slot as usize];
+                self.reach.model.types[variable.type_id as usize].contains(object).then_some(())?;
+                self.binding[slot as usize] = object;
+                free.retain(|&other| other != slot);
+            }
+        }
+        (rule.atom.ground(&self.binding) == *fact).then_some(free)
+    }
+
+    /// Whether the conjunct is an equality or an unchanging literal whose variables are all bound.
+    fn is_settled(&self, conjunct: &Condition, free: &[Slot]) -> bool {
+        let is_bound = |term: &Term| !matches!(term, Term::Variable(slot) if free.contains(slot));
+        match &conjunct.kind {
+            ConditionKind::Atom(atom) => {
+                !self.changes[atom.symbol as usize] && atom.arguments.iter().all(is_bound)
+            }
+            ConditionKind::Equal(left, right) => is_bound(left) && is_bound(right),
+            ConditionKind::Not(inner) => self.is_settled(inner, free),
+            _ => false,
+        }
+    }
+
+    fn obstacles(&mut self, rule: &Rule<'m>, conjuncts: &[&'m Condition]) -> Vec<Obstacle<'m>> {
+        let variables = &rule.schema.variables;
+        conjuncts
+            .iter()
+            .filter_map(|part| self.reach.obstacle(part, true, variables, &mut self.binding))
+            .collect()
+    }
+
+    /// Tries each binding of `free` that misses at most `allowance` unchanging facts.
+    fn bind(&mut self, rule: &Rule<'m>, free: &[Slot], allowance: usize) {
+        let settled = rule.conjuncts.iter().copied().filter(|part| self.is_settled(part, free)).collect_vec();
+        let missed = self.obstacles(rule, &settled);
+        if missed.len() > allowance || missed.iter().any(|obstacle| matches!(obstacle.lack, Lack::Identity)) {
+            return;
+        }
+        let Some((&slot, rest)) = free.split_first() else { return self.record(rule) };
+        for &object in self.reach.model.range(&rule.schema.variables[slot as usize]) {
+            if !self.reach.spend() {
+                return;
+            }
+            self.binding[slot as usize] = object;
+            self.bind(rule, rest, allowance);
+        }
+    }
+
+    fn record(&mut self, rule: &Rule<'m>) {
+        let obstacles = self.obstacles(rule, &rule.conjuncts);
+        let reads = rule.schema.effects.iter().flat_map(|effect| match effect {
+            Effect::Update(update) => {
+                let target = (update.assignment != Assignment::Assign).then_some(&update.fluent);
+                update.value.fluents().chain(target).collect()
+            }
+            _ => Vec::new(),
+        });
+        let undefined = reads
+            .map(|atom| (atom.ground(&self.binding), atom.span))
+            .find(|read| self.reach.is_undefined(&read.0));
+        // With the budget spent, obstacles may have gone unseen.
+        if self.reach.budget > 0 {
+            let (schema, binding) = (rule.schema, self.binding.clone());
+            self.found.push(Achiever { schema, binding, obstacles, undefined });
+        }
+    }
+}

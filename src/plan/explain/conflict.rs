@@ -1,0 +1,111 @@
+//! A minimal set of goals and numeric conditions that cannot hold together within a horizon.
+//!
+//! Each is an assumption of one formula. They are dropped one by one for as long as the rest stays
+//! unsatisfiable; the engine's core tells which can go without another search.
+
+use std::cmp::Reverse;
+
+use itertools::{Either, Itertools};
+
+use super::waiver::with_waivers;
+use super::{Reason, shortened};
+use crate::encode::{Analysis, Clausify};
+use crate::ground::ground;
+use crate::input::count;
+use crate::lcnf::Lit;
+use crate::lpsat::{Answer, Options, Solver};
+use crate::num::{Constraint, Linear, Relation};
+use crate::pddl::Model;
+use crate::schedule::Unrolling;
+use crate::task::Semantics;
+
+/// For encoding and all searches together.
+const TICKS: u64 = 20_000_000;
+
+pub struct Conflict {
+    pub members: Vec<Reason>,
+    is_minimal: bool,
+}
+
+impl Conflict {
+    pub fn reasons(mut self, horizon: usize) -> Vec<Reason> {
+        let within = format!("within {}", count(horizon, "step"));
+        if let [only] = &mut self.members[..] {
+            only.text += &format!(" cannot be reached {within}, even on its own");
+            return self.members;
+        }
+        let minimal = if self.is_minimal { ", though without any one of them the others can" } else { "" };
+        let heading = Reason::plain(format!("{within} these cannot all hold{minimal}:"));
+        std::iter::once(heading).chain(shortened(self.members.into_iter())).collect()
+    }
+}
+
+/// `None` if the budget does not suffice for a proof.
+pub fn minimal_conflict(original: &Model, semantics: Semantics, horizon: usize) -> Option<Conflict> {
+    let (model, mut conditions) = with_waivers(original);
+    let grounding = ground(&model, false).ok()?;
+    let mut unrolling = Unrolling::new(Analysis::of(&grounding.task, semantics).into(), &Options::default());
+    let mut ticks = TICKS;
+    for _ in 0..horizon {
+        ticks = ticks.checked_sub(unrolling.add_step(false).ticks)?;
+    }
+    let Unrolling { encoding, formula, solver, .. } = &mut unrolling;
+
+    // What comes first is dropped first, so long conditions give way to short ones, and those to goals.
+    conditions.sort_by_key(|condition| Reverse(condition.text.len()));
+    let chosen = encoding.symbols(0, |_| false).chosen;
+    let mut suspects = Vec::new();
+    for condition in &conditions {
+        let is_its_switch =
+            |fluent| grounding.function(fluent).is_some_and(|atom| atom.symbol == condition.function);
+        if let Some(&(_, switch)) = chosen.iter().find(|entry| is_its_switch(entry.0)) {
+            let in_force = Constraint::new(&Linear::default(), Relation::Less, &Linear::variable(switch));
+            suspects.push((formula.new_trigger(in_force, String::new), Either::Right(condition)));
+        }
+    }
+    for goal in &grounding.goals {
+        let guard = formula.new_boolean(String::new);
+        encoding.now.require(formula, guard, &goal.condition);
+        suspects.push((guard, Either::Left(goal)));
+    }
+    solver.load(formula);
+
+    let (core, is_minimal) = minimal_core(solver, suspects.iter().map(|suspect| suspect.0).collect(), ticks)?;
+    let members =
+        suspects.iter().filter(|suspect| core.contains(&suspect.0)).map(|suspect| match suspect.1 {
+            Either::Left(goal) => ((0, goal.source.span), Reason::of_goal(&model, goal, "")),
+            Either::Right(condition) => {
+                ((1, condition.span), Reason::at(&model, condition.span, condition.text.clone()))
+            }
+        });
+    Some(Conflict {
+        members: members.sorted_by_key(|member| member.0).map(|member| member.1).collect(),
+        is_minimal,
+    })
+}
+
+/// Assumptions that cannot hold together, and whether the budget sufficed to prove each one needed.
+fn minimal_core(solver: &mut Solver, mut kept: Vec<Lit>, ticks: u64) -> Option<(Vec<Lit>, bool)> {
+    let deadline = solver.statistics().ticks + ticks;
+    let mut solve = |assumptions: &[Lit]| match deadline.checked_sub(solver.statistics().ticks) {
+        Some(left) => (solver.solve(assumptions, left), solver.core().to_vec()),
+        None => (Answer::Unknown, Vec::new()),
+    };
+    let (Answer::Unsat, mut core) = solve(&kept) else { return None };
+    let mut needed = 0;
+    while needed < kept.len() {
+        let candidate = kept.remove(needed);
+        if !core.contains(&candidate) {
+            continue;
+        }
+        match solve(&kept) {
+            (Answer::Unsat, smaller) => core = smaller,
+            (Answer::Unknown, _) => return Some((core, false)),
+            (Answer::Sat, _) => {
+                kept.insert(needed, candidate);
+                needed += 1;
+            }
+        }
+    }
+    Some((kept, true))
+}

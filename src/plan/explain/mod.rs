@@ -1,0 +1,158 @@
+//! Why there is no plan, in the domain's own terms.
+//!
+//! Every line states something that was proved: by the relaxed graph, by the invariants, or by an
+//! unsatisfiable core. All work is budgeted, and what does not fit the budget is left unsaid.
+
+mod achievers;
+mod conflict;
+mod reach;
+mod support;
+#[cfg(test)]
+mod tests;
+mod waiver;
+
+use std::fmt;
+
+use itertools::Itertools;
+
+use crate::ground::{Conjunct, Grounding};
+use crate::input::{Location, Span, count};
+use crate::pddl::{Model, Printer};
+use crate::task::{Invariants, RelaxedGraph, Semantics, Task};
+
+/// Beyond this many ground actions, grounding once more would delay the verdict noticeably.
+const MOST_ACTIONS: usize = 20_000;
+/// Goals or conditions named in one list.
+const MOST_LISTED: usize = 10;
+/// Where the verdict is for plans of any length, a conflict is sought within this many steps.
+const DEFAULT_HORIZON: usize = 10;
+
+/// One line of the reason why there is no plan.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reason {
+    /// A sentence, or one member of the list that the line before announces.
+    pub text: String,
+    /// The place of the goal or condition that it is about.
+    pub location: Option<Location>,
+}
+
+impl Reason {
+    pub(crate) fn plain(text: String) -> Self {
+        Self { text, location: None }
+    }
+
+    fn at(model: &Model, span: Span, text: String) -> Self {
+        Self { text, location: Some(model.locate(span)) }
+    }
+
+    fn of_goal(model: &Model, goal: &Conjunct, rest: &str) -> Self {
+        let text = Printer::new(model, None, &goal.binding).condition(goal.source);
+        Self::at(model, goal.source.span, format!("the goal {text}{rest}"))
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.text)?;
+        self.location.iter().try_for_each(|place| write!(out, "  [{}:{}]", place.file, place.line))
+    }
+}
+
+/// The reasons why no plan of any length exists.
+pub fn why_unsolvable(
+    model: &Model,
+    grounding: &Grounding,
+    semantics: Semantics,
+    horizon: Option<usize>,
+) -> Vec<Reason> {
+    let is_small = grounding.explored_actions <= MOST_ACTIONS;
+    // Whatever works in some order works one action at a time, which gives the tightest intervals.
+    let widest = if semantics == Semantics::Simultaneous { semantics } else { Semantics::Sequential };
+    let graph = RelaxedGraph::saturated(&grounding.task, widest);
+    let lost = grounding.goals.iter().filter(|goal| !graph.admits(&goal.condition)).collect_vec();
+    let mut reasons = Vec::new();
+    if let Some((first, others)) = lost.split_first() {
+        reasons.push(Reason::of_goal(model, first, " can never hold"));
+        let chain = is_small.then(|| support::missing_support(model, first, widest)).flatten();
+        let is_complete = chain.is_some();
+        reasons.extend(chain.into_iter().flatten());
+        reasons.extend(shortened(
+            others.iter().map(|goal| Reason::of_goal(model, goal, " can never hold either")),
+        ));
+        if is_complete {
+            return reasons;
+        }
+    } else if is_small && let Some(exclusive) = exclusive_goals(model, grounding) {
+        return exclusive;
+    }
+    // A single goal may just take more steps than were tried, which would explain nothing.
+    let horizon = horizon.unwrap_or(DEFAULT_HORIZON);
+    let conflict = is_small.then(|| conflict::minimal_conflict(model, semantics, horizon)).flatten();
+    reasons.extend(
+        conflict
+            .filter(|conflict| conflict.members.len() > 1)
+            .into_iter()
+            .flat_map(|conflict| conflict.reasons(horizon)),
+    );
+    if reasons.is_empty() {
+        reasons.push(Reason::plain("no state that the actions can lead to meets all the goals".into()));
+    }
+    reasons
+}
+
+/// The reasons why no plan of at most `horizon` steps exists.
+pub fn why_beyond_horizon(
+    model: &Model,
+    grounding: &Grounding,
+    semantics: Semantics,
+    horizon: usize,
+) -> Vec<Reason> {
+    // The `exists` encoding fixes an order of its own for each task, so nothing carries over.
+    if semantics == Semantics::Exists || grounding.explored_actions > MOST_ACTIONS {
+        return Vec::new();
+    }
+    let conflict = conflict::minimal_conflict(model, semantics, horizon);
+    let mut reasons = conflict.map(|conflict| conflict.reasons(horizon)).unwrap_or_default();
+    let fewest = fewest_relaxed_steps(&grounding.task, semantics);
+    if fewest > horizon + 1 {
+        reasons.push(Reason::plain(format!("any plan takes at least {}", count(fewest, "step"))));
+    }
+    reasons
+}
+
+/// A lower bound on the steps of a plan.
+fn fewest_relaxed_steps(task: &Task, semantics: Semantics) -> usize {
+    const TICKS: u64 = 1_000_000;
+    let (mut graph, mut steps) = (RelaxedGraph::new(task, semantics), 0);
+    while !graph.admits(&task.goal) {
+        steps += 1;
+        if graph.ticks > TICKS || !graph.advance() {
+            break;
+        }
+    }
+    steps
+}
+
+/// One goal that the invariants rule out, or two that exclude each other.
+fn exclusive_goals(model: &Model, grounding: &Grounding) -> Option<Vec<Reason>> {
+    let (invariants, goals) = (Invariants::of(&grounding.task), &grounding.goals);
+    if let Some(goal) = goals.iter().find(|goal| !invariants.admits(&goal.condition)) {
+        return Some(vec![Reason::of_goal(model, goal, " holds in no state that the actions can lead to")]);
+    } else if invariants.admits(&grounding.task.goal) {
+        return None;
+    }
+    let mut pairs = goals.iter().array_combinations();
+    let pair =
+        pairs.find(|[one, other]| invariants.excludes_any(&one.condition.facts, &other.condition.facts))?;
+    let heading = Reason::plain("these two never hold in the same state:".into());
+    Some(std::iter::once(heading).chain(pair.map(|goal| Reason::of_goal(model, goal, ""))).collect())
+}
+
+fn shortened(mut reasons: impl ExactSizeIterator<Item = Reason>) -> Vec<Reason> {
+    let mut listed = reasons.by_ref().take(MOST_LISTED).collect_vec();
+    if reasons.len() > 0 {
+        listed.push(Reason::plain(format!("and {} more", reasons.len())));
+    }
+    listed
+}

@@ -1,0 +1,108 @@
+use crate::{Options, Outcome, Task};
+
+const LOGISTICS: &str = include_str!("../../../domains/metric-logistics.pddl");
+const PARCEL: &str = include_str!("../../../problems/parcel.pddl");
+
+fn explanation(domain: &str, problem: &str, horizon: Option<usize>) -> String {
+    let outcome = Task::parse(domain, problem).unwrap().solve(&Options { horizon, ..Options::default() });
+    match outcome.unwrap() {
+        Outcome::Unsolvable(no_plan) | Outcome::NoPlanWithinHorizon(no_plan) => no_plan.to_string(),
+        Outcome::Solved(_) => panic!("there is a plan"),
+    }
+}
+
+/// Without the places.
+fn reasons(domain: &str, problem: &str, horizon: Option<usize>) -> Vec<String> {
+    let text = explanation(domain, problem, horizon);
+    text.lines().skip(1).map(|line| line.split("  [").next().unwrap().trim().to_owned()).collect()
+}
+
+#[test]
+fn the_truck_cannot_load_45_onto_a_bed_for_30() {
+    let (domain, problem) =
+        (include_str!("../../../domains/truck.pddl"), include_str!("../../../problems/truck-too-big.pddl"));
+    let expected = "no plan exists
+  the goal (good-trip) can never hold  [problem:6]
+  within 8 steps these cannot all hold, though without any one of them the others can:
+  the goal (good-trip)  [problem:6]
+  the condition (<= ?load 30) of move-truck  [domain:14]
+  the condition (= ?load 45) of move-truck  [domain:16]";
+    assert_eq!(explanation(domain, problem, Some(8)), expected);
+}
+
+#[test]
+fn the_chain_ends_at_the_bound_that_is_too_low() {
+    let expected = [
+        "the goal (at parcel bos-airport) can never hold",
+        "(unload parcel plane bos-airport) would add (at parcel bos-airport), but needs (at plane bos-airport)",
+        "(fly plane pgh-airport bos-airport) would add (at plane bos-airport), but needs \
+         (>= (fuel plane) (* (distance pgh-airport bos-airport) (burn-per-mile plane)))",
+        "(fuel plane) never exceeds 200, and (distance pgh-airport bos-airport) is always 480, \
+         and (burn-per-mile plane) is always 0.5",
+    ];
+    assert_eq!(reasons(LOGISTICS, &PARCEL.replace("1500", "200"), None), expected);
+}
+
+#[test]
+fn the_chain_ends_at_what_init_forgot() {
+    for (forgotten, ending) in [
+        (
+            "(in-city pgh-airport pittsburgh)",
+            "(in-city pgh-airport pittsburgh) is not in :init, and no action can add it",
+        ),
+        ("(= (fuel van) 15)", "(fuel van) never has a value: :init gives it none"),
+        ("(= (total-fuel) 0)", "(total-fuel) never has a value: :init gives it none"),
+    ] {
+        assert_eq!(reasons(LOGISTICS, &PARCEL.replace(forgotten, ""), None).last().unwrap(), ending);
+    }
+}
+
+#[test]
+fn negative_and_quantified_conditions_are_followed() {
+    let domain = "(define (domain vault) (:predicates (locked ?door) (key ?door) (rich) (famous))
+        (:action unlock :parameters (?door) :precondition (key ?door) :effect (not (locked ?door)))
+        (:action take :effect (when (not (exists (?door) (locked ?door))) (rich))))";
+    let problem = "(define (problem p) (:domain vault) (:objects outer inner)
+        (:init (locked outer) (locked inner) (key outer)) (:goal (and (rich) (famous))))";
+    let expected = [
+        "the goal (rich) can never hold",
+        "(take) would add (rich), but needs (not (locked inner))",
+        "(unlock inner) would delete (locked inner), but needs (key inner)",
+        "(key inner) is not in :init, and no action can add it",
+        "the goal (famous) can never hold either",
+    ];
+    assert_eq!(reasons(domain, problem, None), expected);
+}
+
+#[test]
+fn goals_that_exclude_each_other_are_named() {
+    let problem = PARCEL.replace(
+        "(:goal (at parcel bos-airport))",
+        "(:goal (and (at van pgh-airport) (at parcel bos-airport) (in parcel van)))",
+    );
+    let expected = [
+        "these two never hold in the same state:",
+        "the goal (at parcel bos-airport)",
+        "the goal (in parcel van)",
+    ];
+    assert_eq!(reasons(LOGISTICS, &problem, None), expected);
+}
+
+#[test]
+fn a_short_horizon_is_blamed_on_the_goal_or_on_the_fuel() {
+    let too_far = [
+        "the goal (at parcel bos-airport) cannot be reached within 2 steps, even on its own",
+        "any plan takes at least 4 steps",
+    ];
+    assert_eq!(reasons(LOGISTICS, PARCEL, Some(2)), too_far);
+    let flight = PARCEL.replace(
+        "(:goal (at parcel bos-airport))",
+        "(:goal (and (at van pgh-airport) (at plane bos-airport)))",
+    );
+    let too_dry = [
+        "within 1 step these cannot all hold, though without any one of them the others can:",
+        "the goal (at plane bos-airport)",
+        "the condition (>= (fuel ?airplane) (* (distance ?from ?to) (burn-per-mile ?airplane))) of fly",
+    ];
+    assert_eq!(reasons(LOGISTICS, &flight, Some(1)), too_dry);
+}
