@@ -17,7 +17,7 @@ pub mod support;
 
 pub use elimination::eliminate;
 pub use footprint::{Access, StateVariable, Touch};
-pub use interval::{Interval, Side};
+pub use interval::{Interval, Region, Side};
 pub use invariant_synthesis::InvariantSynthesis;
 pub use invariants::Invariants;
 pub use model::*;

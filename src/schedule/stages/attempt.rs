@@ -1,5 +1,6 @@
 //! One pattern formula for one stage: reach the target, or failing that get numerically closer.
 
+use super::route::Waypoint;
 use super::target::Target;
 use crate::encode::PatternEncoding;
 use crate::lcnf::{Direction, Formula, Lit, NumVar, Objective};
@@ -44,16 +45,16 @@ fn minimizer(expression: Linear<NumVar>, assumption: Lit) -> Optimizer {
 impl<'g> Attempt<'g> {
     pub fn new<'p>(
         guide: &'g Guide,
-        start: &State,
-        is_first_stage: bool,
+        start: &Waypoint,
         steps: impl Iterator<Item = &'p [ActionId]>,
         target: &Target,
         options: &Options,
     ) -> Self {
         let mut formula = Formula::default();
         let mut encoding =
-            PatternEncoding::new(guide.task, start, &guide.ranges, !is_first_stage, &mut formula);
+            PatternEncoding::new(guide.task, &start.state, &guide.ranges, !start.is_origin, &mut formula);
         steps.for_each(|pattern| encoding.add_step(&mut formula, pattern.iter().copied()));
+        encoding.add_step(&mut formula, Run::actions(&start.tail));
         encoding.require(&mut formula, Lit::TRUE, &target.kept);
         let count = encoding.total_count();
         let fallback = target.approach.as_ref().map(|approach| {
@@ -69,8 +70,8 @@ impl<'g> Attempt<'g> {
         let mut solver = Solver::new(options);
         solver.load(&formula);
         let encoding_ticks = 300
-            + start.facts.len() / 2
-            + start.values.len()
+            + start.state.facts.len() / 2
+            + start.state.values.len()
             + 3 * formula.clause_count()
             + 40 * formula.triggers().len();
         let optimizer = minimizer(count, is_reached);

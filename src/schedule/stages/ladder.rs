@@ -5,9 +5,9 @@
 //! harder than the solution just above it.
 
 use super::attempt::{Attempt, Leg, Outcome};
+use super::route::Waypoint;
 use super::target::Target;
 use crate::lpsat::{Options, Statistics};
-use crate::task::State;
 use crate::task::support::Guide;
 use crate::task::support::{Estimate, Patterns, Selection};
 
@@ -16,8 +16,7 @@ const TURN_TICKS: u64 = 50_000;
 
 pub struct Ladder<'g> {
     guide: &'g Guide<'g>,
-    start: State,
-    is_first_stage: bool,
+    start: Waypoint,
     estimate: Estimate,
     pub target: Target,
     selection: Selection,
@@ -36,8 +35,7 @@ impl<'g> Ladder<'g> {
     /// With `has_all_actions`, even the first rung has every action.
     pub fn new(
         guide: &'g Guide<'g>,
-        start: State,
-        is_first_stage: bool,
+        start: Waypoint,
         estimate: Estimate,
         target: Target,
         has_all_actions: bool,
@@ -49,7 +47,6 @@ impl<'g> Ladder<'g> {
         Self {
             guide,
             start,
-            is_first_stage,
             estimate,
             target,
             selection,
@@ -82,7 +79,7 @@ impl<'g> Ladder<'g> {
             self.climb(options);
             return None;
         };
-        match self.attempts[at].advance(&self.start, ticks.min(TURN_TICKS)) {
+        match self.attempts[at].advance(&self.start.state, ticks.min(TURN_TICKS)) {
             Outcome::Open => return None,
             Outcome::Solved(leg) => {
                 tracing::trace!(
@@ -128,8 +125,7 @@ impl<'g> Ladder<'g> {
         let inward = crate::tune::get("INWARD", 2.0) as usize;
         let steps = (0..self.steps)
             .map(|step| if step % inward != 1 { &patterns.outward[..] } else { &patterns.inward });
-        let attempt =
-            Attempt::new(self.guide, &self.start, self.is_first_stage, steps, &self.target, options);
+        let attempt = Attempt::new(self.guide, &self.start, steps, &self.target, options);
         tracing::trace!(
             " rung {}: {} actions, {} steps, {} ticks",
             self.rung,
@@ -137,6 +133,12 @@ impl<'g> Ladder<'g> {
             self.steps,
             attempt.ticks()
         );
+        if patterns.outward.len() < crate::tune::get("SHOW", 0.0) as usize {
+            tracing::trace!(
+                "{}",
+                patterns.outward.iter().map(|&a| self.guide.task.action_name(a)).collect::<String>()
+            );
+        }
         let resisted = if self.attempts.is_empty() { 0 } else { 2 * self.patience };
         self.patience = resisted.max(
             crate::tune::get("PATIENCE", 20.0) as u64 * attempt.ticks()

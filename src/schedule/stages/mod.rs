@@ -6,23 +6,23 @@
 
 mod attempt;
 mod ladder;
+mod route;
 mod target;
 
 use std::cmp::Reverse;
 use std::sync::OnceLock;
 
-use attempt::Leg;
 use ladder::Ladder;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use target::{Target, compared_to};
+use route::Route;
+use target::Target;
 
 use super::meter::Meter;
 use super::{Progress, Strategy};
 use crate::lpsat::{Options, Statistics};
-use crate::num::Relation;
+use crate::task::Task;
 use crate::task::support::{Estimate, Guide};
-use crate::task::{FluentId, FluentKind, GroundPlan, Run, State, Task, eliminate};
 
 /// Plans longer than this would not fit in memory once they are written out.
 const MOST_ACTIONS: u64 = 20_000_000;
@@ -37,12 +37,6 @@ pub enum Approach {
     Staged,
 }
 
-/// A finished stage.
-struct Stage {
-    start: State,
-    runs: Vec<Run>,
-}
-
 pub struct PatternSearch<'g> {
     task: &'g Task,
     /// Built by whichever search needs it first; each is charged for it.
@@ -51,8 +45,7 @@ pub struct PatternSearch<'g> {
     approach: Approach,
     options: Options,
     meter: Meter,
-    stages: Vec<Stage>,
-    state: State,
+    route: Route,
     /// The stage in progress, with the goal that it is for.
     ladder: Option<(Ladder<'g>, usize)>,
     /// By goal; the higher, the earlier it is taken up.
@@ -82,8 +75,7 @@ impl<'g> PatternSearch<'g> {
             guide: None,
             approach,
             meter: Meter::default(),
-            stages: Vec::new(),
-            state: task.initial.clone(),
+            route: Route::new(task),
             ladder: None,
             urgency: Vec::new(),
             fewest_unmet: usize::MAX,
@@ -114,7 +106,8 @@ impl<'g> PatternSearch<'g> {
         let spent = ladder.statistics().ticks;
         self.meter.charge(10 + spent - before);
         if let Some(leg) = leg {
-            self.finish_stage(leg);
+            let target = self.close_ladder().expect("a stage is in progress");
+            self.meter.charge(self.route.extend(guide, leg, target));
         } else if spent > self.effort && !ladder.has_solution() {
             let goal = *goal;
             self.reopen(goal);
@@ -124,20 +117,21 @@ impl<'g> PatternSearch<'g> {
 
     fn begin_stage(&mut self, guide: &'g Guide<'g>) -> Progress {
         let (network, is_staged) = (&guide.network, self.approach == Approach::Staged);
-        let unmet: Vec<_> =
-            (0..network.goals.len()).filter(|&goal| !self.state.satisfies(&network.goals[goal].0)).collect();
-        if self.stages.iter().map(|stage| Run::total(&stage.runs)).sum::<u64>() > MOST_ACTIONS {
+        let unmet: Vec<_> = (0..network.goals.len())
+            .filter(|&goal| !self.route.here.destination.satisfies(&network.goals[goal].0))
+            .collect();
+        if self.route.action_count() > MOST_ACTIONS {
             return Progress::Exhausted;
         }
         if unmet.is_empty() {
-            return Progress::Found(self.plan());
+            return Progress::Found(self.route.plan(self.task));
         }
-        let estimate = Estimate::new(self.task, network, &self.state, self.noise);
+        let estimate = Estimate::new(self.task, network, &self.route.here.state, self.noise);
         self.meter.charge(network.size / 2 + 20 * network.goals.len() as u64);
         self.unmet = unmet.len();
         let cost = |goal: usize| estimate.total_cost(&network.goals[goal].1);
         if let Some(&lost) = unmet.iter().find(|&&goal| cost(goal).is_infinite()) {
-            if self.stages.is_empty() {
+            if self.route.here.is_origin {
                 return Progress::Exhausted;
             }
             self.reopen(lost);
@@ -149,20 +143,14 @@ impl<'g> PatternSearch<'g> {
             .expect("a goal is unmet");
         tracing::trace!(
             "stage {}: {} unmet, goal {nearest} at cost {}",
-            self.stages.len(),
+            self.route.action_count(),
             unmet.len(),
             cost(nearest)
         );
         let wanted = if is_staged { std::slice::from_ref(&nearest) } else { &unmet };
-        let target = Target::new(network, &self.state, wanted, &unmet, is_staged);
-        let ladder = Ladder::new(
-            guide,
-            self.state.clone(),
-            self.stages.is_empty(),
-            estimate,
-            target,
-            self.approach == Approach::Plain,
-        );
+        let target = Target::new(network, &self.route.here.destination, wanted, &unmet, is_staged);
+        let ladder =
+            Ladder::new(guide, self.route.here.clone(), estimate, target, self.approach == Approach::Plain);
         self.meter.charge(ladder.statistics().ticks);
         self.ladder = Some((ladder, nearest));
         Progress::Searching
@@ -174,29 +162,6 @@ impl<'g> PatternSearch<'g> {
         Some(ladder.target)
     }
 
-    fn finish_stage(&mut self, Leg { runs, start, reaches_target }: Leg) {
-        let Target { kept: mut achieved, wanted, approach, .. } =
-            self.close_ladder().expect("a stage is in progress");
-        let after = |runs: &[Run]| {
-            let mut state = start.clone();
-            let is_valid =
-                runs.iter().all(|run| state.repeat(self.task, &run.occurrence, run.count) == run.count);
-            assert!(is_valid, "a pattern's model is a valid sequence of actions");
-            state
-        };
-        match approach.filter(|_| !reaches_target) {
-            None => achieved.require(wanted),
-            Some(approach) => {
-                achieved.require(approach.closer);
-                achieved.comparisons.push(compared_to(&after(&runs), Relation::AtMost, &approach.distance));
-            }
-        }
-        let (runs, ticks) = eliminate(self.task, &start, runs, &achieved, 1_000_000);
-        self.meter.charge(ticks);
-        self.state = after(&runs);
-        self.stages.push(Stage { start, runs });
-    }
-
     /// Backs out of a dead end at which `goal` could not be reached.
     fn reopen(&mut self, goal: usize) {
         self.close_ladder();
@@ -206,32 +171,18 @@ impl<'g> PatternSearch<'g> {
         }
         tracing::trace!(
             "dead end at stage {} with {} unmet, reopening {}",
-            self.stages.len(),
+            self.route.action_count(),
             self.unmet,
             self.reopening
         );
         let (lowest, highest) =
             self.urgency.iter().fold((0, 0), |(low, high), &urgency| (urgency.min(low), urgency.max(high)));
-        self.urgency[goal] = if self.stages.is_empty() { lowest - 1 } else { highest + 1 };
-        let kept = self.stages.len().saturating_sub(self.reopening);
-        self.reopening *= 2;
-        if let Some(earliest) = self.stages.drain(kept..).next() {
-            self.state = earliest.start;
-        }
-        if kept == 0 {
+        self.urgency[goal] = if self.route.here.is_origin { lowest - 1 } else { highest + 1 };
+        self.route.reopen(self.reopening);
+        self.reopening = self.reopening.saturating_mul(2);
+        if self.route.here.is_origin {
             self.effort += (self.effort as f64 * crate::tune::get("GROW", 0.5)) as u64;
             self.fewest_unmet = usize::MAX;
-        }
-    }
-
-    fn plan(&self) -> GroundPlan {
-        let steps =
-            self.stages.iter().flat_map(|stage| Run::expand(&stage.runs)).map(|occurrence| vec![occurrence]);
-        let fluents = self.task.fluents.iter().zip(&self.state.values).zip(0..);
-        let chosen = fluents.filter(|((fluent, _), _)| fluent.kind == FluentKind::Chosen);
-        GroundPlan {
-            steps: steps.collect(),
-            chosen: chosen.map(|((_, value), index)| (FluentId(index), value.clone())).collect(),
         }
     }
 }

@@ -150,9 +150,8 @@ impl Estimate {
     pub(super) fn uses(&self, network: &Network, need: Need, rate: u32) -> Option<f32> {
         match self.rates[rate as usize] {
             change if change < 0.0 => Some((self.gaps[need as usize] / -change).ceil().max(1.0)),
-            _ => network.rates[rate as usize]
-                .as_constant()
-                .is_none()
+            _ => network.rate_traits[rate as usize]
+                .may_lower
                 .then_some(WRONG_WAY_COST + self.gaps[need as usize]),
         }
     }

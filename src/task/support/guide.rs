@@ -1,7 +1,7 @@
 //! What every pattern of a task is built from.
 
 use super::Network;
-use crate::task::{FluentId, FluentKind, Interval, RelaxedGraph, Semantics, Task};
+use crate::task::{FluentId, FluentKind, Interval, Region, RelaxedGraph, Semantics, Task};
 
 pub struct Guide<'t> {
     pub task: &'t Task,
@@ -16,15 +16,11 @@ pub struct Guide<'t> {
 
 impl<'t> Guide<'t> {
     pub fn new(task: &'t Task) -> Self {
-        let network = Network::new(task);
-        let (mut ranges, mut ticks) = (Vec::new(), 10 * network.size);
-        if !task.fluents.is_empty() {
-            let graph = RelaxedGraph::saturated(task, Semantics::Sequential);
-            ranges.extend(
-                (0..task.fluents.len() as u32).map(|fluent| graph.interval(FluentId(fluent)).clone()),
-            );
-            ticks += graph.ticks;
-        }
+        let graph = (!task.fluents.is_empty()).then(|| RelaxedGraph::saturated(task, Semantics::Sequential));
+        let network = Network::new(task, &graph.as_ref().map_or(Region::new(&[], &[]), RelaxedGraph::region));
+        let fluents = (0..task.fluents.len() as u32).map(FluentId);
+        let ranges = fluents.filter_map(|fluent| Some(graph.as_ref()?.interval(fluent).clone())).collect();
+        let ticks = 10 * network.size + graph.map_or(0, |graph| graph.ticks);
         let has_free_values = task.fluents.iter().any(|fluent| fluent.kind != FluentKind::Changing);
         Self { task, network, ranges, has_free_values, ticks }
     }

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::num::{Linear, Rational, Relation};
-use crate::task::{ActionId, Condition, Effect, Expression, FluentKind, Task, UpdateKind};
+use crate::task::{ActionId, Condition, Effect, Expression, FluentKind, Region, Side, Task, UpdateKind};
 
 /// Fact literals come first, under their own numbers.
 pub type Need = u32;
@@ -39,6 +39,15 @@ pub struct Gauge {
     pub lowerers: Vec<(OperatorId, u32)>,
 }
 
+/// What a rate can do in some reachable state.
+#[derive(Clone, Copy)]
+pub struct RateTraits {
+    pub may_lower: bool,
+    pub may_raise: bool,
+    /// If it depends on the state, the need that it be negative.
+    pub need: Option<Need>,
+}
+
 #[derive(Default)]
 pub struct Network {
     pub operators: Vec<Operator>,
@@ -53,8 +62,7 @@ pub struct Network {
     pub gauges: Vec<Gauge>,
     /// By how much one use changes a gauge.
     pub rates: IndexSet<Expression, FxBuildHasher>,
-    /// By rate, if it depends on the state: the need that it be negative.
-    pub rate_needs: Vec<Option<Need>>,
+    pub rate_traits: Vec<RateTraits>,
     /// The goal's conjuncts, each with its needs.
     pub goals: Vec<(Condition, Vec<Need>)>,
     /// The number of links, a measure of the work that one pass over the graph takes.
@@ -69,7 +77,8 @@ struct Builder {
 }
 
 impl Network {
-    pub fn new(task: &Task) -> Self {
+    /// `reachable` includes every reachable state.
+    pub fn new(task: &Task, reachable: &Region) -> Self {
         let mut builder = Builder::default();
         builder.network.literal_count = 2 * task.facts.len();
         let mut effects = Vec::new();
@@ -96,7 +105,7 @@ impl Network {
             .map(|goal| (builder.needs(task, &goal), goal))
             .map(|(needs, goal)| (goal, needs))
             .collect();
-        builder.link_gauges(task, &effects);
+        builder.link_gauges(task, reachable, &effects);
         builder.finish()
     }
 
@@ -184,7 +193,7 @@ impl Builder {
     }
 
     /// Links the conditions' gauges to the effects, and then the gauges of the rates that this finds.
-    fn link_gauges(&mut self, task: &Task, effects: &[(OperatorId, &Effect)]) {
+    fn link_gauges(&mut self, task: &Task, reachable: &Region, effects: &[(OperatorId, &Effect)]) {
         let mut writers = vec![Vec::new(); task.fluents.len()];
         for (operator, update) in effects
             .iter()
@@ -216,24 +225,33 @@ impl Builder {
                 is_same
             });
             for (operator, rate) in changes {
-                self.link(task, gauge, operator, rate, gauge < condition_gauges);
+                self.link(task, reachable, gauge, operator, rate, gauge < condition_gauges);
             }
             gauge += 1;
         }
     }
 
-    fn link(&mut self, task: &Task, gauge: usize, operator: OperatorId, rate: Expression, adds_needs: bool) {
+    fn link(
+        &mut self,
+        task: &Task,
+        reachable: &Region,
+        gauge: usize,
+        operator: OperatorId,
+        rate: Expression,
+        adds_needs: bool,
+    ) {
         if rate.as_constant().is_some_and(Rational::is_zero) {
             return;
         }
-        let may_lower = rate.as_constant().is_none_or(Rational::is_negative);
         let index = self.network.rates.get_index_of(&rate).unwrap_or_else(|| {
-            let need = if adds_needs { self.inequality(task, &rate, true) } else { None };
-            self.network.rate_needs.push(need);
+            let may_lower = reachable.extreme(&rate, Side::Low).is_none_or(|lowest| lowest.is_negative());
+            let may_raise = reachable.extreme(&rate, Side::High).is_none_or(|highest| highest.is_positive());
+            let need = if adds_needs && may_lower { self.inequality(task, &rate, true) } else { None };
+            self.network.rate_traits.push(RateTraits { may_lower, may_raise, need });
             self.network.rates.insert_full(rate).0
         }) as u32;
         self.network.operators[operator as usize].moves.push((gauge as GaugeId, index));
-        if may_lower {
+        if self.network.rate_traits[index as usize].may_lower {
             self.network.gauges[gauge].lowerers.push((operator, index));
         }
     }

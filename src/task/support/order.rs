@@ -89,9 +89,8 @@ impl Selection {
             order.push(at);
             let operator = network.operator(self.operators[at]);
             let lowered = operator.moves.iter().filter(|&&(gauge, rate)| {
-                let may_lower = estimate.rates[rate as usize] < 0.0
-                    || network.rates[rate as usize].as_constant().is_none();
-                may_lower && !std::mem::replace(&mut is_gauge_lowered[gauge as usize], true)
+                network.rate_traits[rate as usize].may_lower
+                    && !std::mem::replace(&mut is_gauge_lowered[gauge as usize], true)
             });
             for need in
                 lowered.flat_map(|link| &network.gauges[link.0 as usize].inequalities).chain(&operator.gives)

@@ -12,6 +12,8 @@ pub struct Selection {
     /// What the goals and the selected operators need.
     pub(super) wanted: Vec<Need>,
     pub(super) is_wanted: Vec<bool>,
+    /// Rates that are right already; improving on them is the last resort.
+    postponed: Vec<Need>,
     is_deleted: Vec<bool>,
     is_raised: Vec<bool>,
     pub widenings: u32,
@@ -26,6 +28,7 @@ impl Selection {
             is_selected: vec![false; network.operators.len()],
             wanted: Vec::new(),
             is_wanted: vec![false; network.need_count()],
+            postponed: Vec::new(),
             is_deleted: vec![false; network.need_count()],
             is_raised: vec![false; network.gauges.len()],
             widenings: 0,
@@ -70,7 +73,10 @@ impl Selection {
     fn select(&mut self, id: OperatorId, gauge: Option<GaugeId>, network: &Network, estimate: &Estimate) {
         let operator = network.operator(id);
         for &(_, rate) in operator.moves.iter().filter(|link| Some(link.0) == gauge) {
-            network.rate_needs[rate as usize].into_iter().for_each(|need| self.want(need));
+            match network.rate_traits[rate as usize].need {
+                Some(need) if estimate.cost(need) > 0.0 => self.want(need),
+                holding => self.postponed.extend(holding),
+            }
         }
         if std::mem::replace(&mut self.is_selected[id as usize], true) {
             return;
@@ -80,8 +86,7 @@ impl Selection {
         for effect in operator.action.into_iter().flat_map(|action| network.operators_of(action)) {
             network.deletes(effect).for_each(|need| self.is_deleted[need as usize] = true);
             for &(gauge, rate) in &network.operator(effect).moves {
-                self.is_raised[gauge as usize] |=
-                    estimate.rates[rate as usize] > 0.0 || network.rate_needs[rate as usize].is_some();
+                self.is_raised[gauge as usize] |= network.rate_traits[rate as usize].may_raise;
             }
             self.ticks += 10 + network.operator(effect).moves.len() as u64;
         }
@@ -93,6 +98,10 @@ impl Selection {
         self.widenings += 1;
         self.widen_by(network, estimate, 2 * quota, quota / 2)
             || self.widen_by(network, estimate, 2 * quota, quota)
+            || {
+                std::mem::take(&mut self.postponed).into_iter().for_each(|need| self.want(need));
+                self.widen_by(network, estimate, 2 * quota, quota)
+            }
     }
 
     /// Each open need gets up to `near` more operators that need nothing new, and `far` that do.
