@@ -5,6 +5,7 @@ usage: validator_against_val.py MPLAN SHARED
 
 import itertools
 import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -47,15 +48,23 @@ def find_plan(mplan: str, task: Task) -> Plan:
     return [line[1:-1].split() for line in run.stdout.splitlines() if line.startswith("(")]
 
 
+def our_verdict(mplan: str, domain: Path, problem: Path, plan: Path) -> str:
+    run = subprocess.run([mplan, "validate", domain, problem, plan], capture_output=True, text=True)
+    return {0: "solved", 1: "invalid"}.get(run.returncode, run.stderr)
+
+
 def agreed_verdict(mplan: str, task: Task, plan: Plan, scratch: Path) -> str:
-    path, log = scratch / "plan", scratch / "log"
+    path, log, lenient = scratch / "plan", scratch / "log", scratch / "domain"
     path.write_text("".join(f"({' '.join(action)})\n" for action in plan))
-    run = subprocess.run([mplan, "validate", task.domain, task.problem, path], capture_output=True, text=True)
-    ours = {0: "solved", 1: "invalid"}.get(run.returncode)
+    ours = our_verdict(mplan, task.domain, task.problem, path)
     theirs = val.verdict(Peers(Path(sys.prefix)).locate("val"), task.domain, task.problem, path, log)
-    if ours != theirs:
-        sys.exit(f"{task.problem}\n{path.read_text()}mplan: {run.stdout}{run.stderr}VAL: {log.read_text()}")
-    return theirs
+    if ours == theirs:
+        return ours
+    # VAL compares with a tolerance, and so takes 4 > 4 for true.
+    lenient.write_bytes(re.sub(rb"\(\s*([<>])(?!=)", rb"(\1=", task.domain.read_bytes()))
+    if ours == "invalid" and our_verdict(mplan, lenient, task.problem, path) == theirs:
+        return "strict"
+    sys.exit(f"{task.problem}\n{path.read_text()}mplan: {ours}\nVAL: {log.read_text()}")
 
 
 def main(mplan: str, shared: str) -> None:
@@ -73,7 +82,8 @@ def main(mplan: str, shared: str) -> None:
                 for _ in range(MUTANTS):
                     verdicts[agreed_verdict(mplan, task, mutant(plan, choices), Path(scratch))] += 1
     print(f"agreed on {domains} plans, {verdicts['solved']} valid and {verdicts['invalid']} invalid mutants")
-    if domains < LEAST_DOMAINS or len(verdicts) < 2:
+    print(f"{verdicts['strict']} mutants meet a strict bound exactly, which only VAL accepts")
+    if domains < LEAST_DOMAINS or not verdicts["solved"] or not verdicts["invalid"]:
         sys.exit("too few plans to tell")
 
 

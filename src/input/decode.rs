@@ -21,7 +21,7 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
         return Err(cause);
     }
     let text = clean(to_unicode(bytes));
-    if text.contains('\0') { Err("is not a text file") } else { Ok(text) }
+    if text.contains('\0') { Err("is not a text file: it has NUL bytes") } else { Ok(text) }
 }
 
 fn to_unicode(bytes: Vec<u8>) -> String {
@@ -70,7 +70,7 @@ fn clean(text: String) -> String {
     let mut cleaned = String::with_capacity(text.len());
     // A CR directly before a line end belongs to it, even if a second conversion doubled it.
     let mut returns = 0;
-    for character in text.trim_end_matches(['\0', '\x1a']).chars() {
+    for character in without_colour(text.trim_end_matches(['\0', '\x1a'])).flat_map(str::chars) {
         if character == '\r' {
             returns += 1;
             continue;
@@ -84,11 +84,25 @@ fn clean(text: String) -> String {
             '\u{2028}' | '\u{2029}' => cleaned.push('\n'),
             '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => {}
             _ if character.is_whitespace() => cleaned.push(' '),
+            // Messages quote the input, and must not pass control codes on to a terminal.
+            _ if character.is_control() && character != '\0' => cleaned.push(char::REPLACEMENT_CHARACTER),
             _ => cleaned.push(character),
         }
     }
     cleaned.extend(std::iter::repeat_n('\n', returns));
     if cleaned.is_ascii() { cleaned } else { cleaned.nfc().collect() }
+}
+
+/// The text between the colour codes that a copy of a terminal's output has.
+fn without_colour(text: &str) -> impl Iterator<Item = &str> {
+    text.split("\x1b[").enumerate().flat_map(|(index, part)| {
+        let after_code = part.trim_start_matches(|code: char| code.is_ascii_digit() || code == ';');
+        match after_code.strip_prefix('m') {
+            _ if index == 0 => ["", part],
+            Some(rest) => ["", rest],
+            None => ["\x1b[", part],
+        }
+    })
 }
 
 #[cfg(test)]
@@ -125,8 +139,13 @@ mod tests {
     }
 
     #[test]
+    fn colour_is_dropped_and_other_control_codes_are_defused() {
+        assert_eq!(decode(b"\x1b[1;36m(a)\x1b[0m \x1b[2J".to_vec()).unwrap(), "(a) \u{fffd}[2J");
+    }
+
+    #[test]
     fn other_kinds_of_file_are_named() {
         assert!(decode(b"{\\rtf1 (define".to_vec()).unwrap_err().contains("RTF"));
-        assert_eq!(decode(b"\x7fELF\x02\0\0\0\0\x03 and more".to_vec()), Err("is not a text file"));
+        assert_eq!(decode(b"\x7fELF\x02\0\0\0\0\x03 and more".to_vec()), Err("is not a text file: it has NUL bytes"));
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
         if node.variable().is_none() {
             let entry = self.report.expected(node, "a variable");
             if let Some(name) = node.name() {
-                entry.help(format!("write `?{name}` for a variable, or ` - {name}` for a type"));
+                entry.help(format!("write `?{name}` for a variable; before a type, put a space and then `-`"));
             }
         }
         node.variable()

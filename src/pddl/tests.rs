@@ -60,9 +60,10 @@ fn each_mistake_gets_one_message_at_its_line() {
         ("(:goal (docked calais))", "", 1, "no `:goal`"),
         ("(and (docked ?from)", "(and (docked ?from", 8, "`(docked` is not closed"),
         ("(not (docked ?from))", "(not (docked ?from)", 10, "`(not` is not closed"),
-        ("(>= (fuel) 2))", "(>= (fuel) 2)", 8, "`(and` is not closed"),
-        ("(>= (fuel) 2))", "(>= (fuel) 2)))", 9, "closes `(:action` too early"),
-        ("(docked calais)))", "(docked calais))", 1, "`(define` is not closed"),
+        ("(>= (fuel) 2))", "(>= (fuel) 2)", 9, "`(and` is not closed"),
+        ("(>= (fuel) 2))", "(>= (fuel) 2)))", 9, "`(:action` is closed before this `:effect`"),
+        ("(docked calais)))", "(docked calais))", 4, "`(define` is not closed"),
+("(docked ?from)\n", "(docked ?from))\n", 8, "a `)` too many"),
         ("(docked calais)))", "(docked calais))))", 4, "closes nothing"),
     ];
     for (from, to, line, words) in mistakes {

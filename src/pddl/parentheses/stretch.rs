@@ -1,0 +1,101 @@
+//! Guesses where, in a stretch of text that is known not to balance, the mistake is.
+
+use crate::pddl::print::{ASSIGNMENTS, COMPARATORS, meaning};
+
+/// The parentheses and colons outside comments, from offset `at` on.
+pub fn marks(text: &str, mut at: usize) -> impl Iterator<Item = (usize, u8)> {
+    let bytes = text.as_bytes();
+    std::iter::from_fn(move || {
+        loop {
+            at += bytes[at..].iter().position(|byte| matches!(byte, b'(' | b')' | b':' | b';'))? + 1;
+            match bytes[at - 1] {
+                b';' => at += text[at..].find('\n')?,
+                byte => return Some((at - 1, byte)),
+            }
+        }
+    })
+}
+
+pub fn word_at(text: &str, at: usize) -> &str {
+    text[at..].trim_start().split([' ', '\t', '\n', '(', ')', ';']).next().unwrap_or_default()
+}
+
+/// `text[start..]`; offsets count from the start of `text`.
+pub struct Stretch<'a> {
+    pub text: &'a str,
+    pub start: usize,
+}
+
+impl Stretch<'_> {
+    fn parentheses(&self) -> impl Iterator<Item = (usize, u8)> {
+        marks(self.text, self.start.min(self.text.len())).filter(|mark| mark.1 != b':')
+    }
+
+    pub fn last_mark(&self) -> usize {
+        self.parentheses().last().map_or(self.start, |mark| mark.0)
+    }
+
+    /// A `(` that seems to lack its `)`, and the last parenthesis that seems to lie within it. Either
+    /// its list holds more than such a list can, or else it goes on past where it is indented to end.
+    pub fn missing_close(&self) -> Option<(usize, usize)> {
+        // Each open list, with the number of lists in it so far.
+        let mut lists: Vec<(usize, usize)> = Vec::new();
+        let (mut previous, mut by_indentation) = (self.start, None);
+        for (at, byte) in self.parentheses() {
+            if let Some((opener, inner)) = lists.last_mut() {
+                let head = word_at(self.text, *opener + 1);
+                *inner += usize::from(byte == b'(' && word_at(self.text, at + 1) != "either");
+                if *inner > room(head) {
+                    return Some((*opener, previous));
+                }
+                let may_align = byte == b')' || head.starts_with(':') || head == "define";
+                let indents = self.indentation(at).zip(self.indentation(*opener));
+                if indents.is_some_and(|(own, outer)| own < outer || own == outer && !may_align) {
+                    by_indentation = by_indentation.or(Some((*opener, previous)));
+                }
+            }
+            if byte == b'(' { lists.push((at, 0)) } else { _ = lists.pop() }
+            previous = at;
+        }
+        by_indentation
+    }
+
+    /// The last `)` before a line that is indented as if it lay deeper than it does.
+    pub fn extra_close(&self) -> Option<usize> {
+        // The indentation and depth of earlier lines that start with `(`, indented more and more.
+        let mut lines: Vec<(usize, isize)> = Vec::new();
+        let (mut previous, mut depth) = (self.start, 0);
+        for (at, byte) in self.parentheses() {
+            if let Some(indent) = self.indentation(at).filter(|_| byte == b'(') {
+                lines.truncate(lines.partition_point(|line| line.0 <= indent));
+                let is_shallow = |line: &(usize, isize)| depth < line.1 || depth == line.1 && indent > line.0 + 1;
+                if lines.last().is_some_and(is_shallow) {
+                    return Some(previous);
+                }
+                lines.push((indent, depth));
+            }
+            depth += if byte == b'(' { 1 } else { -1 };
+            previous = at;
+        }
+        None
+    }
+
+    /// The column of `at`, if it is the first thing on its line.
+    fn indentation(&self, at: usize) -> Option<usize> {
+        let before = self.text[..at].trim_end_matches([' ', '\t']);
+        let advance = |column: usize, blank| if blank == b'\t' { column / 8 * 8 + 8 } else { column + 1 };
+        before.ends_with('\n').then(|| self.text[before.len()..at].bytes().fold(0, advance))
+    }
+}
+
+/// How many lists a list that starts with `head` can hold.
+fn room(head: &str) -> usize {
+    match head {
+        "not" | "test" | ":goal" | ":metric" => 1,
+        "imply" | "when" | "forall" | "exists" | "/" | "-" => 2,
+        _ if meaning(&ASSIGNMENTS, head).is_some() || meaning(&COMPARATORS, head).is_some() => 2,
+        "" | "define" | "and" | "or" | "+" | "*" => usize::MAX,
+        _ if head.starts_with(':') => usize::MAX,
+        _ => 0,
+    }
+}
