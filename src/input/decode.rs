@@ -146,6 +146,9 @@ mod tests {
     #[test]
     fn other_kinds_of_file_are_named() {
         assert!(decode(b"{\\rtf1 (define".to_vec()).unwrap_err().contains("RTF"));
-        assert_eq!(decode(b"\x7fELF\x02\0\0\0\0\x03 and more".to_vec()), Err("is not a text file: it has NUL bytes"));
+        assert_eq!(
+            decode(b"\x7fELF\x02\0\0\0\0\x03 and more".to_vec()),
+            Err("is not a text file: it has NUL bytes")
+        );
     }
 }

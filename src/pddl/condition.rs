@@ -129,7 +129,8 @@ impl<'a> Checker<'a> {
         }
         if let Some(function) = self.functions.get(name) {
             let entry = self.report.invalid(head.span, format!("`{name}` is a function, not a predicate"));
-            let help = "give it a value with `=` in `:init`, compare it in a condition, or `assign` it in an effect";
+            let help =
+                "give it a value with `=` in `:init`, compare it in a condition, or `assign` it in an effect";
             entry.help(help).related("declared here", function.span);
         } else if CONNECTIVES.contains(&name) {
             self.report.invalid(head.span, format!("expected a predicate, found `{name}`"));

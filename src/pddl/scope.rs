@@ -50,7 +50,8 @@ impl<'a> Checker<'a> {
         if node.variable().is_none() {
             let entry = self.report.expected(node, "a variable");
             if let Some(name) = node.name() {
-                entry.help(format!("write `?{name}` for a variable; before a type, put a space and then `-`"));
+                entry
+                    .help(format!("write `?{name}` for a variable; before a type, put a space and then `-`"));
             }
         }
         node.variable()

@@ -63,7 +63,7 @@ fn each_mistake_gets_one_message_at_its_line() {
         ("(>= (fuel) 2))", "(>= (fuel) 2)", 9, "`(and` is not closed"),
         ("(>= (fuel) 2))", "(>= (fuel) 2)))", 9, "`(:action` is closed before this `:effect`"),
         ("(docked calais)))", "(docked calais))", 4, "`(define` is not closed"),
-("(docked ?from)\n", "(docked ?from))\n", 8, "a `)` too many"),
+        ("(docked ?from)\n", "(docked ?from))\n", 8, "a `)` too many"),
         ("(docked calais)))", "(docked calais))))", 4, "closes nothing"),
     ];
     for (from, to, line, words) in mistakes {

@@ -73,7 +73,9 @@ impl Scan<'_> {
             None if self.errors.is_empty() => {
                 let last = self.early_close.map_or(at, |close| close.at);
                 let error = match self.stretch(last).extra_close() {
-                    Some(extra) => self.error(extra, EXTRA).with_related("this closes nothing", self.locate(at)),
+                    Some(extra) => {
+                        self.error(extra, EXTRA).with_related("this closes nothing", self.locate(at))
+                    }
                     None => self.error(at, "this `)` closes nothing: there is one too many, here or earlier"),
                 };
                 self.errors.push(error);
@@ -121,7 +123,8 @@ impl Scan<'_> {
         };
         let closed = word_at(self.text, close.opener + 1);
         let place = self.stretch(close.at).extra_close().unwrap_or(close.at);
-        self.error(place, EXTRA).with_related(format!("`({closed}` is closed before this `{word}`"), self.locate(at))
+        self.error(place, EXTRA)
+            .with_related(format!("`({closed}` is closed before this `{word}`"), self.locate(at))
     }
 
     /// Reports that more than `depth` parentheses are open at `end`.
@@ -130,8 +133,14 @@ impl Scan<'_> {
         let innermost = *self.open.last().expect("more than `depth` are open");
         let (opener, place) = stretch.missing_close().unwrap_or_else(|| (innermost, stretch.last_mark()));
         let list = word_at(self.text, opener + 1);
-        let error = self.error(place, format!("`({list}` is not closed; a `)` is probably missing near here"));
-        let error = error.with_optional_help((missing > 1).then(|| format!("{missing} `)` are missing in all")));
-        self.errors.push(if opener == place { error } else { error.with_related("it opens here", self.locate(opener)) });
+        let error =
+            self.error(place, format!("`({list}` is not closed; a `)` is probably missing near here"));
+        let error =
+            error.with_optional_help((missing > 1).then(|| format!("{missing} `)` are missing in all")));
+        self.errors.push(if opener == place {
+            error
+        } else {
+            error.with_related("it opens here", self.locate(opener))
+        });
     }
 }

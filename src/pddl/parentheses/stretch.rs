@@ -49,42 +49,48 @@ impl Stretch<'_> {
                     return Some((*opener, previous));
                 }
                 let may_align = byte == b')' || head.starts_with(':') || head == "define";
-                let indents = self.indentation(at).zip(self.indentation(*opener));
+                let indents = self.indentation(at).and_then(|own| Some((own, self.indentation(*opener)?)));
                 if indents.is_some_and(|(own, outer)| own < outer || own == outer && !may_align) {
                     by_indentation = by_indentation.or(Some((*opener, previous)));
                 }
             }
-            if byte == b'(' { lists.push((at, 0)) } else { _ = lists.pop() }
+            if byte == b'(' {
+                lists.push((at, 0))
+            } else {
+                _ = lists.pop()
+            }
             previous = at;
         }
         by_indentation
     }
 
-    /// The last `)` before a line that is indented as if it lay deeper than it does.
+    /// The last `)` before a line that is indented as if it lay inside the list just closed.
     pub fn extra_close(&self) -> Option<usize> {
-        // The indentation and depth of earlier lines that start with `(`, indented more and more.
-        let mut lines: Vec<(usize, isize)> = Vec::new();
-        let (mut previous, mut depth) = (self.start, 0);
+        let (mut open, mut just_closed) = (Vec::new(), None);
         for (at, byte) in self.parentheses() {
-            if let Some(indent) = self.indentation(at).filter(|_| byte == b'(') {
-                lines.truncate(lines.partition_point(|line| line.0 <= indent));
-                let is_shallow = |line: &(usize, isize)| depth < line.1 || depth == line.1 && indent > line.0 + 1;
-                if lines.last().is_some_and(is_shallow) {
-                    return Some(previous);
-                }
-                lines.push((indent, depth));
+            if byte == b')' {
+                just_closed = open.pop().map(|opener| (opener, at));
+                continue;
             }
-            depth += if byte == b'(' { 1 } else { -1 };
-            previous = at;
+            if let Some(((opener, close), indent)) = just_closed.take().zip(self.indentation(at))
+                && indent > self.column(opener) + 1
+            {
+                return Some(close);
+            }
+            open.push(at);
         }
         None
     }
 
+    fn column(&self, at: usize) -> usize {
+        let line = self.text[..at].rsplit('\n').next().unwrap_or_default();
+        line.chars()
+            .fold(0, |column, character| if character == '\t' { column / 8 * 8 + 8 } else { column + 1 })
+    }
+
     /// The column of `at`, if it is the first thing on its line.
     fn indentation(&self, at: usize) -> Option<usize> {
-        let before = self.text[..at].trim_end_matches([' ', '\t']);
-        let advance = |column: usize, blank| if blank == b'\t' { column / 8 * 8 + 8 } else { column + 1 };
-        before.ends_with('\n').then(|| self.text[before.len()..at].bytes().fold(0, advance))
+        self.text[..at].trim_end_matches([' ', '\t']).ends_with('\n').then(|| self.column(at))
     }
 }
 
