@@ -10,6 +10,8 @@ from unified_planning.test.examples import get_example_problems
 
 get_environment().credits_stream = None
 up_mplan.register()
+# The package's own validator does not declare that it handles undefined values, though it does.
+pytestmark = pytest.mark.filterwarnings("ignore:We cannot establish whether sequential_plan_validator")
 EXAMPLES = {
     name: it for name, it in get_example_problems().items() if up_mplan.Mplan.supports(it.problem.kind)
 }
@@ -59,6 +61,8 @@ def test_a_bad_flag_is_reported() -> None:
 def test_a_problem_without_actions_is_proved_unsolvable() -> None:
     problem = EXAMPLES["basic"].problem.clone()
     problem.clear_actions()
-    assert OneshotPlanner(name="mplan").solve(problem).status == Status.UNSOLVABLE_PROVEN
+    result = OneshotPlanner(name="mplan").solve(problem)
+    assert result.status == Status.UNSOLVABLE_PROVEN
+    assert any("(x)" in entry.message for entry in result.log_messages)
     verdict = PlanValidator(name="mplan").validate(problem, SequentialPlan([]))
     assert verdict.reason == FailedValidationReason.UNSATISFIED_GOALS

@@ -167,5 +167,6 @@ class Mplan(Engine, OneshotPlannerMixin, PlanValidatorMixin):  # type: ignore[mi
             run = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
         # A bad flag, or a kill, leaves no JSON.
         result: Json = json.loads(run.stdout) if run.stdout.startswith("{") else {"status": "failed"}
-        texts = filter(None, [run.stderr, result.get("summary"), *result.get("explanation", [])])
+        reasons = (reason["text"] for reason in result.get("explanation", []))
+        texts = filter(None, [run.stderr, result.get("summary"), *reasons])
         return result, [LogMessage(LogLevel.INFO, text) for text in texts]
