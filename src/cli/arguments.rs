@@ -1,13 +1,16 @@
 //! The commands, and the options that all of them share.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::ValueHint::FilePath;
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::{Exit, Session, check, decode, plan, solve, translate, validate};
+use crate::pddl::Model;
 
 const AFTER_HELP: &str = "\
 Any input may be `-` for standard input.
@@ -71,6 +74,22 @@ pub struct GlobalOptions {
     /// Print no warnings and no progress
     #[arg(short, long, global = true)]
     pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct TaskFiles {
+    /// The PDDL domain
+    #[arg(value_hint = FilePath)]
+    domain: PathBuf,
+    /// The PDDL problem
+    #[arg(value_hint = FilePath)]
+    problem: PathBuf,
+}
+
+impl TaskFiles {
+    pub fn read(&self, session: &Session) -> anyhow::Result<&'static Model> {
+        session.read_task(&self.domain, Some(&self.problem))
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

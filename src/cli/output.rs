@@ -102,7 +102,7 @@ impl Output {
             Format::Ipc => session.write(None, |out| competition::write_ipc(out, plan)),
             Format::Json => {
                 let body = render::json::result(Some(plan), None, &interim.statistics().clone());
-                json::print(session, Exit::Success.status(), body, &[])
+                json::print_with_steps(session, Exit::Success.status(), body, plan)
             }
         };
         saved.and(reported).and(printed).map(|()| Exit::Success)

@@ -80,7 +80,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let interim = arguments.output.watch(session);
     interim.begin("parsing");
     let model = session.read_task(domain, Some(problem))?;
-    arguments.output.check(session, &model)?;
+    arguments.output.check(session, model)?;
     if arguments.optimize && model.metric.is_none() {
         let message = "the problem has no `:metric`, so --optimize minimizes the number of actions";
         session.warn(Diagnostic::new(Severity::Warning, message));

@@ -6,6 +6,7 @@ use anyhow::{Result, bail};
 use clap::ValueEnum;
 use clap::ValueHint::FilePath;
 
+use super::arguments::TaskFiles;
 use super::failure::UsageError;
 use super::{Exit, Session, symbols};
 use crate::input::{Diagnostic, Severity, limits};
@@ -33,12 +34,8 @@ enum Encoding {
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The PDDL domain
-    #[arg(value_hint = FilePath)]
-    domain: PathBuf,
-    /// The PDDL problem
-    #[arg(value_hint = FilePath)]
-    problem: PathBuf,
+    #[command(flatten)]
+    task: TaskFiles,
     /// The most steps that a plan may have
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(limits::HORIZON)))]
@@ -62,9 +59,9 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let &Arguments { horizon, to, encoding, semantics, optimize, .. } = arguments;
-    let model = session.read_task(&arguments.domain, Some(&arguments.problem))?;
+    let model = arguments.task.read(session)?;
     arguments.output.iter().try_for_each(|path| session.check_output(path))?;
-    let task = ground::ground(&model, optimize)?.task;
+    let task = ground::ground(model, optimize)?.task;
     let (mut formula, horizon) = (Formula::named(), horizon as usize);
     let (table, semantics) = match encoding {
         Encoding::Step => {
@@ -82,7 +79,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
         return Err(Diagnostic::new(Severity::Unsupported, message).with_help("use `--to smtlib`").into());
     }
     session.write(arguments.output.as_deref(), |out| match to {
-        Format::Lcnf => text::write(&formula, &symbols::store(&model, &task, semantics, &table), out),
+        Format::Lcnf => text::write(&formula, &symbols::store(model, &task, semantics, &table), out),
         Format::Smtlib => smtlib::write(&formula, out),
         Format::Dimacs => dimacs::write(&formula, out),
     })?;

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::ValueHint::FilePath;
 use serde_json::{Value, json};
 
+use super::arguments::TaskFiles;
 use super::json::{self, TextOrJson};
 use super::{Exit, Session, console, render};
 use crate::input::count;
@@ -14,12 +15,8 @@ use crate::task::Semantics;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The PDDL domain
-    #[arg(value_hint = FilePath)]
-    domain: PathBuf,
-    /// The PDDL problem
-    #[arg(value_hint = FilePath)]
-    problem: PathBuf,
+    #[command(flatten)]
+    task: TaskFiles,
     /// The plan, from mplan or another planner
     #[arg(value_hint = FilePath)]
     plan: PathBuf,
@@ -36,7 +33,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
     if arguments.format == TextOrJson::Json {
         json::print_on_failure(session, json!({ "plan": path, "valid": false }));
     }
-    let model = session.read_task(&arguments.domain, Some(&arguments.problem))?;
+    let model = arguments.task.read(session)?;
     let verdict = plan::validate_file(model, &session.read(&arguments.plan)?, arguments.semantics)?;
     if let Ok(plan) = &verdict {
         plan.warnings.iter().for_each(|warning| session.warn(warning.clone()));
@@ -50,12 +47,10 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
             body["plan"] = path.into();
             body["valid"] = verdict.is_ok().into();
             body["fault"] = verdict.as_ref().err().map(|fault| fault_fields(fault)).into();
-            json::print(
-                session,
-                if verdict.is_ok() { "valid" } else { Exit::InvalidPlan.status() },
-                body,
-                &[],
-            )?;
+            match &verdict {
+                Ok(plan) => json::print_with_steps(session, "valid", body, plan)?,
+                Err(_) => json::print(session, Exit::InvalidPlan.status(), body, &[])?,
+            }
         }
     }
     Ok(if verdict.is_ok() { Exit::Success } else { Exit::InvalidPlan })

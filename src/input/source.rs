@@ -114,10 +114,6 @@ impl Source {
     pub(crate) fn unsupported(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(Severity::Unsupported, message).at(self.locate(span))
     }
-
-    pub(crate) fn warning(&self, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(Severity::Warning, message).at(self.locate(span))
-    }
 }
 
 fn check_size(name: &str, bytes: u64) -> Result<(), Diagnostic> {

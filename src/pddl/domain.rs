@@ -20,6 +20,10 @@ impl<'a> Checker<'a> {
             self.requirements.note(Feature::Typing, section.span);
             self.types.declare(items, &mut self.report);
         }
+        if let Some(((section, _), name)) = domain.all(":types").next().zip(self.types.cycle()) {
+            self.report
+                .warning(section.span, format!("the type `{name}` is a subtype of one of its own subtypes"));
+        }
         for (_, items) in domain.all(":constants") {
             self.declare_objects(items);
         }

@@ -9,7 +9,7 @@ use super::model::*;
 use super::scope::{Context, Scope};
 use super::sections::Definition;
 use super::syntax::Node;
-use crate::input::Span;
+use crate::input::{Span, limits};
 use crate::lcnf::Direction;
 use crate::num::Rational;
 
@@ -102,7 +102,9 @@ impl<'a> Checker<'a> {
         }
         let (fluent, expression) = (self.fluent(target, scope), self.expression(value, scope));
         let Some(number) = constant(&expression?) else {
-            self.report.invalid(value.span, "an initial value must be a number");
+            self.report.invalid(value.span, "an initial value must be a number").help(
+                "arithmetic on numbers is fine, unless it divides by zero or passes the limit on digits",
+            );
             return None;
         };
         let (first, span) = problem.values.entry(fluent?.ground(&[])).or_insert((number.clone(), node.span));
@@ -148,7 +150,9 @@ fn constant(expression: &Expression) -> Option<Rational> {
         ExpressionKind::Negate(inner) => constant(inner).map(|value| -value),
         ExpressionKind::Operation(operator, operands) => {
             let first = constant(&operands[0])?;
-            operands[1..].iter().try_fold(first, |left, right| operator.apply(left, constant(right)?))
+            operands[1..].iter().try_fold(first, |left, right| {
+                operator.apply(left, constant(right)?).filter(|value| value.words() <= limits::VALUE_WORDS)
+            })
         }
         _ => None,
     }

@@ -142,6 +142,13 @@ fn types_collect_the_objects_of_their_subtypes() {
 }
 
 #[test]
+fn types_that_include_each_other_are_warned_of() {
+    let domain = DOMAIN.replace("(:types car port)", "(:types car - van van - car port)");
+    let (_, warnings) = attempt(&domain, PROBLEM).unwrap();
+    assert!(warnings[0].message.contains("one of its own subtypes"));
+}
+
+#[test]
 fn an_inner_variable_hides_an_outer_one() {
     let domain = DOMAIN
         .replace("(>= (fuel) 2)", "(exists (?to - car) (at ?to ?from)) (test (> fuel -1e1)) (docked?to)");

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use petgraph::graph::DiGraph;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::model::{ObjectId, Type, TypeId};
@@ -61,16 +62,20 @@ impl Types {
                 for (parent_name, _) in &parents {
                     let parent = self.intern(parent_name);
                     if parent != OBJECT && parent != child {
-                        if self.reach(child, |links| &links.children).contains(&parent) {
-                            let message =
-                                format!("the types `{name}` and `{parent_name}` include each other");
-                            report.warning(node.span, message);
-                        }
                         self.link(child, parent);
                     }
                 }
             }
         }
+    }
+
+    /// The name of a type that is its own ancestor, if there is one.
+    pub fn cycle(&self) -> Option<&str> {
+        let edges = (0..)
+            .zip(self.links.values())
+            .flat_map(|(child, links)| links.parents.iter().map(move |&parent| (child, parent)));
+        let cycle = petgraph::algo::toposort(&DiGraph::<(), ()>::from_edges(edges), None).err()?;
+        Some(self.name(cycle.node_id().index() as TypeId))
     }
 
     /// The types that `node` names: one, or the members of an `either`.

@@ -30,12 +30,13 @@ pub fn result(plan: Option<&Plan>, no_plan: Option<&NoPlan>, statistics: &Statis
     fields
 }
 
-/// The same fields with and without a plan, so that a script need not test for each.
+/// The same fields with and without a plan, so that a script need not test for each. The steps
+/// are filled in as they are printed.
 pub fn plan_fields(plan: Option<&Plan>) -> Value {
     let floats =
         plan.iter().flat_map(|plan| &plan.floats).map(|(name, value)| (name.clone(), exact(Some(value))));
     json!({
-        "steps": plan.iter().flat_map(|plan| &plan.steps).map(step).collect::<Value>(),
+        "steps": [],
         "action_count": plan.map(|plan| plan.actions().count()),
         "floats": floats.collect::<Value>(),
         "metric": plan.and_then(|plan| plan.metric.as_ref()).map(metric),
@@ -43,7 +44,7 @@ pub fn plan_fields(plan: Option<&Plan>) -> Value {
     })
 }
 
-fn step(step: &Step) -> Value {
+pub fn step(step: &Step) -> Value {
     let actions =
         step.actions.iter().map(|action| json!({ "name": action.name, "arguments": action.arguments }));
     let changes = step.changes.iter().map(|change| {

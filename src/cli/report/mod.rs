@@ -38,7 +38,7 @@ impl Report {
         outcome: Result<&Plan, &NoPlan>,
         statistics: &Statistics,
     ) -> io::Result<()> {
-        let data = json!({
+        let mut data = json!({
             "title": self.title,
             "solved": outcome.is_ok(),
             "initial_facts": self.facts,
@@ -46,6 +46,7 @@ impl Report {
             "result": render::json::result(outcome.ok(), outcome.err(), statistics),
             "horizons": effort::horizons(),
         });
+        data["result"]["steps"] = outcome.iter().flat_map(|plan| &plan.steps).map(render::json::step).collect();
         out.write_all(page(&data).as_bytes())
     }
 }

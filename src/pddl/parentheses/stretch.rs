@@ -38,24 +38,23 @@ impl Stretch<'_> {
     /// A `(` that seems to lack its `)`, and the last parenthesis that seems to lie within it. Either
     /// its list holds more than such a list can, or else it goes on past where it is indented to end.
     pub fn missing_close(&self) -> Option<(usize, usize)> {
-        // Each open list, with the number of lists in it so far.
-        let mut lists: Vec<(usize, usize)> = Vec::new();
+        // Each open list, with its first word and the number of lists in it so far.
+        let mut lists: Vec<(usize, &str, usize)> = Vec::new();
         let (mut previous, mut by_indentation) = (self.start, None);
         for (at, byte) in self.parentheses() {
-            if let Some((opener, inner)) = lists.last_mut() {
-                let head = word_at(self.text, *opener + 1);
+            if let Some(&mut (opener, head, ref mut inner)) = lists.last_mut() {
                 *inner += usize::from(byte == b'(' && word_at(self.text, at + 1) != "either");
                 if *inner > room(head) {
-                    return Some((*opener, previous));
+                    return Some((opener, previous));
                 }
                 let may_align = byte == b')' || head.starts_with(':') || head == "define";
-                let indents = self.indentation(at).and_then(|own| Some((own, self.indentation(*opener)?)));
+                let indents = self.indentation(at).and_then(|own| Some((own, self.indentation(opener)?)));
                 if indents.is_some_and(|(own, outer)| own < outer || own == outer && !may_align) {
-                    by_indentation = by_indentation.or(Some((*opener, previous)));
+                    by_indentation = by_indentation.or(Some((opener, previous)));
                 }
             }
             if byte == b'(' {
-                lists.push((at, 0))
+                lists.push((at, word_at(self.text, at + 1), 0))
             } else {
                 _ = lists.pop()
             }
