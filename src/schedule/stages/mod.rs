@@ -127,7 +127,7 @@ impl<'g> PatternSearch<'g> {
             return Progress::Found(self.route.plan(self.task));
         }
         let estimate = Estimate::new(self.task, network, &self.route.here.state, self.noise);
-        self.meter.charge(network.size / 2 + 20 * network.goals.len() as u64);
+        self.meter.charge(estimate.ticks + 20 * network.goals.len() as u64);
         self.unmet = unmet.len();
         let cost = |goal: usize| estimate.total_cost(&network.goals[goal].1);
         if let Some(&lost) = unmet.iter().find(|&&goal| cost(goal).is_infinite()) {
@@ -149,8 +149,14 @@ impl<'g> PatternSearch<'g> {
         );
         let wanted = if is_staged { std::slice::from_ref(&nearest) } else { &unmet };
         let target = Target::new(network, &self.route.here.destination, wanted, &unmet, is_staged);
-        let ladder =
-            Ladder::new(guide, self.route.here.clone(), estimate, target, self.approach == Approach::Plain);
+        let ladder = Ladder::new(
+            guide,
+            self.route.here.clone(),
+            estimate,
+            target,
+            self.approach,
+            self.random.next_u64(),
+        );
         self.meter.charge(ladder.statistics().ticks);
         self.ladder = Some((ladder, nearest));
         Progress::Searching

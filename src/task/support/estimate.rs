@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::network::{Need, Network, OperatorId};
-use crate::task::{FactLit, FluentKind, State, Task};
+use crate::task::{FactLit, FluentId, FluentKind, State, Task};
 
 /// The cost of an action that would move a gauge the right way only in another state.
 const WRONG_WAY_COST: f32 = 10.0;
@@ -24,12 +24,17 @@ pub struct Estimate {
     pub(super) rates: Vec<f32>,
     /// Perturbs the costs of actions; 0 leaves each at 1.
     noise: u64,
+    pub ticks: u64,
 }
 
 impl Estimate {
     pub fn new(task: &Task, network: &Network, state: &State, noise: u64) -> Self {
-        let is_picked =
-            |fluent: crate::task::FluentId| task.fluents[fluent.index()].kind != FluentKind::Changing;
+        Self::as_far_as(task, network, state, noise, &[])
+    }
+
+    /// Stops once all of `goals` are reached, if there are any. Needs that cost more then look unreachable.
+    pub fn as_far_as(task: &Task, network: &Network, state: &State, noise: u64, goals: &[Need]) -> Self {
+        let is_picked = |fluent: FluentId| task.fluents[fluent.index()].kind != FluentKind::Changing;
         let rates = network.rates.iter().map(|rate| match rate.variables().any(is_picked) {
             true => f32::NEG_INFINITY,
             false => {
@@ -54,6 +59,7 @@ impl Estimate {
             gaps: vec![0.0; network.need_count()],
             rates: rates.collect(),
             noise,
+            ticks: (network.operators.len() / 4 + network.need_count() + 5 * network.rates.len()) as u64,
         };
         let mut holding: Vec<Need> =
             (0..network.literal_count as Need).filter(|&literal| state.has(FactLit(literal))).collect();
@@ -63,7 +69,7 @@ impl Estimate {
             for (need, inequality) in
                 gauge.inequalities.iter().filter_map(|&need| Some((need, network.inequality(need)?)))
             {
-                if value < inequality.limit || value == inequality.limit && !inequality.is_strict {
+                if inequality.admits(&value) {
                     holding.push(need);
                 } else {
                     estimate.gaps[need as usize] = (&value - &inequality.limit).to_f64() as f32;
@@ -71,12 +77,12 @@ impl Estimate {
                 }
             }
         }
-        estimate.spread(network, &holding, &failing);
+        estimate.spread(network, &holding, &failing, goals);
         estimate
     }
 
     /// Dijkstra's algorithm over needs. `failing` lists each gauge's inequalities that do not hold.
-    fn spread(&mut self, network: &Network, holding: &[Need], failing: &[Vec<Need>]) {
+    fn spread(&mut self, network: &Network, holding: &[Need], failing: &[Vec<Need>], goals: &[Need]) {
         let mut queue = BinaryHeap::new();
         holding.iter().for_each(|&need| self.costs[need as usize] = 0.0);
         for operator in
@@ -85,12 +91,20 @@ impl Estimate {
             self.fire(network, operator, failing, &mut queue);
         }
         let mut holding = holding.iter().map(|&need| Reverse((0, need)));
+        let mut reached = 0;
         // The bits of a non-negative float order as the float does.
         while let Some(Reverse((bits, need))) = holding.next().or_else(|| queue.pop()) {
             let cost = f32::from_bits(bits);
             if cost > self.costs[need as usize] {
                 continue;
             }
+            while goals.get(reached).is_some_and(|&goal| self.cost(goal) <= cost) {
+                reached += 1;
+            }
+            if reached > 0 && reached == goals.len() {
+                return;
+            }
+            self.ticks += 3 + network.consumers[need as usize].len() as u64 / 2;
             for &consumer in &network.consumers[need as usize] {
                 let (sum, missing) = &mut self.operator_costs[consumer as usize];
                 *sum += cost;
@@ -112,6 +126,7 @@ impl Estimate {
     ) {
         let operator = network.operator(id);
         let (base, weight) = (self.operator_costs[id as usize].0, self.weight(network, id));
+        self.ticks += 2 + operator.moves.len() as u64;
         let mut offer = |estimate: &mut Self, need: Need, cost: f32| {
             let cost = cost.min(HIGHEST_COST);
             if cost < estimate.costs[need as usize] {

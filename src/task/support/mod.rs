@@ -4,12 +4,14 @@
 
 mod estimate;
 mod guide;
+mod lookahead;
 mod network;
 mod order;
 mod selection;
 
 pub use estimate::Estimate;
 pub use guide::Guide;
+pub use lookahead::Lookahead;
 pub use network::{Need, Network};
 pub use order::Patterns;
 pub use selection::Selection;

@@ -8,7 +8,9 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::num::{Linear, Rational, Relation};
-use crate::task::{ActionId, Condition, Effect, Expression, FluentKind, Region, Side, Task, UpdateKind};
+use crate::task::{
+    ActionId, Condition, Effect, Expression, FactLit, FluentKind, Region, Side, State, Task, UpdateKind,
+};
 
 /// Fact literals come first, under their own numbers.
 pub type Need = u32;
@@ -30,6 +32,12 @@ pub struct Inequality {
     pub gauge: GaugeId,
     pub limit: Rational,
     pub is_strict: bool,
+}
+
+impl Inequality {
+    pub fn admits(&self, value: &Rational) -> bool {
+        if self.is_strict { *value < self.limit } else { *value <= self.limit }
+    }
 }
 
 #[derive(Default)]
@@ -125,6 +133,16 @@ impl Network {
 
     pub fn operators_of(&self, action: ActionId) -> std::ops::Range<OperatorId> {
         self.action_operators[action.index()].clone()
+    }
+
+    pub fn holds(&self, need: Need, state: &State) -> bool {
+        match self.inequality(need) {
+            Some(inequality) => inequality.admits(&state.evaluate(&self.forms[inequality.gauge as usize])),
+            None if (need as usize) < self.literal_count => state.has(FactLit(need)),
+            None => self.givers[need as usize]
+                .iter()
+                .any(|&option| self.operator(option).needs.iter().all(|&inner| self.holds(inner, state))),
+        }
     }
 
     /// The fact literals that the operator makes false.
