@@ -46,7 +46,8 @@ impl Report {
             "result": render::json::result(outcome.ok(), outcome.err(), statistics),
             "horizons": effort::horizons(),
         });
-        data["result"]["steps"] = outcome.iter().flat_map(|plan| &plan.steps).map(render::json::step).collect();
+        data["result"]["steps"] =
+            outcome.iter().flat_map(|plan| &plan.steps).map(render::json::step).collect();
         out.write_all(page(&data).as_bytes())
     }
 }
