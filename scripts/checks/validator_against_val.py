@@ -41,10 +41,15 @@ def mutant(plan: Plan, choices: random.Random) -> Plan:
 
 
 def find_plan(mplan: str, task: Task) -> Plan:
-    command: list[str | Path] = [mplan, task.domain, task.problem, "--format", "ipc", "--time-limit", "3"]
+    command: list[str | Path] = [mplan, task.domain, task.problem, "--time-limit", "3"]
     run = subprocess.run(command, capture_output=True, text=True)
     if run.returncode not in (0, 11, 23):
         sys.exit(f"{task.problem}: exit {run.returncode}\n{run.stderr}")
+    if run.returncode == 0:
+        command = [mplan, "validate", task.domain, task.problem, "-", "--semantics", "forall", "-q"]
+        check = subprocess.run(command, input=run.stdout, capture_output=True, text=True)
+        if check.returncode:
+            sys.exit(f"{task.problem}: the printed steps are not forall steps\n{check.stdout}")
     return [line[1:-1].split() for line in run.stdout.splitlines() if line.startswith("(")]
 
 
