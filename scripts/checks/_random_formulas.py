@@ -80,7 +80,9 @@ class Terms:
     def constant(self) -> str:
         if self.sort == "Real" and self.random.random() < 0.3:
             return self.random.choice(["0.5", "2.25", "(/ 1 3)", "(- 1.5)"])
-        return numeral(self.random.choice([-5, -3, -2, -1, 1, 2, 3, 4, 7]))
+        whole = self.random.choice([-5, -3, -2, -1, 1, 2, 3, 4, 7])
+        size = f"{abs(whole)}.0" if self.sort == "Real" else str(abs(whole))
+        return f"(- {size})" if whole < 0 else size
 
     def term(self, kind: str, depth: int) -> str:
         """`kind` is B for a Boolean, N for a number, or C for a constant other than zero."""

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::reach::{Lack, Literal, Obstacle, Reach};
-use crate::input::Span;
 use crate::pddl::{
     Assignment, Atom, Condition, ConditionKind, Effect, GroundAtom, Model, ObjectId, Schema, Slot, Term,
+    Update,
 };
 
 /// Bindings that miss more unchanging facts than they must are not what the author had in mind.
@@ -13,10 +13,10 @@ const MOST_MISSING_STATICS: usize = 4;
 
 pub struct Achiever<'m> {
     pub schema: &'m Schema,
-    binding: Vec<ObjectId>,
+    pub binding: Vec<ObjectId>,
     pub obstacles: Vec<Obstacle<'m>>,
-    /// A fluent without a value that an effect reads, and where.
-    pub undefined: Option<(GroundAtom, Span)>,
+    /// An update that can never be computed, and why.
+    pub faulty_update: Option<(&'m Update, Lack)>,
 }
 
 impl Achiever<'_> {
@@ -180,20 +180,19 @@ impl<'m> Search<'m> {
 
     fn record(&mut self, rule: &Rule<'m>) {
         let obstacles = self.obstacles(rule, &rule.conjuncts);
-        let reads = rule.schema.effects.iter().flat_map(|effect| match effect {
-            Effect::Update(update) => {
-                let target = (update.assignment != Assignment::Assign).then_some(&update.fluent);
-                update.value.fluents().chain(target).collect()
-            }
-            _ => Vec::new(),
+        let (reach, binding) = (&self.reach, &self.binding);
+        let faulty_update = rule.schema.effects.iter().find_map(|effect| {
+            let Effect::Update(update) = effect else { return None };
+            let old_value = (update.assignment != Assignment::Assign).then(|| update.fluent.ground(binding));
+            let lack = reach
+                .lack_of_value(&update.value, binding)
+                .or_else(|| reach.lack_of_definition(old_value?))?;
+            Some((&**update, lack))
         });
-        let undefined = reads
-            .map(|atom| (atom.ground(&self.binding), atom.span))
-            .find(|read| self.reach.is_undefined(&read.0));
         // With the budget spent, obstacles may have gone unseen.
         if self.reach.budget > 0 {
             let (schema, binding) = (rule.schema, self.binding.clone());
-            self.found.push(Achiever { schema, binding, obstacles, undefined });
+            self.found.push(Achiever { schema, binding, obstacles, faulty_update });
         }
     }
 }

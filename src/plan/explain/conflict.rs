@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use itertools::{Either, Itertools};
 
 use super::waiver::with_waivers;
-use super::{Reason, shortened};
+use super::{Reason, list};
 use crate::encode::{Analysis, Clausify};
 use crate::ground::ground;
 use crate::input::count;
@@ -35,8 +35,7 @@ impl Conflict {
             return self.members;
         }
         let minimal = if self.is_minimal { ", though without any one of them the others can" } else { "" };
-        let heading = Reason::plain(format!("{within} these cannot all hold{minimal}:"));
-        std::iter::once(heading).chain(shortened(self.members.into_iter())).collect()
+        list(format!("{within} these cannot all hold{minimal}"), self.members)
     }
 }
 

@@ -145,8 +145,15 @@ fn exclusive_goals(model: &Model, grounding: &Grounding) -> Option<Vec<Reason>> 
     let mut pairs = goals.iter().array_combinations();
     let pair =
         pairs.find(|[one, other]| invariants.excludes_any(&one.condition.facts, &other.condition.facts))?;
-    let heading = Reason::plain("these two never hold in the same state:".into());
-    Some(std::iter::once(heading).chain(pair.map(|goal| Reason::of_goal(model, goal, ""))).collect())
+    Some(list(
+        "these two never hold in the same state".into(),
+        pair.map(|goal| Reason::of_goal(model, goal, "")).into(),
+    ))
+}
+
+fn list(heading: String, members: Vec<Reason>) -> Vec<Reason> {
+    let items = members.into_iter().map(|member| Reason { text: format!("- {}", member.text), ..member });
+    std::iter::once(Reason::plain(heading + ":")).chain(shortened(items)).collect()
 }
 
 fn shortened(mut reasons: impl ExactSizeIterator<Item = Reason>) -> Vec<Reason> {

@@ -23,6 +23,7 @@ pub enum Lack {
     Literal(Literal),
     /// A fluent that never has a value.
     Undefined(GroundAtom),
+    DivisionByZero,
     /// What is known of the fluents that a comparison reads.
     Bound(String),
     /// Every option of a disjunction fails.
@@ -77,10 +78,26 @@ impl<'m> Reach<'m> {
         Some(self.graph.admits(&Condition { facts, ..Condition::default() }))
     }
 
-    pub fn is_undefined(&self, fluent: &GroundAtom) -> bool {
-        !self.initial_values.contains_key(fluent)
+    /// Why the expression never has a value.
+    pub fn lack_of_value(&self, expression: &pddl::Expression, binding: &[ObjectId]) -> Option<Lack> {
+        match &expression.kind {
+            ExpressionKind::Fluent(atom) => self.lack_of_definition(atom.ground(binding)),
+            ExpressionKind::Negate(inner) => self.lack_of_value(inner, binding),
+            ExpressionKind::Operation(operator, operands) => {
+                let is_zero = |divisor| self.linear(divisor, binding) == Some(Expression::default());
+                let by_zero = || *operator == pddl::Operator::Divide && operands[1..].iter().any(is_zero);
+                let inner = operands.iter().find_map(|operand| self.lack_of_value(operand, binding));
+                inner.or_else(|| by_zero().then_some(Lack::DivisionByZero))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn lack_of_definition(&self, fluent: GroundAtom) -> Option<Lack> {
+        let is_undefined = !self.initial_values.contains_key(&fluent)
             && !self.model.functions[fluent.symbol as usize].is_float
-            && self.may_be(&format!("(defined {})", self.model.fluent_name(fluent)), true) != Some(true)
+            && self.may_be(&format!("(defined {})", self.model.fluent_name(&fluent)), true) != Some(true);
+        is_undefined.then_some(Lack::Undefined(fluent))
     }
 
     /// `None` unless `condition` is proved never to have the value `wanted`.
@@ -144,10 +161,8 @@ impl<'m> Reach<'m> {
         wanted: bool,
         binding: &[ObjectId],
     ) -> Option<Lack> {
-        let read = sides.iter().flat_map(|side| side.fluents()).map(|atom| atom.ground(binding));
-        let read = read.unique().collect_vec();
-        if let Some(undefined) = read.iter().find(|fluent| self.is_undefined(fluent)) {
-            return Some(Lack::Undefined(undefined.clone()));
+        if let Some(lack) = sides.iter().find_map(|side| self.lack_of_value(side, binding)) {
+            return Some(lack);
         }
         let (left, right) = (self.linear(sides[0], binding)?, self.linear(sides[1], binding)?);
         let comparison = comparator.between(&left, &right);
@@ -155,7 +170,8 @@ impl<'m> Reach<'m> {
         if options.iter().any(|option| self.graph.region().admits(option)) {
             return None;
         }
-        let known = read.iter().filter_map(|fluent| self.describe(fluent, &options[0])).join(", and ");
+        let read = sides.iter().flat_map(|side| side.fluents()).map(|atom| atom.ground(binding)).unique();
+        let known = read.filter_map(|fluent| self.describe(&fluent, &options[0])).join(", and ");
         Some(Lack::Bound(if known.is_empty() { "that is false".into() } else { known }))
     }
 
@@ -186,12 +202,9 @@ impl<'m> Reach<'m> {
             ExpressionKind::Negate(inner) => Some(-&self.linear(inner, binding)?),
             ExpressionKind::Operation(operator, operands) => {
                 let first = self.linear(&operands[0], binding)?;
-                operands[1..].iter().try_fold(first, |left, right| {
-                    let right = self.linear(right, binding)?;
-                    let by_zero = *operator == pddl::Operator::Divide
-                        && right.as_constant().is_some_and(Rational::is_zero);
-                    combine(&left, *operator, &right).filter(|_| !by_zero)
-                })
+                operands[1..]
+                    .iter()
+                    .try_fold(first, |left, right| combine(&left, *operator, &self.linear(right, binding)?))
             }
         }
     }

@@ -52,7 +52,7 @@ pub fn missing_support(model: &Model, goal: &Conjunct, semantics: Semantics) -> 
     let mut graph = Graph { model, nodes: IndexMap::new(), subjects: subjects.collect() };
     graph.explore(&obstacle, &mut Achievers::new(reach));
     graph.settle_costs();
-    graph.chain(&obstacle)
+    graph.chain(&obstacle.lack)
 }
 
 impl<'m> Graph<'m> {
@@ -89,12 +89,13 @@ impl<'m> Graph<'m> {
         }
     }
 
-    fn cost(&self, obstacle: &Obstacle) -> u64 {
-        match &obstacle.lack {
+    fn cost(&self, lack: &Lack) -> u64 {
+        match lack {
             Lack::Literal(literal) => self.nodes[literal].cost,
             Lack::Bound(_) => BOUND,
-            Lack::Undefined(fluent) => cost_of_defining(fluent),
-            Lack::Options | Lack::Identity => FACT,
+            // A table over two or more objects, such as road lengths, may have gaps on purpose.
+            Lack::Undefined(fluent) if fluent.objects.len() < 2 => VALUE,
+            _ => FACT,
         }
     }
 
@@ -104,12 +105,9 @@ impl<'m> Graph<'m> {
         for _ in 0..MOST_ROUNDS {
             for index in (0..self.nodes.len()).rev() {
                 let cost_of = |achiever: &Achiever| {
-                    let own = 1 + achiever.undefined.as_ref().map_or(0, |read| cost_of_defining(&read.0));
-                    achiever
-                        .obstacles
-                        .iter()
-                        .map(|obstacle| self.cost(obstacle))
-                        .fold(own, u64::saturating_add)
+                    let lacks = achiever.obstacles.iter().map(|obstacle| &obstacle.lack);
+                    let lacks = lacks.chain(achiever.faulty_update.iter().map(|faulty| &faulty.1));
+                    lacks.map(|lack| self.cost(lack)).fold(1, u64::saturating_add)
                 };
                 let cheapest = self.nodes[index].achievers.iter().flatten().map(cost_of).zip(0..).min();
                 if let Some((cost, best)) = cheapest.filter(|cheapest| cheapest.0 < self.nodes[index].cost) {
@@ -119,14 +117,15 @@ impl<'m> Graph<'m> {
         }
     }
 
-    fn chain<'a>(&'a self, mut obstacle: &'a Obstacle<'m>) -> Option<Vec<Reason>> {
+    fn chain<'a>(&'a self, mut lack: &'a Lack) -> Option<Vec<Reason>> {
         let (model, mut links) = (self.model, Vec::new());
-        let undefined =
-            |fluent| format!("{} never has a value: :init gives it none", model.fluent_name(fluent));
         let ending = loop {
-            let (literal, node) = match &obstacle.lack {
+            let (literal, node) = match lack {
                 Lack::Literal(literal) => (literal, &self.nodes[literal]),
-                Lack::Undefined(fluent) => break undefined(fluent),
+                Lack::Undefined(fluent) => {
+                    break format!("{} never has a value: :init gives it none", model.fluent_name(fluent));
+                }
+                Lack::DivisionByZero => break "that divides by zero".into(),
                 Lack::Bound(known) => break known.clone(),
                 Lack::Options => break "none of its alternatives can ever hold".into(),
                 Lack::Identity => break "that is false of these objects".into(),
@@ -139,15 +138,15 @@ impl<'m> Graph<'m> {
                 break format!("{fact} {at_first}, and {which} can {change} it");
             };
             let link = |rest: String| format!("{} would {change} {fact}, but {rest}", achiever.name(model));
-            if let Some(next) = achiever.obstacles.iter().min_by_key(|obstacle| self.cost(obstacle)) {
+            if let Some(next) = achiever.obstacles.iter().min_by_key(|obstacle| self.cost(&obstacle.lack)) {
                 let needed = text(model, Some(achiever.schema), next);
                 links.push(Reason::at(model, next.part.span, link(format!("needs {needed}"))));
-                obstacle = next;
-            } else if let Some((fluent, span)) = &achiever.undefined {
-                links.push(Reason::at(model, *span, link(format!("reads {}", model.fluent_name(fluent)))));
-                break undefined(fluent);
+                lack = &next.lack;
             } else {
-                return None;
+                let (update, cause) = achiever.faulty_update.as_ref()?;
+                let effect = Printer::new(model, Some(achiever.schema), &achiever.binding).update(update);
+                links.push(Reason::at(model, update.span, link(format!("cannot compute {effect}"))));
+                lack = cause;
             }
         };
         if links.len() > MOST_LINKS {
@@ -158,11 +157,6 @@ impl<'m> Graph<'m> {
         links.push(Reason::plain(ending));
         Some(links)
     }
-}
-
-/// A table over two or more objects, such as road lengths, may have gaps on purpose.
-fn cost_of_defining(fluent: &GroundAtom) -> u64 {
-    if fluent.objects.len() < 2 { VALUE } else { FACT }
 }
 
 fn text(model: &Model, schema: Option<&Schema>, obstacle: &Obstacle) -> String {

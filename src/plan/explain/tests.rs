@@ -24,9 +24,9 @@ fn the_truck_cannot_load_45_onto_a_bed_for_30() {
     let expected = "no plan exists
   the goal (good-trip) can never hold  [problem:6]
   within 8 steps these cannot all hold, though without any one of them the others can:
-  the goal (good-trip)  [problem:6]
-  the condition (<= ?load 30) of move-truck  [domain:14]
-  the condition (= ?load 45) of move-truck  [domain:16]";
+  - the goal (good-trip)  [problem:6]
+  - the condition (<= ?load 30) of move-truck  [domain:14]
+  - the condition (= ?load 45) of move-truck  [domain:16]";
     assert_eq!(explanation(domain, problem, Some(8)), expected);
 }
 
@@ -82,8 +82,8 @@ fn goals_that_exclude_each_other_are_named() {
     );
     let expected = [
         "these two never hold in the same state:",
-        "the goal (at parcel bos-airport)",
-        "the goal (in parcel van)",
+        "- the goal (at parcel bos-airport)",
+        "- the goal (in parcel van)",
     ];
     assert_eq!(reasons(LOGISTICS, &problem, None), expected);
 }
@@ -101,8 +101,20 @@ fn a_short_horizon_is_blamed_on_the_goal_or_on_the_fuel() {
     );
     let too_dry = [
         "within 1 step these cannot all hold, though without any one of them the others can:",
-        "the goal (at plane bos-airport)",
-        "the condition (>= (fuel ?airplane) (* (distance ?from ?to) (burn-per-mile ?airplane))) of fly",
+        "- the goal (at plane bos-airport)",
+        "- the condition (>= (fuel ?airplane) (* (distance ?from ?to) (burn-per-mile ?airplane))) of fly",
     ];
     assert_eq!(reasons(LOGISTICS, &flight, Some(1)), too_dry);
+}
+
+#[test]
+fn a_division_by_zero_is_named() {
+    let domain = "(define (domain d) (:predicates (there)) (:functions (hours) (speed))
+        (:action go :effect (and (there) (increase (hours) (/ 60 (speed))))))";
+    let problem = "(define (problem p) (:domain d) (:init (= (hours) 0) (= (speed) 0)) (:goal (there)))";
+    let expected = [
+        "(go) would add (there), but cannot compute (increase (hours) (/ 60 (speed)))",
+        "that divides by zero",
+    ];
+    assert_eq!(reasons(domain, problem, None)[1..], expected);
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::lcnf::text::Spelling;
 use crate::lcnf::{Formula, Lit};
 use crate::lpsat::cdcl::{Answer, Trail};
+use crate::num::{Constraint, Relation};
 
 /// Deeper levels are not indented any further.
 const DEEPEST_INDENT: u32 = 20;
@@ -16,6 +17,8 @@ pub struct Trace {
     names: FxHashMap<Lit, Vec<(String, Option<String>)>>,
     /// For an inequality, each trigger that asserts it: the literal of the engine, and the name.
     asserted_by: FxHashMap<Lit, Vec<(Lit, String)>>,
+    /// The two halves of each equality, and their negations, which have no name.
+    halves: FxHashMap<Lit, String>,
     /// The trail as far as it has been shown, with levels.
     shown: Vec<(Lit, u32)>,
     opening: &'static str,
@@ -30,17 +33,24 @@ impl Trace {
         sink: Box<dyn FnMut(&str) + Send>,
     ) -> Self {
         let (spelling, constraints) = (Spelling::new(formula), formula.constraints_by_variable());
-        let (names, asserted_by) = Default::default();
-        let mut trace = Self { sink, names, asserted_by, shown: Vec::new(), opening: "decide" };
+        let (names, asserted_by, halves) = Default::default();
+        let mut trace = Self { sink, names, asserted_by, halves, shown: Vec::new(), opening: "decide" };
         for variable in formula.booleans() {
             let (own, literal) = (variable.positive(), engine_literals[variable.index()]);
             let constraint = constraints[variable.index()].map(|constraint| spelling.constraint(constraint));
             trace.names.entry(literal).or_default().push((spelling.literal(own), constraint));
             trace.names.entry(!literal).or_default().push((spelling.literal(!own), None));
         }
-        for ((trigger, _), atoms) in formula.triggers().iter().zip(atoms) {
+        for ((trigger, constraint), atoms) in formula.triggers().iter().zip(atoms) {
             let entry = (engine_literals[trigger.index()], spelling.literal(trigger.positive()));
             atoms.iter().for_each(|&atom| trace.asserted_by.entry(atom).or_default().push(entry.clone()));
+            for (&atom, expression) in
+                atoms.iter().zip([constraint.expression.clone(), -&constraint.expression])
+            {
+                let half = Constraint { expression, relation: Relation::AtMost };
+                trace.halves.extend(half.negation().map(|failure| (!atom, spelling.constraint(&failure))));
+                trace.halves.insert(atom, spelling.constraint(&half));
+            }
         }
         trace
     }
@@ -51,13 +61,11 @@ impl Trace {
 
     /// Triggers of the same inequality share a literal of the engine; a true one names it best.
     fn name(&self, literal: Lit, trail: &Trail) -> String {
-        let owner = |atom: Lit| {
-            let owners = self.asserted_by.get(&atom)?;
-            owners.iter().find(|owner| trail.is_true(owner.0)).or(owners.first()).map(|owner| owner.1.clone())
-        };
-        owner(literal)
+        let owner = self.asserted_by.get(&literal).into_iter().flatten().find(|owner| trail.is_true(owner.0));
+        (owner.map(|owner| owner.1.clone()))
             .or_else(|| Some(self.names.get(&literal)?[0].0.clone()))
-            .or_else(|| Some(format!("~{}", owner(!literal)?)))
+            .or_else(|| Some(format!("({})", self.halves.get(&literal)?)))
+            // An atom that the search made up: a split on an integer, or a bound on the objective.
             .unwrap_or_else(|| {
                 format!("{}bound#{}", if literal.is_positive() { "" } else { "~" }, literal.var().0)
             })
