@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use indexmap::IndexMap;
 
+use super::globals::Global;
 use super::lexer::{Parsed, Token};
 use super::operators::Builder;
-use super::parser::{Function, Global, Parser, compact};
+use super::parser::{Function, Parser, compact};
 use super::terms::{Term, Value};
 use super::tseitin::Tseitin;
 use super::{Query, Request, Script};
@@ -149,7 +150,7 @@ impl<'a> Reader<'a> {
             None => Value::Boolean(terms.variable(formula.new_boolean(|| name.to_owned()))),
         };
         self.constants.push((spelt.to_owned(), value.clone()));
-        self.parser.define(name, Global::Constant(value));
+        self.parser.globals.define(name, value.into());
         Ok(())
     }
 
@@ -170,7 +171,7 @@ impl<'a> Reader<'a> {
             if matches!(value, Value::Boolean(_)) != boolean {
                 return Err(parser.lexer.error(format!("the body of `{name}` is not of the declared sort")));
             }
-            Global::Constant(value)
+            value.into()
         } else {
             parser.functions.push(Function { parameters, body: parser.lexer.position });
             if parser.lexer.next() == Token::Open {
@@ -178,7 +179,7 @@ impl<'a> Reader<'a> {
             }
             Global::Function(parser.functions.len() - 1)
         };
-        parser.define(name, global);
+        parser.globals.define(name, global);
         Ok(())
     }
 
@@ -218,7 +219,7 @@ impl<'a> Reader<'a> {
 
     fn open_levels(&mut self, copies: usize) {
         self.finish_segment();
-        let (segments, names) = (self.scope.len(), self.parser.defined.len());
+        let (segments, names) = (self.scope.len(), self.parser.globals.names().len());
         self.levels.push(Level { copies, segments, names, objective: self.objective.clone() });
     }
 
@@ -236,9 +237,7 @@ impl<'a> Reader<'a> {
             let level =
                 self.levels.pop().ok_or_else(|| self.parser.lexer.error("this pops more than was pushed"))?;
             self.scope.truncate(level.segments);
-            for name in self.parser.defined.drain(level.names..) {
-                self.parser.globals.remove(name);
-            }
+            self.parser.globals.truncate(level.names);
             self.objective = level.objective;
             if level.copies > count {
                 self.open_levels(level.copies - count);

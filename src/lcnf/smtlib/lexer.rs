@@ -77,6 +77,14 @@ impl<'a> Lexer<'a> {
         found.is_some()
     }
 
+    /// Passes a `)` that follows without a gap.
+    #[inline]
+    pub fn accept_close(&mut self) -> bool {
+        let follows = self.text.as_bytes().get(self.position) == Some(&b')');
+        self.position += usize::from(follows);
+        follows
+    }
+
     pub fn peek(&self) -> Token<'a> {
         self.clone().next()
     }

@@ -5,6 +5,7 @@
 //! to any depth.
 
 mod commands;
+mod globals;
 mod lexer;
 mod operators;
 mod parser;

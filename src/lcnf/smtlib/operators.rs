@@ -124,11 +124,7 @@ pub fn is_integral(expression: &Linear<NumVar>, formula: &Formula) -> bool {
 }
 
 fn boolean(value: Value) -> Result<Term, Misuse> {
-    if let Value::Boolean(term) = value {
-        Ok(term)
-    } else {
-        Err(Misuse::Takes("a Boolean where a number stands"))
-    }
+    value.as_boolean().ok_or(Misuse::Takes("a Boolean where a number stands"))
 }
 
 fn number(value: Value) -> Result<Sum, Misuse> {

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::globals::{Global, Globals};
 use super::lexer::{Lexer, Parsed, Token};
 use super::operators::{Builder, Misuse, Operator};
 use super::terms::{Term, Value};
@@ -14,11 +15,6 @@ use crate::lcnf::sum::Sum;
 
 /// Functions that call each other can make a short script stand for an exponentially large term.
 const EXPANSION_LIMIT: usize = 2_000_000;
-
-pub enum Global {
-    Constant(Value),
-    Function(usize),
-}
 
 pub struct Function<'a> {
     /// Each name, and whether it is Boolean.
@@ -45,9 +41,7 @@ enum Frame {
 pub struct Parser<'a> {
     pub lexer: Lexer<'a>,
     pub builder: Builder,
-    pub globals: FxHashMap<&'a str, Global>,
-    /// The global names in the order of their definition.
-    pub defined: Vec<&'a str>,
+    pub globals: Globals<'a>,
     pub functions: Vec<Function<'a>>,
     locals: FxHashMap<&'a str, Local>,
     /// Each local binding in force, with the one that it hides.
@@ -66,8 +60,7 @@ impl<'a> Parser<'a> {
         Self {
             lexer: Lexer::new(source),
             builder: Builder::new(formula),
-            globals: FxHashMap::default(),
-            defined: Vec::new(),
+            globals: Globals::default(),
             functions: Vec::new(),
             locals: FxHashMap::default(),
             hidden: Vec::new(),
@@ -82,15 +75,10 @@ impl<'a> Parser<'a> {
     /// Reads a name that is about to be defined.
     pub fn new_name(&mut self) -> Parsed<&'a str> {
         let name = self.lexer.symbol()?;
-        if self.globals.contains_key(name) {
+        if self.globals.get(name).is_some() {
             return Err(self.lexer.error(format!("`{name}` is declared twice")));
         }
         Ok(name)
-    }
-
-    pub fn define(&mut self, name: &'a str, global: Global) {
-        self.globals.insert(name, global);
-        self.defined.push(name);
     }
 
     pub fn term(&mut self) -> Parsed<Value> {
@@ -105,6 +93,15 @@ impl<'a> Parser<'a> {
             while let Some(value) = finished.take() {
                 match self.frames.last() {
                     None => return Ok(value),
+                    // The commonest term of all needs no trip over the value stack.
+                    Some(&Frame::Operator { operator: Operator::Not, values, .. })
+                        if values == self.values.len()
+                            && value.as_boolean().is_some()
+                            && self.lexer.accept_close() =>
+                    {
+                        self.frames.pop();
+                        finished = value.as_boolean().map(|term| Value::Boolean(!term));
+                    }
                     Some(Frame::Operator { .. } | Frame::Call { .. }) => self.values.push(value),
                     Some(_) => finished = self.resume(value)?,
                 }
@@ -117,14 +114,16 @@ impl<'a> Parser<'a> {
         Ok(Value::Number(Sum::constant(value)))
     }
 
-    fn look_up(&self, name: &str) -> Parsed<Value> {
+    #[inline]
+    fn look_up(&self, name: &'a str) -> Parsed<Value> {
         if let Some(local) =
             self.locals.get(name).filter(|local| local.expansion_depth == self.expanding.len())
         {
             return Ok(local.value.clone());
         }
         match self.globals.get(name) {
-            Some(Global::Constant(value)) => Ok(value.clone()),
+            Some(Global::Boolean(term)) => Ok(Value::Boolean(*term)),
+            Some(Global::Number(sum)) => Ok(Value::Number(Sum::clone(sum))),
             Some(Global::Function(_)) => Err(self.lexer.error(format!("`{name}` needs arguments"))),
             None if name.eq_ignore_ascii_case("true") => Ok(Value::Boolean(Term::TRUE)),
             None if name.eq_ignore_ascii_case("false") => Ok(Value::Boolean(Term::FALSE)),
@@ -135,8 +134,9 @@ impl<'a> Parser<'a> {
     }
 
     fn undeclared(&self, name: &str) -> Diagnostic {
-        let suggestion =
-            || closest(name, self.defined.iter().copied()).map(|near| format!("did you mean `{near}`?"));
+        let suggestion = || {
+            closest(name, self.globals.names().iter().copied()).map(|near| format!("did you mean `{near}`?"))
+        };
         let help = typing_hint(name).map(str::to_owned).or_else(suggestion);
         self.lexer.error(format!("`{name}` is not declared")).with_optional_help(help)
     }
@@ -173,7 +173,7 @@ impl<'a> Parser<'a> {
             Some(Global::Function(_)) => {
                 return Err(self.lexer.error(format!("`{name}` is not yet defined here")));
             }
-            Some(Global::Constant(_)) => {
+            Some(_) => {
                 return Err(self.lexer.error(format!("`{name}` takes no arguments")));
             }
             None => {}
@@ -198,6 +198,13 @@ impl<'a> Parser<'a> {
     fn close(&mut self) -> Parsed<Option<Value>> {
         let source = self.lexer.source;
         match self.frames.pop() {
+            Some(Frame::Operator { operator: Operator::Or, values, .. })
+                if self.frames.is_empty()
+                    && self.values[values..].iter().all(|value| value.as_boolean().is_some()) =>
+            {
+                let literals = self.values.drain(values..).filter_map(|value| value.as_boolean());
+                Ok(Some(Value::Boolean(self.builder.terms.clause(literals))))
+            }
             Some(Frame::Operator { operator, values, head }) => {
                 self.builder.apply(operator, self.values.drain(values..)).map(Some).map_err(|misuse| {
                     match misuse {
@@ -286,7 +293,7 @@ impl<'a> Parser<'a> {
         if self.lexer.peek() == Token::Symbol(":named") && self.expanding.is_empty() {
             self.lexer.next();
             let name = self.new_name()?;
-            self.define(name, Global::Constant(value.clone()));
+            self.globals.define(name, value.clone().into());
         }
         self.lexer.skip_list()
     }

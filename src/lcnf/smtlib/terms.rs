@@ -1,7 +1,8 @@
 //! The graph of Boolean terms. Equal terms are one node, and a node comes after its children.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::lcnf::sum::Sum;
@@ -43,6 +44,13 @@ pub enum Value {
     Number(Sum),
 }
 
+impl Value {
+    #[inline]
+    pub fn as_boolean(&self) -> Option<Term> {
+        if let Self::Boolean(term) = self { Some(*term) } else { None }
+    }
+}
+
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     Variable(Lit),
@@ -54,29 +62,40 @@ pub enum Node {
 }
 
 #[derive(Debug)]
-pub struct Terms(IndexSet<Node, FxBuildHasher>);
+pub struct Terms {
+    nodes: Vec<Node>,
+    /// By hash. Of two different nodes with one hash only the first is shared, which does no harm.
+    shared: FxHashMap<u64, Term>,
+}
 
 impl Default for Terms {
     fn default() -> Self {
-        Self([Node::Variable(Lit::TRUE)].into_iter().collect())
+        Self { nodes: vec![Node::Variable(Lit::TRUE)], shared: FxHashMap::default() }
     }
 }
 
 impl Terms {
-    pub fn nodes(&self) -> impl ExactSizeIterator<Item = &Node> {
-        self.0.iter()
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
     }
 
     pub fn node(&self, term: Term) -> &Node {
-        &self.0[term.node_index()]
+        &self.nodes[term.node_index()]
+    }
+
+    fn add(&mut self, node: Node) -> Term {
+        self.nodes.push(node);
+        Term(Var(self.nodes.len() as u32 - 1).positive())
     }
 
     fn share(&mut self, node: Node) -> Term {
-        Term(Var(self.0.insert_full(node).0 as u32).positive())
+        let next = Term(Var(self.nodes.len() as u32).positive());
+        let known = *self.shared.entry(FxBuildHasher.hash_one(&node)).or_insert(next);
+        if known != next && *self.node(known) == node { known } else { self.add(node) }
     }
 
     pub fn variable(&mut self, literal: Lit) -> Term {
-        self.share(Node::Variable(literal))
+        self.add(Node::Variable(literal))
     }
 
     /// `expression relation 0`.
@@ -89,12 +108,25 @@ impl Terms {
     }
 
     pub fn or(&mut self, terms: impl IntoIterator<Item = Term>) -> Term {
+        self.disjunction(terms, Self::share)
+    }
+
+    /// A disjunction that is a whole assertion. Large scripts hold little else, and sharing gains nothing.
+    pub fn clause(&mut self, terms: impl IntoIterator<Item = Term>) -> Term {
+        self.disjunction(terms, Self::add)
+    }
+
+    fn disjunction(
+        &mut self,
+        terms: impl IntoIterator<Item = Term>,
+        store: impl Fn(&mut Self, Node) -> Term,
+    ) -> Term {
         let children: SmallVec<_> = terms.into_iter().filter(|&term| term != Term::FALSE).collect();
         match children[..] {
             [] => Term::FALSE,
             [only] => only,
             _ if children.contains(&Term::TRUE) => Term::TRUE,
-            _ => self.share(Node::Or(children)),
+            _ => store(self, Node::Or(children)),
         }
     }
 
@@ -122,8 +154,8 @@ impl Terms {
     /// The truth of every term in a model, worked out from the declared constants alone.
     pub fn evaluate(&self, model: &Model) -> impl Fn(Term) -> bool + use<> {
         let holds = |truths: &[bool], term: Term| truths[term.node_index()] == term.is_positive();
-        let mut truths = Vec::with_capacity(self.0.len());
-        for node in &self.0 {
+        let mut truths = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
             truths.push(match node {
                 Node::Variable(literal) => model.is_true(*literal),
                 Node::Atom(constraint) => constraint.holds(|variable| model.value(variable)),

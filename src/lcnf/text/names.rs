@@ -19,7 +19,16 @@ pub fn starts_name(character: char) -> bool {
 }
 
 pub fn continues_name(character: char) -> bool {
-    character.is_alphanumeric() || matches!(character, '_' | '-' | '.' | '@' | '#' | '\'' | '?' | ':')
+    const ASCII: [bool; 128] = {
+        let (mut table, mut byte) = ([false; 128], 0_u8);
+        while byte < 128 {
+            let is_mark = matches!(byte, b'_' | b'-' | b'.' | b'@' | b'#' | b'\'' | b'?' | b':');
+            table[byte as usize] = is_mark || byte.is_ascii_alphanumeric();
+            byte += 1;
+        }
+        table
+    };
+    ASCII.get(character as usize).copied().unwrap_or_else(|| character.is_alphanumeric())
 }
 
 /// The length of the name that `text` starts with. Arguments belong to it, as in `at(parcel,depot)@3`.
