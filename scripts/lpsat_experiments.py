@@ -2,7 +2,8 @@
 """The experiments of the LPSAT paper on metric logistics, and a race against Z3.
 
 Each experiment writes a table and a plot; runs.csv has every run. Times are CPU seconds of the whole
-`mplan solve`, reading included. A curve ends at the first problem on which every run is cut off.
+`mplan solve`, reading included. Ticks are the engine's own count of its work, the same on every
+machine. A curve ends at the first problem on which every run is cut off.
 """
 
 import csv
@@ -172,12 +173,13 @@ def commitment(lab: Laboratory) -> Mapping[str, Curve]:
     return {"delayed": lab.curve(PAPER), "at once": lab.curve(f"{PAPER} --delayed-commitment off")}
 
 
+# Each with its title, and the curve that the others are compared with.
 EXPERIMENTS = {
-    "figure-8": ("Learning", figure_8),
-    "figure-9": ("Finding a plan and refuting one step fewer", figure_9),
-    "splitting": ("The score of triggers as splitting variables", splitting),
-    "figure-10": ("Restarts", figure_10),
-    "commitment": ("Delayed commitment", commitment),
+    "figure-8": (figure_8, "Learning", "minimal"),
+    "figure-9": (figure_9, "Finding a plan and refuting one step fewer", "fewest steps"),
+    "splitting": (splitting, "The score of triggers as splitting variables", "blind"),
+    "figure-10": (figure_10, "Restarts", "raw"),
+    "commitment": (commitment, "Delayed commitment", "delayed"),
 }
 
 
@@ -190,17 +192,43 @@ def time_cell(runs: Sequence[Run]) -> str:
     )
 
 
+def tick_cell(runs: Sequence[Run]) -> str:
+    work = [run.ticks / 1e6 for run in runs if run.ticks is not None]
+    if len(work) < len(runs):
+        return "-"
+    return f"{fmean(work):.2f} ± {half_interval(work):.2f} (at most {max(work):.2f})"
+
+
 def conflict_cell(runs: Sequence[Run]) -> str:
-    counts = [run.conflicts for run in runs if run.conflicts is not None]
-    return f"{fmean(counts):.0f} ± {half_interval(counts):.0f}" if len(counts) == len(runs) else "-"
+    if any(run.is_cut_off for run in runs):
+        return "-"
+    total, metric = (
+        fmean(run.conflicts or 0 for run in runs),
+        fmean(run.theory_conflicts or 0 for run in runs),
+    )
+    return f"{total:.0f} ({metric:.0f})"
 
 
-def tables(curves: Mapping[str, Curve]) -> Iterator[str]:
-    for unit, cell in ("milliseconds", time_cell), ("conflicts", conflict_cell):
-        rows = (
+def tick_ratio(curve: Curve, base: Curve) -> str:
+    """The geometric mean over all problems and seeds, with its 95% interval."""
+    pairs = [pair for name in PROBLEMS for pair in zip(curve.get(name, []), base.get(name, []), strict=False)]
+    logarithms = [math.log(own.ticks / other.ticks) for own, other in pairs if own.ticks and other.ticks]
+    if curve is base or len(logarithms) < len(PROBLEMS) * len(base[PROBLEMS[0]]):
+        return "-"
+    mean, half = fmean(logarithms), half_interval(logarithms)
+    return f"{math.exp(mean):.2f} ({math.exp(mean - half):.2f} to {math.exp(mean + half):.2f})"
+
+
+def tables(curves: Mapping[str, Curve], base: str) -> Iterator[str]:
+    def rows(cell: Callable[[Sequence[Run]], str]) -> list[list[str]]:
+        return [
             [name, *(cell(own[name]) if name in own else "-" for own in curves.values())] for name in PROBLEMS
-        )
-        yield comparison.markdown([unit, *curves], rows)
+        ]
+
+    ratios = [f"ratio to {base}", *(tick_ratio(curve, curves[base]) for curve in curves.values())]
+    yield comparison.markdown(["milliseconds", *curves], rows(time_cell))
+    yield comparison.markdown(["million ticks", *curves], [*rows(tick_cell), ratios])
+    yield comparison.markdown(["conflicts (among constraints)", *curves], rows(conflict_cell))
 
 
 def plot(title: str, curves: Mapping[str, Curve]) -> str:
@@ -266,11 +294,11 @@ def main() -> None:
         if name == "z3":
             text = f"## Against Z3\n\n{race_z3(lab)}"
         else:
-            title, experiment = EXPERIMENTS[name]
+            experiment, title, base = EXPERIMENTS[name]
             curves = experiment(lab)
             write_whole(arguments.results / f"{name}.svg", plot(title, curves))
             setting = f"{arguments.seeds} seeds, cutoff {arguments.cutoff:g} s; mean ± 95% interval.\n"
-            text = "\n".join([f"## {title}\n", setting, *tables(curves)])
+            text = "\n".join([f"## {title}\n", setting, *tables(curves, base)])
         write_whole(arguments.results / f"{name}.md", text)
         print(text)
     if lab.finished:
