@@ -192,7 +192,8 @@ impl Run<'_> {
     fn beyond_horizon(&self) -> Outcome {
         let horizon = self.options.horizon.unwrap_or_default();
         self.explained(Outcome::NoPlanWithinHorizon, horizon_verdict(self.semantics, horizon), || {
-            explain::why_beyond_horizon(self.model, self.grounding, self.semantics, horizon)
+            let ticks = self.interim.statistics().engine.ticks;
+            explain::why_beyond_horizon(self.model, self.grounding, self.semantics, horizon, ticks)
         })
     }
 

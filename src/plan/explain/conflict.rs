@@ -10,7 +10,7 @@ use itertools::{Either, Itertools};
 use super::waiver::with_waivers;
 use super::{Reason, list};
 use crate::encode::{Analysis, Clausify};
-use crate::ground::ground;
+use crate::ground::{Grounding, ground};
 use crate::input::count;
 use crate::lcnf::Lit;
 use crate::lpsat::{Answer, Options, Solver};
@@ -19,12 +19,12 @@ use crate::pddl::Model;
 use crate::schedule::Unrolling;
 use crate::task::Semantics;
 
-/// For encoding and all searches together.
-const TICKS: u64 = 20_000_000;
+/// What grounding and analysing the task once more is taken to cost.
+const TICKS_PER_ACTION: u64 = 500;
 
 pub struct Conflict {
     pub members: Vec<Reason>,
-    is_minimal: bool,
+    pub is_minimal: bool,
 }
 
 impl Conflict {
@@ -39,12 +39,18 @@ impl Conflict {
     }
 }
 
-/// `None` if the budget does not suffice for a proof.
-pub fn minimal_conflict(original: &Model, semantics: Semantics, horizon: usize) -> Option<Conflict> {
+/// `None` if `ticks` do not suffice for a proof.
+pub fn minimal_conflict(
+    original: &Model,
+    as_grounded: &Grounding,
+    semantics: Semantics,
+    horizon: usize,
+    ticks: u64,
+) -> Option<Conflict> {
+    let mut ticks = ticks.checked_sub(TICKS_PER_ACTION * as_grounded.explored_actions as u64)?;
     let (model, mut conditions) = with_waivers(original);
     let grounding = ground(&model, false).ok()?;
     let mut unrolling = Unrolling::new(Analysis::of(&grounding.task, semantics).into(), &Options::default());
-    let mut ticks = TICKS;
     for _ in 0..horizon {
         ticks = ticks.checked_sub(unrolling.add_step(false).ticks)?;
     }

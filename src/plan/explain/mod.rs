@@ -13,15 +13,19 @@ mod waiver;
 
 use std::fmt;
 
+use conflict::{Conflict, minimal_conflict};
 use itertools::Itertools;
 
 use crate::ground::{Conjunct, Grounding};
 use crate::input::{Location, Span, count};
 use crate::pddl::{Model, Printer};
-use crate::task::{Invariants, RelaxedGraph, Semantics, Task};
+use crate::task::{Invariants, RelaxedGraph, Semantics};
 
 /// Beyond this many ground actions, grounding once more would delay the verdict noticeably.
 const MOST_ACTIONS: usize = 20_000;
+/// The work for a conflict is half that of the verdict, but enough for a small task and never long.
+const LEAST_TICKS: u64 = 1_000_000;
+const MOST_TICKS: u64 = 20_000_000;
 /// Goals or conditions named in one list.
 const MOST_LISTED: usize = 10;
 /// Where the verdict is for plans of any length, a conflict is sought within this many steps.
@@ -88,7 +92,7 @@ pub fn why_unsolvable(
     }
     // A single goal may just take more steps than were tried, which would explain nothing.
     let horizon = horizon.unwrap_or(DEFAULT_HORIZON);
-    let conflict = is_small.then(|| conflict::minimal_conflict(model, semantics, horizon)).flatten();
+    let conflict = minimal_conflict(model, grounding, semantics, horizon, MOST_TICKS / 4);
     reasons.extend(
         conflict
             .filter(|conflict| conflict.members.len() > 1)
@@ -101,37 +105,49 @@ pub fn why_unsolvable(
     reasons
 }
 
-/// The reasons why no plan of at most `horizon` steps exists.
+/// The reasons why no plan of at most `horizon` steps exists. Proving it took `search_ticks`.
 pub fn why_beyond_horizon(
     model: &Model,
     grounding: &Grounding,
     semantics: Semantics,
     horizon: usize,
+    search_ticks: u64,
 ) -> Vec<Reason> {
     // The `exists` encoding fixes an order of its own for each task, so nothing carries over.
-    if semantics == Semantics::Exists || grounding.explored_actions > MOST_ACTIONS {
+    if semantics == Semantics::Exists {
         return Vec::new();
     }
-    let conflict = conflict::minimal_conflict(model, semantics, horizon);
+    let ticks = (LEAST_TICKS + search_ticks / 2).min(MOST_TICKS);
+    let (fewest, late_goal) = relaxed_bound(grounding, semantics, horizon, ticks);
+    let alone = |goal| Conflict { members: vec![Reason::of_goal(model, goal, "")], is_minimal: true };
+    let conflict =
+        minimal_conflict(model, grounding, semantics, horizon, ticks).or_else(|| late_goal.map(alone));
     let mut reasons = conflict.map(|conflict| conflict.reasons(horizon)).unwrap_or_default();
-    let fewest = fewest_relaxed_steps(&grounding.task, semantics);
     if fewest > horizon + 1 {
         reasons.push(Reason::plain(format!("any plan takes at least {}", count(fewest, "step"))));
     }
     reasons
 }
 
-/// A lower bound on the steps of a plan.
-fn fewest_relaxed_steps(task: &Task, semantics: Semantics) -> usize {
-    const TICKS: u64 = 1_000_000;
-    let (mut graph, mut steps) = (RelaxedGraph::new(task, semantics), 0);
-    while !graph.admits(&task.goal) {
+/// By the relaxed graph: a lower bound on the steps of a plan, and a goal that takes more than `horizon`.
+fn relaxed_bound<'g, 'm>(
+    grounding: &'g Grounding<'m>,
+    semantics: Semantics,
+    horizon: usize,
+    ticks: u64,
+) -> (usize, Option<&'g Conjunct<'m>>) {
+    let mut graph = RelaxedGraph::new(&grounding.task, semantics);
+    let (mut steps, mut late_goal) = (0, None);
+    while !graph.admits(&grounding.task.goal) {
+        if steps == horizon {
+            late_goal = grounding.goals.iter().find(|goal| !graph.admits(&goal.condition));
+        }
         steps += 1;
-        if graph.ticks > TICKS || !graph.advance() {
+        if graph.ticks > ticks || !graph.advance() {
             break;
         }
     }
-    steps
+    (steps, late_goal)
 }
 
 /// One goal that the invariants rule out, or two that exclude each other.
