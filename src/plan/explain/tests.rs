@@ -1,4 +1,8 @@
-use crate::{Options, Outcome, Task};
+use itertools::Itertools;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use crate::{Options, Outcome, Semantics, Task};
 
 const LOGISTICS: &str = include_str!("../../../domains/metric-logistics.pddl");
 const PARCEL: &str = include_str!("../../../problems/parcel.pddl");
@@ -117,4 +121,63 @@ fn a_division_by_zero_is_named() {
         "that divides by zero",
     ];
     assert_eq!(reasons(domain, problem, None)[1..], expected);
+}
+
+/// The lines of a domain and of a problem. Each goal and numeric condition has a line that starts with a tab.
+fn random_task(random: &mut Random) -> [Vec<String>; 2] {
+    let comparison = |random: &mut Random| {
+        let (relation, fluent) = (["<=", ">=", "="][random.random_range(0..3)], random.random_range(0..2));
+        format!("\t({relation} (v{fluent}) {})", random.random_range(-2..=2))
+    };
+    let mut domain =
+        vec!["(define (domain d) (:predicates (p0) (p1) (p2)) (:functions (v0) (v1))".to_owned()];
+    for action in 0..4 {
+        domain.extend([
+            format!("(:action a{action} :precondition (and"),
+            comparison(random),
+            comparison(random),
+        ]);
+        let (fact, fluent, amount) = (action % 3, action % 2, random.random_range(-2..=2));
+        domain.push(format!(") :effect (and (p{fact}) (increase (v{fluent}) {amount})))"));
+    }
+    domain.push(")".into());
+    let head = "(define (problem p) (:domain d) (:init (= (v0) 0) (= (v1) 0)) (:goal (and";
+    [domain, vec![head.into(), "\t(p0)".into(), "\t(p1)".into(), comparison(random), ")))".into()]]
+}
+
+#[test]
+fn a_reported_set_fails_on_its_own_and_needs_every_member() {
+    let options = Options { horizon: Some(3), semantics: Some(Semantics::Sequential), ..Options::default() };
+    let mut sets = 0;
+    for seed in 0..80 {
+        let files = random_task(&mut Random::seed_from_u64(seed));
+        let solve = |is_kept: &dyn Fn((usize, usize)) -> bool| {
+            let [domain, problem] = [0, 1].map(|file| {
+                let lines = files[file].iter().zip(1..);
+                lines
+                    .filter(|(text, line)| !text.starts_with('\t') || is_kept((file, *line)))
+                    .map(|line| line.0)
+                    .join("\n")
+            });
+            match Task::parse(&domain, &problem).unwrap().solve(&options).unwrap() {
+                Outcome::Unsolvable(no_plan) | Outcome::NoPlanWithinHorizon(no_plan) => {
+                    Some(no_plan.explanation)
+                }
+                Outcome::Solved(_) => None,
+            }
+        };
+        let reasons = solve(&|_| true).unwrap_or_default();
+        let places =
+            reasons.iter().filter(|reason| reason.text.starts_with("- ")).flat_map(|reason| &reason.location);
+        let members = places.map(|place| (usize::from(place.file == "problem"), place.line)).collect_vec();
+        if members.is_empty() {
+            continue;
+        }
+        sets += 1;
+        assert!(solve(&|place| members.contains(&place)).is_some(), "seed {seed}");
+        for dropped in &members {
+            assert!(solve(&|place| members.contains(&place) && place != *dropped).is_none(), "seed {seed}");
+        }
+    }
+    assert!(sets >= 10, "{sets} sets");
 }
