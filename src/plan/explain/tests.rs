@@ -126,8 +126,9 @@ fn a_division_by_zero_is_named() {
 /// The lines of a domain and of a problem. Each goal and numeric condition has a line that starts with a tab.
 fn random_task(random: &mut Random) -> [Vec<String>; 2] {
     let comparison = |random: &mut Random| {
-        let (relation, fluent) = (["<=", ">=", "="][random.random_range(0..3)], random.random_range(0..2));
-        format!("\t({relation} (v{fluent}) {})", random.random_range(-2..=2))
+        let (relation, limits) =
+            [("<=", 0..=1), (">=", -1..=0), ("=", 0..=1)][random.random_range(0..3)].clone();
+        format!("\t({relation} (v{}) {})", random.random_range(0..2), random.random_range(limits))
     };
     let mut domain =
         vec!["(define (domain d) (:predicates (p0) (p1) (p2)) (:functions (v0) (v1))".to_owned()];
@@ -149,7 +150,7 @@ fn random_task(random: &mut Random) -> [Vec<String>; 2] {
 fn a_reported_set_fails_on_its_own_and_needs_every_member() {
     let options = Options { horizon: Some(3), semantics: Some(Semantics::Sequential), ..Options::default() };
     let mut sets = 0;
-    for seed in 0..80 {
+    for seed in 0..150 {
         let files = random_task(&mut Random::seed_from_u64(seed));
         let solve = |is_kept: &dyn Fn((usize, usize)) -> bool| {
             let [domain, problem] = [0, 1].map(|file| {
