@@ -4,14 +4,15 @@
 //! pattern is then computed afresh there, so formulas stay tiny. A stage that resists is taken for a
 //! dead end: ever more of the earlier stages are reopened, with the goal that failed moved ahead.
 
+mod agenda;
 mod attempt;
 mod ladder;
 mod route;
 mod target;
 
-use std::cmp::Reverse;
 use std::sync::OnceLock;
 
+use agenda::Agenda;
 use ladder::Ladder;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -41,15 +42,13 @@ pub struct PatternSearch<'g> {
     task: &'g Task,
     /// Built by whichever search needs it first; each is charged for it.
     shared_guide: &'g OnceLock<Guide<'g>>,
-    guide: Option<&'g Guide<'g>>,
+    prepared: Option<(&'g Guide<'g>, Agenda<'g>)>,
     approach: Approach,
     options: Options,
     meter: Meter,
     route: Route,
     /// The stage in progress, with the goal that it is for.
     ladder: Option<(Ladder<'g>, usize)>,
-    /// By goal; the higher, the earlier it is taken up.
-    urgency: Vec<i64>,
     /// The fewest unmet goals at any dead end since the last return to the initial state.
     fewest_unmet: usize,
     unmet: usize,
@@ -72,12 +71,11 @@ impl<'g> PatternSearch<'g> {
         Self {
             task,
             shared_guide,
-            guide: None,
+            prepared: None,
             approach,
             meter: Meter::default(),
             route: Route::new(task),
             ladder: None,
-            urgency: Vec::new(),
             fewest_unmet: usize::MAX,
             unmet: 0,
             reopening: 1,
@@ -90,16 +88,31 @@ impl<'g> PatternSearch<'g> {
     }
 
     fn work(&mut self) -> Progress {
-        let Some(guide) = self.guide else {
+        let ticks = self.statistics().ticks;
+        let Some((guide, agenda)) = &mut self.prepared else {
             let guide = self.shared_guide.get_or_init(|| Guide::new(self.task));
             self.meter.charge(guide.ticks);
-            self.urgency = vec![0; guide.network.goals.len()];
             if self.approach == Approach::Staged {
                 self.effort = crate::tune::get("EFFORT", 3e6) as u64 + 50 * guide.network.size;
             }
-            self.guide = Some(guide);
+            self.prepared = Some((guide, Agenda::new(guide)));
             return Progress::Searching;
         };
+        let guide = *guide;
+        // Easy tasks are over before the orders would be known, so they are worked out on the side.
+        if self.approach == Approach::Staged
+            && agenda.is_analyzing()
+            && guide.ticks + 3 * agenda.ticks < ticks
+        {
+            let before = agenda.ticks;
+            let has_orders = agenda.analyze(self.meter.left().min(ticks / 4));
+            self.meter.charge(agenda.ticks - before);
+            if has_orders {
+                self.close_ladder();
+                self.route.reopen(usize::MAX);
+            }
+            return Progress::Searching;
+        }
         let Some((ladder, goal)) = &mut self.ladder else { return self.begin_stage(guide) };
         let before = ladder.statistics().ticks;
         let leg = ladder.advance(&self.options, self.meter.left());
@@ -117,9 +130,8 @@ impl<'g> PatternSearch<'g> {
 
     fn begin_stage(&mut self, guide: &'g Guide<'g>) -> Progress {
         let (network, is_staged) = (&guide.network, self.approach == Approach::Staged);
-        let unmet: Vec<_> = (0..network.goals.len())
-            .filter(|&goal| !self.route.here.destination.satisfies(&network.goals[goal].0))
-            .collect();
+        let (_, agenda) = self.prepared.as_ref().expect("stages begin after the preparation");
+        let (met, unmet) = agenda.split(&self.route.here.destination);
         if self.route.action_count() > MOST_ACTIONS {
             return Progress::Exhausted;
         }
@@ -137,10 +149,7 @@ impl<'g> PatternSearch<'g> {
             self.reopen(lost);
             return Progress::Searching;
         }
-        let nearest = *unmet
-            .iter()
-            .min_by_key(|&&goal| (Reverse(self.urgency[goal]), cost(goal).to_bits()))
-            .expect("a goal is unmet");
+        let nearest = self.agenda().next(&unmet, cost);
         tracing::trace!(
             "stage {}: {} unmet, goal {nearest} at cost {}",
             self.route.action_count(),
@@ -148,7 +157,7 @@ impl<'g> PatternSearch<'g> {
             cost(nearest)
         );
         let wanted = if is_staged { std::slice::from_ref(&nearest) } else { &unmet };
-        let target = Target::new(network, &self.route.here.destination, wanted, &unmet, is_staged);
+        let target = Target::new(network, &self.route.here.destination, wanted, &met, &unmet, is_staged);
         let ladder = Ladder::new(
             guide,
             self.route.here.clone(),
@@ -160,6 +169,10 @@ impl<'g> PatternSearch<'g> {
         self.meter.charge(ladder.statistics().ticks);
         self.ladder = Some((ladder, nearest));
         Progress::Searching
+    }
+
+    fn agenda(&mut self) -> &mut Agenda<'g> {
+        &mut self.prepared.as_mut().expect("stages begin after the preparation").1
     }
 
     fn close_ladder(&mut self) -> Option<Target> {
@@ -181,9 +194,11 @@ impl<'g> PatternSearch<'g> {
             self.unmet,
             self.reopening
         );
-        let (lowest, highest) =
-            self.urgency.iter().fold((0, 0), |(low, high), &urgency| (urgency.min(low), urgency.max(high)));
-        self.urgency[goal] = if self.route.here.is_origin { lowest - 1 } else { highest + 1 };
+        if self.route.here.is_origin {
+            self.agenda().postpone(goal)
+        } else {
+            self.agenda().hasten(goal)
+        }
         self.route.reopen(self.reopening);
         self.reopening = self.reopening.saturating_mul(2);
         if self.route.here.is_origin {

@@ -34,11 +34,12 @@ pub fn compared_to(state: &State, relation: Relation, expression: &Expression) -
 }
 
 impl Target {
-    /// `wanted` and `unmet` are positions among the network's goals, the first a subset of the second.
+    /// The lists hold positions among the network's goals; `wanted` is a part of `unmet`.
     pub fn new(
         network: &Network,
         state: &State,
         wanted: &[usize],
+        met: &[usize],
         unmet: &[usize],
         may_approach: bool,
     ) -> Self {
@@ -48,8 +49,9 @@ impl Target {
             approach: None,
             needs: Vec::new(),
         };
-        let met = (0..network.goals.len()).filter(|goal| unmet.binary_search(goal).is_err());
-        for (goal, is_met) in wanted.iter().map(|&goal| (goal, false)).chain(met.map(|goal| (goal, true))) {
+        for (goal, is_met) in
+            wanted.iter().map(|&goal| (goal, false)).chain(met.iter().map(|&goal| (goal, true)))
+        {
             let (condition, needs) = &network.goals[goal];
             if is_met { &mut target.kept } else { &mut target.wanted }.require(condition.clone());
             target.needs.extend(needs);
@@ -58,7 +60,10 @@ impl Target {
             && let [goal] = *wanted
             && let Some((comparison, own)) = distance(&network.goals[goal].0, state)
         {
-            let others = unmet.iter().filter_map(|&goal| distance(&network.goals[goal].0, state));
+            let others = unmet
+                .iter()
+                .filter(|&&goal| !state.satisfies(&network.goals[goal].0))
+                .filter_map(|&goal| distance(&network.goals[goal].0, state));
             let mut comparisons: Vec<_> =
                 others.map(|other| compared_to(state, Relation::AtMost, &other.1)).collect();
             comparisons.push(compared_to(state, Relation::Less, &own));
