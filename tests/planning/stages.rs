@@ -73,6 +73,7 @@ fn a_solution_of_another_formula_is_refused() {
     folder.run("decode longer solution").expect(31, "another formula");
     folder.write("edited", folder.read("solution").replace("= true", "= false"));
     folder.run("decode formula edited").expect(31, "does not satisfy");
+    folder.run("decode solution formula").expect(31, "takes the formula first");
     folder.run("solve formula -o formula").expect(36, "an input");
 }
 

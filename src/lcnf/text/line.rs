@@ -117,7 +117,12 @@ impl<'a> Line<'a> {
     /// Reads a line such as `lcnf 1`.
     pub fn version(mut self, format: &str) -> Parsed<()> {
         if !self.accept(format) {
-            return Err(self.expected(&format!("`{format} {VERSION}`")));
+            let help = match self.token {
+                "sat" | "unsat" => Some("this is a solution; `mplan decode` takes the formula first"),
+                "(" => Some("only LCNF will do here; write it with `mplan translate --to lcnf`"),
+                _ => None,
+            };
+            return Err(self.expected(&format!("`{format} {VERSION}`")).with_optional_help(help));
         }
         match self.token.parse::<u32>() {
             Ok(1..=VERSION) => self.advance(),
