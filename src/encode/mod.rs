@@ -12,6 +12,8 @@ mod pattern;
 mod steps;
 mod switches;
 mod symbols;
+#[cfg(test)]
+mod tests;
 
 pub use analysis::Analysis;
 pub use clausify::Clausify;

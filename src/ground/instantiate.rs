@@ -30,7 +30,7 @@ pub struct Instantiator<'s, 'm> {
     symbols: &'s mut Symbols<'m>,
     variables: &'m [Variable],
     pub binding: Vec<ObjectId>,
-    pub parameters: Vec<FluentId>,
+    parameters: Vec<FluentId>,
     /// How many atoms, comparisons and bindings of quantifiers have been made.
     pub size: usize,
     /// Whether a value that may be undefined has been read.

@@ -13,6 +13,8 @@ mod relevance;
 mod renumber;
 mod rule;
 mod symbols;
+#[cfg(test)]
+mod tests;
 
 use explore::{explore, too_large};
 use fold::{Folding, fold};
@@ -26,11 +28,9 @@ use crate::input::{Diagnostic, Severity, limits};
 use crate::lcnf::Direction;
 use crate::num::Rational;
 use crate::pddl::{self, ConditionKind, GroundAtom, Model, ObjectId, Operator};
-use crate::task::{
-    Action, ActionId, Condition, Expression, Fluent, FluentId, FluentKind, Metric, State, Task,
-};
+use crate::task::{Action, Condition, Expression, Fluent, FluentId, FluentKind, Metric, State, Task};
 
-/// A conjunct of the goal or of a precondition, once `and` and `forall` at the top are expanded.
+/// A conjunct of the goal, once `and` and `forall` at the top are expanded.
 #[derive(Clone, Debug)]
 pub struct Conjunct<'m> {
     pub source: &'m pddl::Condition,
@@ -49,7 +49,6 @@ pub struct Grounding<'m> {
     /// How many actions the joins found, before any was dropped.
     pub explored_actions: usize,
     symbols: Symbols<'m>,
-    folding: Folding,
     numbering: Numbering,
 }
 
@@ -115,32 +114,16 @@ fn ground_keeping(model: &Model, optimize: bool, everything: bool) -> Result<Gro
     goals.iter_mut().for_each(|goal| numbering.renumber_condition(&mut goal.condition));
     metric.iter_mut().for_each(|metric| numbering.renumber_expression(&mut metric.expression));
     let task = Task { metric, ..assemble(&symbols, &numbering, actions, &goals) };
-    Ok(Grounding { task, goals, schema_is_reachable, explored_actions, symbols, folding, numbering })
+    Ok(Grounding { task, goals, schema_is_reachable, explored_actions, symbols, numbering })
 }
 
-impl<'m> Grounding<'m> {
+impl Grounding<'_> {
     /// The function and objects of a fluent; `None` for a float parameter.
     pub fn function(&self, fluent: FluentId) -> Option<&GroundAtom> {
         match &self.symbols.quantities[self.numbering.old_fluents[fluent.index()].index()] {
             Quantity::Function(atom) => Some(atom),
             _ => None,
         }
-    }
-
-    /// The conjuncts of the action's precondition as its schema states them.
-    pub fn preconditions(&mut self, action: ActionId) -> Vec<Conjunct<'m>> {
-        let action = self.task.action(action);
-        let schema = &self.symbols.model.schemas[action.schema as usize];
-        let mut instantiator = Instantiator::new(&mut self.symbols, &schema.variables);
-        instantiator.binding[..schema.arity].copy_from_slice(&action.objects);
-        instantiator.parameters =
-            action.parameters.iter().map(|parameter| self.numbering.old_fluents[parameter.index()]).collect();
-        let mut conjuncts = Vec::new();
-        split(&mut instantiator, &schema.precondition, &mut conjuncts);
-        conjuncts.iter_mut().for_each(|conjunct| conjunct.fold(&self.folding));
-        conjuncts.retain(|conjunct| self.numbering.covers(&conjunct.condition));
-        conjuncts.iter_mut().for_each(|conjunct| self.numbering.renumber_condition(&mut conjunct.condition));
-        conjuncts
     }
 }
 

@@ -42,13 +42,6 @@ impl Numbering {
         Self { facts, fluents, old_facts, old_fluents, dropped: IndexSet::default() }
     }
 
-    /// Whether all that the condition reads has a final number.
-    pub fn covers(&self, condition: &Condition) -> bool {
-        let mut covered = true;
-        condition.visit_reads(false, &mut |touch| covered &= self.kept(touch.variable).is_some());
-        covered
-    }
-
     fn kept(&self, variable: StateVariable) -> Option<StateVariable> {
         match variable {
             StateVariable::Fact(fact) => self.facts[fact.index()].map(StateVariable::Fact),
