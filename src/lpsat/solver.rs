@@ -177,6 +177,7 @@ impl Solver {
     ) -> Answer {
         let mapped: Vec<_> =
             assumptions.iter().map(|&literal| self.engine_literal(literal)).chain(bound).collect();
+        self.cdcl.set_advised(branching.is_some());
         let engine_literals = &self.engine_literals;
         let answer = self.cdcl.search(&mut *self.theory, &mapped, ticks, |cdcl| {
             let branching = branching.as_mut()?;

@@ -94,6 +94,7 @@ impl Run<'_> {
             schedule: options.schedule.unwrap_or(defaults.schedule),
             heuristic: options.heuristic.unwrap_or(defaults.heuristic),
             cap: options.horizon,
+            gives_up: false,
             ..defaults
         };
         let plan = match self.search(StepSearch::new(task, settings))? {

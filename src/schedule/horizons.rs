@@ -36,7 +36,7 @@ impl Horizons {
 
     /// Horizons grow geometrically too, which reaches plans of hundreds of steps.
     fn algorithm_c() -> Self {
-        Self { most_at_once: 18, rate: 0.8, next: |horizon| (horizon + 5).max(horizon * 7 / 5) }
+        Self { most_at_once: 18, rate: 0.9, next: |horizon| (horizon + 5).max(horizon * 7 / 5) }
     }
 
     pub fn after(&self, horizon: usize) -> usize {

@@ -4,8 +4,9 @@
 //! ones. The horizon whose time, divided by its share, is least has the next turn; encoding counts as
 //! its time, so long horizons are built only once the search has earned them.
 //!
-//! Horizons share one solver, each with its goal as an assumption, so that a step is stored once. The
-//! exception is VSIDS on several horizons, which would spend its decisions on steps after the goal.
+//! Horizons start out in one solver, each with its goal as an assumption, so that a step is stored
+//! once. Those that are searched for long move to solvers of their own. With VSIDS on several horizons
+//! all do from the start, since it would spend its decisions on the steps after the goal.
 
 use std::sync::Arc;
 
@@ -20,7 +21,8 @@ use crate::lcnf::Lit;
 use crate::lpsat::{Answer, Options, Statistics};
 use crate::task::{Semantics, Task};
 
-/// A turn is checked for its end after this many ticks.
+/// A turn ends after this many conflicts, which are counted after every so many ticks.
+const TURN_CONFLICTS: u64 = 100;
 const TURN_TICKS: u64 = 20_000;
 /// Only tasks this small are searched for a proof that all action sequences end.
 const MOST_ACTIONS_FOR_DEAD_ENDS: usize = 500;
@@ -44,6 +46,8 @@ pub struct StepSettings {
     pub cap: Option<usize>,
     /// No further horizon is opened beside those in flight if the formulas would outgrow this.
     pub memory_bytes: u64,
+    /// Whether to give up, as [`Progress::Exhausted`], if even one horizon alone would.
+    pub gives_up: bool,
     pub engine: Options,
 }
 
@@ -56,11 +60,12 @@ impl StepSettings {
             heuristic: Heuristic::Vsids,
             cap,
             memory_bytes: u64::MAX,
+            gives_up: false,
             engine,
         }
     }
 
-    /// Finds any plan, as fast as the step encoding can. It is complete too.
+    /// Finds any plan, as fast as the step encoding can, and leaves memory for other strategies.
     pub fn fastest(memory_bytes: u64, engine: Options) -> Self {
         Self {
             semantics: Semantics::Exists,
@@ -68,6 +73,7 @@ impl StepSettings {
             heuristic: Heuristic::Goal,
             cap: None,
             memory_bytes,
+            gives_up: true,
             engine,
         }
     }
@@ -78,6 +84,8 @@ struct Attempt<'t> {
     horizon: usize,
     share: f64,
     ticks: u64,
+    /// The part of `ticks` that went into the search.
+    search_ticks: u64,
     /// `None` while its steps are being encoded.
     goal: Option<Lit>,
     /// Its own solver, unless it uses the shared one.
@@ -112,7 +120,7 @@ impl<'t> StepSearch<'t> {
             preparation: Preparation::new(task, settings.semantics),
             analysis: None,
             shared: None,
-            agenda: Agenda::new(),
+            agenda: Agenda::default(),
             attempts: Vec::new(),
             upcoming: Some((0, 1.0)),
             turn: None,
@@ -156,26 +164,23 @@ impl<'t> StepSearch<'t> {
         let behind = self.attempts.iter().map(lag).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
         let Some((horizon, share)) = self.upcoming else { return behind.map(|behind| behind.0) };
         let share = if behind.is_some() { share } else { 1.0 };
+        let steps = horizon - self.shared.as_ref().map_or(0, |shared| shared.encoding.horizon());
+        if behind.is_none() && self.settings.gives_up && !self.has_room_for(steps) {
+            self.retired += self.shared.take()?.solver.statistics();
+            self.upcoming = None;
+            return None;
+        }
         if let Some((index, lag)) = behind {
-            let steps = (horizon - self.shared.as_ref().map_or(0, |shared| shared.encoding.horizon())) as u64;
-            let bytes = self.unrollings().map(|unrolling| unrolling.bytes).sum::<u64>()
-                + steps * self.step_cost.bytes;
-            let is_due = (steps * self.step_cost.ticks) as f64 / share <= lag;
-            if !is_due
-                || self.attempts.len() == self.horizons.most_at_once
-                || bytes > self.settings.memory_bytes
-            {
+            let is_due = (steps as u64 * self.step_cost.ticks) as f64 / share <= lag;
+            if !is_due || self.attempts.len() == self.horizons.most_at_once || !self.has_room_for(steps) {
                 return Some(index);
             }
         }
-        let fresh = || {
-            self.analysis.clone().map(|analysis| Box::new(Unrolling::new(analysis, &self.settings.engine)))
-        };
-        let own = if self.shares_solver() { None } else { fresh() };
+        let own = if self.shares_solver() { None } else { self.new_unrolling() };
         if own.is_none() && self.shared.is_none() {
-            self.shared = fresh();
+            self.shared = self.new_unrolling();
         }
-        self.attempts.push(Attempt { horizon, share, ticks: 0, goal: None, own });
+        self.attempts.push(Attempt { horizon, share, ticks: 0, search_ticks: 0, goal: None, own });
         let cap = self.settings.cap.unwrap_or(usize::MAX);
         self.upcoming =
             (horizon < cap).then(|| (self.horizons.after(horizon).min(cap), share * self.horizons.rate));
@@ -224,6 +229,7 @@ impl<'t> StepSearch<'t> {
         let after = solver.statistics();
         self.meter.charge(10 + after.ticks - before.ticks);
         attempt.ticks += after.ticks - before.ticks;
+        attempt.search_ticks += after.ticks - before.ticks;
         if answer != Answer::Unknown {
             let verdict = if answer == Answer::Sat { "sat" } else { "unsat" };
             tracing::info!(target: "horizon", horizon, verdict, ticks = attempt.ticks);
@@ -235,10 +241,33 @@ impl<'t> StepSearch<'t> {
             Answer::Unknown => {
                 // Changing horizons restarts a shared solver, so a descent without conflicts goes on.
                 let conflicts = conflicts + after.conflicts - before.conflicts;
-                self.turn = (conflicts < 60).then_some((index, conflicts));
+                self.turn = (conflicts < TURN_CONFLICTS).then_some((index, conflicts));
+                if self.turn.is_none() {
+                    self.separate_if_it_pays(index);
+                }
             }
         }
         Progress::Searching
+    }
+
+    /// In the shared solver, propagation runs on into the steps after the goal. So an attempt gets a
+    /// solver of its own once it has searched for as long as building one takes.
+    fn separate_if_it_pays(&mut self, index: usize) {
+        let Attempt { horizon, search_ticks, .. } = self.attempts[index];
+        let is_inner = self.attempts[index].own.is_none()
+            && self.shared.as_ref().is_some_and(|shared| shared.encoding.horizon() > horizon);
+        if is_inner && search_ticks > horizon as u64 * self.step_cost.ticks && self.has_room_for(horizon) {
+            (self.attempts[index].own, self.attempts[index].goal) = (self.new_unrolling(), None);
+        }
+    }
+
+    fn has_room_for(&self, steps: usize) -> bool {
+        let in_use: u64 = self.unrollings().map(|unrolling| unrolling.bytes).sum();
+        in_use + steps as u64 * self.step_cost.bytes <= self.settings.memory_bytes
+    }
+
+    fn new_unrolling(&self) -> Option<Box<Unrolling<'t>>> {
+        Some(Box::new(Unrolling::new(self.analysis.clone()?, &self.settings.engine)))
     }
 
     fn close_up_to(&mut self, index: usize) {

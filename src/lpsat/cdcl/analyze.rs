@@ -104,7 +104,7 @@ impl Cdcl {
             return self.trail.assign(clause[0], Reason::Decision);
         };
         clause.swap(1, deepest);
-        self.backtrack(self.trail.level_of(clause[1].var()), theory);
+        self.backtrack(self.assertion_level(self.trail.level_of(clause[1].var())), theory);
         let reason = self.clauses.add(clause, Kind::Learnt { glue });
         self.trail.assign(clause[0], reason);
     }

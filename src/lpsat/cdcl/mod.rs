@@ -1,5 +1,6 @@
 //! Conflict-driven clause learning.
 
+mod advised;
 mod analyze;
 mod clauses;
 mod lists;
@@ -48,6 +49,7 @@ pub struct Cdcl {
     conflict: Vec<Lit>,
     /// The clauses alone, or with the constraints, have no solution.
     is_refuted: bool,
+    is_advised: bool,
 }
 
 impl Cdcl {
@@ -67,6 +69,7 @@ impl Cdcl {
             assumptions: Vec::new(),
             conflict: Vec::new(),
             is_refuted: false,
+            is_advised: false,
         };
         cdcl.new_variable();
         cdcl.trail.assign(Lit::TRUE, Reason::Decision);

@@ -35,6 +35,10 @@ fn luby(mut position: u64) -> u64 {
 }
 
 impl Restarts {
+    pub fn has_run_for(&self, conflicts: u64) -> bool {
+        self.conflicts_in_run >= conflicts
+    }
+
     pub fn note_conflict(&mut self, glue: u32) {
         self.conflicts += 1;
         self.conflicts_in_run += 1;

@@ -33,7 +33,6 @@ impl Cdcl {
             self.papers = Some(papers);
             return answer;
         }
-        let mut is_advised = false;
         while !self.is_refuted {
             let now = self.statistics.ticks + theory.statistics().ticks;
             if now > deadline {
@@ -42,7 +41,7 @@ impl Cdcl {
             match self.propagate_all(theory, deadline - now) {
                 Check::Paused => return Answer::Unknown,
                 Check::Conflict => self.learn_from_conflict(theory),
-                Check::Consistent if self.tidy_up(theory, now, is_advised) => {}
+                Check::Consistent if self.tidy_up(theory, now) => {}
                 Check::Consistent => {
                     if let Some(&assumption) = self.assumptions.get(self.trail.level() as usize) {
                         if !self.assume(assumption, theory) {
@@ -51,7 +50,6 @@ impl Cdcl {
                         continue;
                     }
                     let advice = advise(self).filter(|&literal| self.trail.value(literal).is_none());
-                    is_advised |= advice.is_some();
                     match advice.or_else(|| self.next_decision(theory)) {
                         Some(decision) => self.decide(decision),
                         None if self.is_complete(theory) => return Answer::Sat,
@@ -83,11 +81,14 @@ impl Cdcl {
     }
 
     /// Does the one chore that is due, if any.
-    pub(super) fn tidy_up(&mut self, theory: &mut dyn Theory, now: u64, is_advised: bool) -> bool {
+    pub(super) fn tidy_up(&mut self, theory: &mut dyn Theory, now: u64) -> bool {
+        if self.is_advised {
+            return self.tidy_up_advised(theory);
+        }
         if self.restarts.switching(now) {
             self.switch_mode(now, theory);
         } else if self.restarts.restarting() {
-            self.restart(theory, !is_advised);
+            self.restart(theory, true);
         } else if self.reducing() {
             self.reduce(theory);
         } else if self.phases.rephasing(self.statistics.conflicts) {

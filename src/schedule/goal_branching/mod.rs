@@ -5,9 +5,10 @@
 //! make the change is a candidate. Once all is supported, the assignment is finished by inertia
 //! (Figure 3).
 //!
-//! Three refinements matter in practice. Subgoals that must hold earliest come first. The search for
-//! support goes on below a candidate, and the candidate that took most part in recent conflicts is
-//! decided. And goals that were supported are looked at again only after a backtrack, or at the end.
+//! The refinements: subgoals that must hold earliest come first. The search for support goes on
+//! below a candidate, for as long as it finds ones that are no later. Among goals, achievers and
+//! candidates, those that took most part in recent conflicts are preferred. And a goal that has
+//! support is looked at again only after a backtrack, or at the end.
 
 mod numeric;
 
@@ -19,6 +20,8 @@ use crate::lcnf::Lit;
 use crate::lpsat::{Assignment, Branching};
 use crate::task::{Comparison, Condition, FactLit};
 use numeric::Forecast;
+
+const MOST_CANDIDATES: usize = 40;
 
 #[derive(Clone, Copy)]
 enum Subgoal<'t> {
@@ -33,7 +36,18 @@ fn subgoals(condition: &Condition) -> impl Iterator<Item = Subgoal<'_>> {
         .chain(condition.disjunctions.iter().map(|options| Subgoal::AnyOf(options)))
 }
 
+/// Of equally active ones, the first.
+fn most_active<T: Copy>(
+    items: impl Iterator<Item = T>,
+    variable: impl Fn(T) -> Lit,
+    assignment: &Assignment,
+) -> Option<T> {
+    let scored = items.map(|item| (assignment.activity(variable(item)), item));
+    scored.min_by(|a, b| b.0.total_cmp(&a.0)).map(|best| best.1)
+}
+
 /// What the heuristic remembers from one decision to the next.
+#[derive(Default)]
 pub struct Agenda<'t> {
     /// The horizon and the count of backtracks for which `goals` and `settled` hold.
     valid_for: Option<(usize, u64)>,
@@ -49,22 +63,6 @@ pub struct Agenda<'t> {
     pass: u32,
     candidates: Vec<(Lit, usize)>,
     forecast: Forecast,
-}
-
-impl Agenda<'_> {
-    pub fn new() -> Self {
-        Self {
-            valid_for: None,
-            goals: Vec::new(),
-            settled: None,
-            queue: BinaryHeap::new(),
-            pushed: Vec::new(),
-            seen: Vec::new(),
-            pass: 0,
-            candidates: Vec::new(),
-            forecast: Forecast::default(),
-        }
-    }
 }
 
 pub struct GoalBranching<'a, 't> {
@@ -102,7 +100,16 @@ impl<'a, 't> GoalBranching<'a, 't> {
 
     fn order_goals(&mut self, assignment: &mut Assignment) {
         let mut goals: Vec<_> = subgoals(&self.encoding.analysis.task.goal).collect();
-        goals.sort_by_cached_key(|&goal| self.due(goal, self.horizon, assignment));
+        goals.sort_by_cached_key(|&goal| {
+            let due = self.due(goal, self.horizon, assignment);
+            let activity = match goal {
+                Subgoal::Fact(literal) if due > 0 => {
+                    assignment.activity(self.encoding.literal_at(literal, due - 1))
+                }
+                _ => 0.0,
+            };
+            (due, Reverse(activity.to_bits()))
+        });
         goals.reverse();
         self.agenda.goals = goals;
     }
@@ -126,17 +133,14 @@ impl<'a, 't> GoalBranching<'a, 't> {
         while let Some(&goal) = self.agenda.goals.last() {
             self.push(goal, self.horizon, assignment);
             self.support(assignment);
-            if let Some(action) = self.choose(assignment) {
-                return Some(action);
+            if let Some(action) =
+                most_active(self.agenda.candidates.iter().copied(), |entry| entry.0, assignment)
+            {
+                return Some(action.0);
             }
             self.agenda.goals.pop();
         }
         None
-    }
-
-    fn choose(&self, assignment: &Assignment) -> Option<Lit> {
-        let candidates = self.agenda.candidates.iter().rev().map(|candidate| candidate.0);
-        candidates.max_by(|&a, &b| assignment.activity(a).total_cmp(&assignment.activity(b)))
     }
 
     /// Works off the queue, and gathers candidates on the way.
@@ -158,7 +162,7 @@ impl<'a, 't> GoalBranching<'a, 't> {
                     return;
                 }
                 candidates.push((literal, time));
-                if candidates.len() == 40 {
+                if candidates.len() == MOST_CANDIDATES {
                     return;
                 }
             }
@@ -189,8 +193,10 @@ impl<'a, 't> GoalBranching<'a, 't> {
                     .copied()
                     .find(|&switch| after == Some(true) && value(switch) == Some(true));
                 if chosen.is_some() || before == Some(false) {
-                    let mut open = achievers.iter().copied().filter(|&switch| value(switch).is_none());
-                    return chosen.or_else(|| open.next()).map(|switch| (switch, time));
+                    let open = achievers.iter().copied().filter(|&switch| value(switch).is_none());
+                    let pick =
+                        || most_active(open, |switch| self.encoding.switch_at(switch, time), assignment);
+                    return chosen.or_else(pick).map(|switch| (switch, time));
                 }
             }
             after = before;

@@ -157,7 +157,7 @@ impl Papers {
             self.cutoff.restart(cdcl, theory);
             self.splitter.reseed(self.cutoff.seed());
         } else if learns && self.options.restarts == RestartPolicy::Adaptive {
-            if !cdcl.tidy_up(theory, now, false) {
+            if !cdcl.tidy_up(theory, now) {
                 return false;
             }
         } else if learns && cdcl.reducing() {
