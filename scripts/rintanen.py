@@ -7,6 +7,7 @@ Runs that RESULTS already has are kept, so the script resumes and shares runs wi
 
 from argparse import ArgumentParser
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from harness import comparison, options
@@ -54,6 +55,12 @@ PAPER = {
 PAPER_TOTAL = [sum(column) for column in zip(*PAPER.values(), strict=True)]
 
 
+def within(run: Record, seconds: float) -> Record:
+    """The run as it would have ended under a limit that may be lower than its own."""
+    is_late = run.seconds > seconds and run.outcome != "invalid"
+    return replace(run, outcome="out-of-time" if is_late else run.outcome, time_limit=seconds)
+
+
 def disagreements(ours: Sequence[int], paper: Sequence[int]) -> str:
     """The pairs of neighbouring columns that we rank the other way round than the paper."""
     reversed_pairs = [
@@ -96,7 +103,8 @@ def main() -> None:
             if options.is_due(store.get(planner.label, task.name), arguments):
                 store.put(bench.run(planner, task))
     names = {task.name for task in tasks}
-    records = [run for run in store.records() if run.label in LABELS and run.task in names]
+    runs = [run for run in store.records() if run.label in LABELS and run.task in names]
+    records = [within(run, arguments.time_limit) for run in runs]
     report = f"{table(records)}\n{comparison.outcome_table(records, LABELS)}"
     write_whole(arguments.results / "rintanen.md", report)
     print(report, end="")
