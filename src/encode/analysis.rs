@@ -98,20 +98,15 @@ fn classify(task: &Task, semantics: Semantics, invariants: &Invariants) -> Vec<C
     if semantics == Semantics::Sequential {
         return vec![Class::Everything; task.actions.len()];
     }
-    // By literal: the size and the number of its largest group.
-    let mut largest = vec![None; 2 * task.facts.len()];
-    for (number, group) in invariants.groups().enumerate() {
-        for literal in group {
-            largest[literal.index()] = largest[literal.index()].max(Some((group.len(), number)));
-        }
-    }
+    let sizes: Vec<_> = invariants.groups().map(<[_]>::len).collect();
     let class_of = |id: ActionId| {
         let action = task.action(id);
         let consumed =
             action.precondition.facts.iter().filter(|&&need| action.certain_effects().contains(&!need));
-        if let Some(&literal) = consumed.max_by_key(|literal| largest[literal.index()]) {
-            return largest[literal.index()]
-                .map_or(Class::Consumes(literal), |group| Class::ConsumesGroup(group.1));
+        if let Some(&literal) =
+            consumed.max_by_key(|&&literal| invariants.largest_group(literal).map(|group| sizes[group]))
+        {
+            return invariants.largest_group(literal).map_or(Class::Consumes(literal), Class::ConsumesGroup);
         }
         let certain = action.effects.iter().filter(|effect| effect.condition.is_true());
         let used =

@@ -7,12 +7,10 @@
 
 use itertools::Itertools;
 
+use super::compatibility::Compatibility;
 use super::disabling_graph::execution_order;
 use super::switches::{Switch, Switches};
 use crate::task::{Access, ActionId, Invariants, Semantics, Task};
-
-/// A link with more partners than this is kept without looking at them.
-const MOST_PARTNERS_TESTED: usize = 300;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
@@ -37,7 +35,7 @@ pub struct Exclusion {
 struct Builder<'a> {
     task: &'a Task,
     switches: &'a Switches,
-    invariants: &'a Invariants,
+    compatibility: Compatibility<'a>,
     result: Exclusion,
 }
 
@@ -47,7 +45,8 @@ impl Exclusion {
         if semantics == Semantics::Sequential {
             return result;
         }
-        let mut builder = Builder { task, switches, invariants, result };
+        let mut builder =
+            Builder { task, switches, compatibility: Compatibility::new(task, switches, invariants), result };
         let mut disabling = Vec::new();
         for variable in 0..task.variable_count() {
             let conflict = |writes: &[Access], reads: &[Access]| {
@@ -80,7 +79,7 @@ impl Exclusion {
         } else {
             disabling.iter().for_each(|conflict| builder.exclude_in_any_order(conflict));
         }
-        builder.result
+        Self { ticks: builder.compatibility.ticks, ..builder.result }
     }
 }
 
@@ -113,8 +112,8 @@ impl Builder<'_> {
 
     fn exclude_in_execution_order(&mut self, mut conflicts: Vec<Conflict>) {
         for Conflict { writers, readers } in &mut conflicts {
-            writers.retain(|&writer| self.may_join_any(writer, readers));
-            readers.retain(|&reader| self.may_join_any(reader, writers));
+            self.keep_joinable(writers, readers);
+            self.keep_joinable(readers, writers);
         }
         conflicts.retain(|conflict| !conflict.readers.is_empty());
         self.result.order = execution_order(self.task.actions.len(), self.switches, &conflicts);
@@ -127,52 +126,27 @@ impl Builder<'_> {
         }
     }
 
+    fn keep_joinable(&mut self, switches: &mut Vec<Switch>, partners: &[Switch]) {
+        partners.iter().for_each(|&partner| self.compatibility.add_partner(partner));
+        switches.retain(|&switch| self.compatibility.may_join_a_partner(switch));
+        self.compatibility.clear_partners();
+    }
+
     fn add_chain(&mut self, mut links: Vec<Link>) {
         for pruning_writers in [false, true] {
             // Readers are tested against the writers before them; then, backwards, the other way round.
-            let mut partners = Vec::new();
             links.retain(|link| {
-                if link.writes != pruning_writers {
-                    partners.push(link.switch);
-                    return true;
+                if link.writes == pruning_writers {
+                    return self.compatibility.may_join_a_partner(link.switch);
                 }
-                self.may_join_any(link.switch, &partners)
+                self.compatibility.add_partner(link.switch);
+                true
             });
+            self.compatibility.clear_partners();
             links.reverse();
         }
         if !links.is_empty() {
             self.result.chains.push(links);
-        }
-    }
-
-    /// False only if no other action among `partners` can be in a step with the switch's action.
-    fn may_join_any(&mut self, switch: Switch, partners: &[Switch]) -> bool {
-        self.result.ticks += 5;
-        if partners.len() > MOST_PARTNERS_TESTED {
-            return true;
-        }
-        let (id, invariants) = (self.switches.action(switch), self.invariants);
-        let (needs, makes) =
-            (&self.task.action(id).precondition.facts, self.task.action(id).certain_effects());
-        let others =
-            partners.iter().map(|&partner| self.switches.action(partner)).filter(|&other| other != id);
-        let mut others =
-            others.map(|other| self.task.action(other)).inspect(|_| self.result.ticks += 2).peekable();
-        if others.by_ref().take(3).any(|other| {
-            !invariants.excludes_any(needs, &other.precondition.facts)
-                && !invariants.excludes_any(makes, other.certain_effects())
-        }) {
-            return true;
-        }
-        others.peek().is_some() && {
-            let (before, after) = (invariants.rivals_of(needs), invariants.rivals_of(makes));
-            others.any(|other| {
-                !other.precondition.facts.iter().any(|&literal| before(literal) || needs.contains(&!literal))
-                    && !other
-                        .certain_effects()
-                        .iter()
-                        .any(|&literal| after(literal) || makes.contains(&!literal))
-            })
         }
     }
 }

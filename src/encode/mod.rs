@@ -3,6 +3,7 @@
 mod analysis;
 mod cardinality;
 mod clausify;
+mod compatibility;
 mod disabling_graph;
 mod exclusion;
 mod fluents;

@@ -57,6 +57,8 @@ pub struct Invariants {
     applicable: Vec<bool>,
     members: Vec<FactLit>,
     group_ends: Vec<usize>,
+    /// By literal: the size and the number of its largest group.
+    largest: Vec<Option<(u32, u32)>>,
     /// The work that covering took.
     pub ticks: u64,
 }
@@ -87,9 +89,17 @@ impl Invariants {
             }
         }
         let ticks = (count * together.width() / 4) as u64;
-        let (members, group_ends) = (Vec::new(), Vec::new());
-        let mut invariants =
-            Self { literals, reachable, exclusive: together, applicable, members, group_ends, ticks };
+        let (members, group_ends, largest) = (Vec::new(), Vec::new(), vec![None; 2 * task.facts.len()]);
+        let mut invariants = Self {
+            literals,
+            reachable,
+            exclusive: together,
+            applicable,
+            members,
+            group_ends,
+            largest,
+            ticks,
+        };
         invariants.cover(20_000 + 4 * task.size() as usize);
         invariants
     }
@@ -152,13 +162,23 @@ impl Invariants {
     }
 
     fn add_group(&mut self, rows: &[usize]) {
-        self.members.extend(rows.iter().map(|&row| self.literals.literal(row)));
+        let group = Some((rows.len() as u32, self.group_ends.len() as u32));
+        for literal in rows.iter().map(|&row| self.literals.literal(row)) {
+            self.members.push(literal);
+            self.largest[literal.index()] = self.largest[literal.index()].max(group);
+        }
         self.group_ends.push(self.members.len());
     }
 
     pub fn groups(&self) -> impl Iterator<Item = &[FactLit]> {
         let starts = std::iter::once(&0).chain(&self.group_ends);
         starts.zip(&self.group_ends).map(|(&start, &end)| &self.members[start..end])
+    }
+
+    /// The number of the largest group that has the literal.
+    #[inline]
+    pub fn largest_group(&self, literal: FactLit) -> Option<usize> {
+        self.largest[literal.index()].map(|group| group.1 as usize)
     }
 
     pub fn may_apply(&self, action: ActionId) -> bool {
@@ -186,14 +206,5 @@ impl Invariants {
         };
         self.literals.rows(&condition.facts).all(fits)
             && condition.disjunctions.iter().all(|options| options.iter().any(|option| self.admits(option)))
-    }
-
-    /// A quick test of whether a literal shares a group with one of `literals`.
-    pub fn rivals_of(&self, literals: &[FactLit]) -> impl Fn(FactLit) -> bool + '_ {
-        let mut set = vec![0; self.reachable.len()];
-        for row in self.literals.rows(literals) {
-            bits::combine(&mut set, self.exclusive.row(row), |a, b| a | b);
-        }
-        move |literal| self.literals.row(literal).is_some_and(|row| bits::contains(&set, row))
     }
 }
