@@ -8,7 +8,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use indexmap::IndexMap;
 use indexmap::map::Entry;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::evaluate::{Evaluator, Read};
 use super::fault::{Complaint, Reason};
@@ -32,10 +32,16 @@ pub struct Outcome {
     pub reads: Vec<Read>,
 }
 
-pub fn outcome(model: &Model, state: &State, call: &Call, with_reads: bool) -> Result<Outcome, Vec<Reason>> {
+/// Given what the action's step has `written`, it also collects the reads.
+pub fn outcome(
+    model: &Model,
+    state: &State,
+    call: &Call,
+    written: Option<&FxHashSet<Read>>,
+) -> Result<Outcome, Vec<Reason>> {
     let schema = call.schema(model);
     let mut evaluator = Evaluator::new(model, state, Some(call));
-    evaluator.reads = with_reads.then(Vec::new);
+    (evaluator.reads, evaluator.written) = (written.map(|_| Vec::new()), written);
     if evaluator.truth(&schema.precondition) != Some(true) {
         return Err(evaluator.unmet(&schema.precondition));
     }

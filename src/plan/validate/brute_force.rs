@@ -131,7 +131,7 @@ fn successors(
 ) -> Vec<(State, i64)> {
     let moves: Vec<Move> = actions
         .iter()
-        .filter_map(|action| Some((action, outcome(model, state, &action.0, false).ok()?)))
+        .filter_map(|action| Some((action, outcome(model, state, &action.0, None).ok()?)))
         .collect();
     let mut steps: Vec<Vec<&Move>> = vec![Vec::new()];
     for new in &moves {

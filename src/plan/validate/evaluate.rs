@@ -5,6 +5,7 @@
 
 use std::ops::ControlFlow;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::state::State;
@@ -34,8 +35,10 @@ pub struct Evaluator<'a> {
     pub floats: &'a [Rational],
     pub total_time: usize,
     /// If present, collects reads that suffice to decide each result: of a true `or`, only those of
-    /// its first true part.
+    /// one true part.
     pub reads: Option<Vec<Read>>,
+    /// What the step writes. A decisive part that reads none of it is preferred to an earlier one.
+    pub written: Option<&'a FxHashSet<Read>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -43,7 +46,8 @@ impl<'a> Evaluator<'a> {
         let schema = call.map(|call| call.schema(model));
         let floats = call.map_or(&[][..], |call| &call.floats);
         let binding = call.map_or_else(SmallVec::new, |call| call.objects.as_slice().into());
-        let mut evaluator = Self { model, state, schema, binding, floats, total_time: 0, reads: None };
+        let mut evaluator =
+            Self { model, state, schema, binding, floats, total_time: 0, reads: None, written: None };
         evaluator.binding.resize(evaluator.variables().len(), 0);
         evaluator
     }
@@ -113,20 +117,29 @@ impl<'a> Evaluator<'a> {
     fn junction(&mut self, slots: &[Slot], parts: &[Condition], decisive: bool) -> Truth {
         let start = self.reads_so_far();
         let mut otherwise = Some(!decisive);
-        let decided = self.each_binding(slots, &mut |this| {
+        let mut decided = None;
+        _ = self.each_binding(slots, &mut |this| {
             for part in parts {
                 let own_start = this.reads_so_far();
                 match this.truth(part) {
-                    Some(value) if value == decisive => return ControlFlow::Break(own_start),
+                    Some(value) if value == decisive => {
+                        decided = Some(own_start..this.reads_so_far());
+                        let own = this.reads.as_ref().map_or(&[][..], |reads| &reads[own_start..]);
+                        if !this.written.is_some_and(|written| own.iter().any(|read| written.contains(read)))
+                        {
+                            return ControlFlow::Break(());
+                        }
+                    }
                     Some(_) => {}
                     None => otherwise = None,
                 }
             }
             ControlFlow::Continue(())
         });
-        let ControlFlow::Break(own_start) = decided else { return otherwise };
+        let Some(own) = decided else { return otherwise };
         if let Some(reads) = &mut self.reads {
-            reads.drain(start..own_start);
+            reads.truncate(own.end);
+            reads.drain(start..own.start);
         }
         Some(decisive)
     }

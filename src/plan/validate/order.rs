@@ -68,7 +68,7 @@ fn search(model: &Model, state: &mut State, calls: &mut [Call], wanted: &Changes
             calls.swap(placed.len(), origin);
             candidate = origin + 1;
         }
-        match outcome(model, state, &calls[candidate], false) {
+        match outcome(model, state, &calls[candidate], None) {
             Ok(outcome) => {
                 let mut journal = Journal::default();
                 state.apply(&outcome, &mut journal);

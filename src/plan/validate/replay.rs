@@ -1,7 +1,9 @@
 //! Runs a plan step by step from the initial state, and then tests the goal.
 
+use rustc_hash::FxHashSet;
+
 use super::action::outcome;
-use super::evaluate::Evaluator;
+use super::evaluate::{Evaluator, Read};
 use super::fault::{Fault, Reason};
 use super::state::{Journal, State};
 use super::{Verdict, interference};
@@ -62,8 +64,8 @@ pub fn run_step(
             ..Fault::default()
         }
     };
-    let attempt = |state: &State, call: &Call, with_reads: bool| {
-        outcome(model, state, call, with_reads)
+    let attempt = |state: &State, call: &Call, written: Option<&FxHashSet<Read>>| {
+        outcome(model, state, call, written)
             .map_err(|reasons| with_reasons(model, blame(call, "is not applicable"), reasons))
     };
     let mut journal = Journal::default();
@@ -72,8 +74,16 @@ pub fn run_step(
             return Err(blame(second, "shares its step with another action").into());
         }
         (Semantics::Forall | Semantics::Simultaneous, [_, _, ..]) => {
-            let outcomes =
-                calls.iter().map(|call| attempt(state, call, true)).collect::<Result<Vec<_>, _>>()?;
+            let mut written = FxHashSet::default();
+            for call in calls {
+                let outcome = attempt(state, call, None)?;
+                written.extend(outcome.facts.into_keys().map(Read::Fact));
+                written.extend(outcome.values.into_keys().map(Read::Fluent));
+            }
+            let outcomes = calls
+                .iter()
+                .map(|call| attempt(state, call, Some(&written)))
+                .collect::<Result<Vec<_>, _>>()?;
             if let Some(found) = interference::find(model, state, &outcomes, semantics) {
                 let other = calls[found.other].in_words(model);
                 return Err(blame(
@@ -86,7 +96,7 @@ pub fn run_step(
         }
         _ => {
             for call in calls {
-                let outcome = attempt(state, call, false)?;
+                let outcome = attempt(state, call, None)?;
                 state.apply(&outcome, &mut journal);
             }
         }

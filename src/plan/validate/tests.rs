@@ -159,3 +159,17 @@ fn steps_list_their_net_changes() {
     assert_eq!(changes, ["(level oak) 3 -> 1", "(level steel) 0 -> 2"]);
     assert_eq!((&plan.steps[0].deleted[..], plan.cost()), (&["(open oak)".to_owned()][..], 1.into()));
 }
+
+#[test]
+fn a_disjunction_that_holds_whatever_the_step_does_is_no_interference() {
+    let domain = "(define (domain d) (:requirements :adl) (:predicates (dark) (lamp) (read))
+        (:action dusk :effect (dark))
+        (:action study :precondition (or (not (dark)) (lamp)) :effect (read)))";
+    let is_valid = |initial: &str| {
+        let model =
+            parse_text(domain, &format!("(define (problem p) (:domain d) (:init {initial}) (:goal (read)))"));
+        let plan = Source::new("plan", "; step 1\n(study)\n(dusk)").unwrap();
+        validate_file(&model, &plan, Semantics::Forall).unwrap().is_ok()
+    };
+    assert!(is_valid("(lamp)") && !is_valid(""));
+}
