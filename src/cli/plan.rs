@@ -8,8 +8,9 @@ use clap::ValueHint::FilePath;
 use super::engine::EngineSwitches;
 use super::failure::UsageError;
 use super::output::Output;
-use super::{Exit, Session};
-use crate::input::{Diagnostic, Severity, limits};
+use super::{Exit, Session, console};
+use crate::input::{Diagnostic, Severity, count, limits};
+use crate::plan::Plan;
 use crate::planner::{self, Options};
 use crate::schedule::{Heuristic, Schedule};
 use crate::task::Semantics;
@@ -60,10 +61,17 @@ impl Arguments {
             heuristic: self.branching,
             memory_limit: session.options.memory_limit.map(|megabytes| u64::from(megabytes) << 20),
             engine: self.engine.options(session.options.seed, false),
+            on_better_plan: (!session.options.quiet).then_some(report_better_plan),
             is_last_work: true,
             ..Options::default()
         }
     }
+}
+
+fn report_better_plan(plan: &Plan) {
+    let size = format!("{}, {}", count(plan.steps.len(), "step"), count(plan.actions().count(), "action"));
+    let metric = plan.metric.as_ref().map(|metric| format!(", {metric}")).unwrap_or_default();
+    console::print(&format!("best so far: {size}{metric}\n"));
 }
 
 pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {

@@ -64,6 +64,8 @@ pub struct Options {
     pub(crate) heuristic: Option<Heuristic>,
     /// In bytes; horizons in flight keep within it.
     pub(crate) memory_limit: Option<u64>,
+    /// Hears of each better plan while optimizing.
+    pub(crate) on_better_plan: Option<fn(&Plan)>,
     /// The process ends after this search, so freeing its memory would only waste time.
     pub(crate) is_last_work: bool,
 }

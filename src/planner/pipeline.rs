@@ -131,7 +131,9 @@ impl Run<'_> {
                     let mut plan = finish(self.model, self.grounding, &self.tidy(plan), self.semantics)?;
                     plan.has_fewest_steps =
                         covers_every_plan(self.semantics) && optimizer.fewest_steps == Some(plan.steps.len());
-                    *self.interim.best() = Some(plan.claiming(Optimality::BestFound));
+                    let best = plan.claiming(Optimality::BestFound);
+                    *self.interim.best() = Some(best.clone());
+                    self.options.on_better_plan.inspect(|report| report(&best));
                     tracing::info!(%value, "found a better plan");
                 }
                 Improvement::Finished { optimum, horizon } => {

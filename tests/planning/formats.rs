@@ -20,7 +20,8 @@ fn each_format_prints_the_best_plan() {
     let expected = "; step 1\n(dig)\n;   (depth) 0 -> 1.5\n;   (effort) 0 -> 1/3\n\
         ; step 2\n(dig)\n;   (depth) 1.5 -> 3\n;   (effort) 1/3 -> 2/3\n; step 3\n(draw)\n\
         ; 3 steps, 3 actions, (effort) = 2/3 (optimal within 3 steps)\n";
-    assert_eq!((&*text.out, &*text.errors), (expected, ""));
+    assert_eq!(&*text.out, expected);
+    assert!(text.errors.ends_with("best so far: 3 steps, 3 actions, (effort) = 2/3\n"), "{}", text.errors);
     assert!(folder.read("plan").starts_with("(dig)\n(dig)\n(draw)\n; cost = 0.66"));
     assert!(folder.read("plan").ends_with(" (general cost)\n"));
     let ipc = folder.run("domain problem --optimize --format ipc");
@@ -50,6 +51,7 @@ fn a_summary_claims_only_what_was_proved() {
             format!("(:init (= (water) 0)) (:goal (not (= (water) 0))) (:metric {direction} (water))");
         Folder::with_sections(tap, &problem).run("domain problem --optimize")
     };
+    assert!(optimize("maximize").errors.contains("best so far: 1 step, 1 action, (water) = "));
     optimize("minimize").expect(0, "unbounded within 1 step");
     optimize("maximize").expect(0, "2 is approached but never reached");
 }
