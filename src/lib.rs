@@ -29,4 +29,3 @@ pub use plan::{Action, Change, Fault, Metric, Optimality, Plan, Step};
 pub use planner::{Error, NoPlan, Options, Outcome, Task};
 pub use solving::{Lcnf, LcnfSolution};
 pub use task::Semantics;
-mod tune;

@@ -212,7 +212,7 @@ impl Rational {
     }
 
     /// `self += left * right`, the inner step of pivoting.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add_product(&mut self, left: &Self, right: &Self) {
         if let (Small(a, UNIT), Small(b, UNIT), Small(c, UNIT)) = (&mut self.0, &left.0, &right.0)
             && let Some(sum) = b.checked_mul(*c).and_then(|product| a.checked_add(product))
@@ -220,8 +220,14 @@ impl Rational {
         {
             *a = sum;
         } else {
-            *self = self.add_fractions(&(left * right));
+            self.add_product_of_fractions(left, right);
         }
+    }
+
+    #[inline(never)]
+    fn add_product_of_fractions(&mut self, left: &Self, right: &Self) {
+        let product = left * right;
+        *self = if self.is_zero() { product } else { self.add_fractions(&product) };
     }
 
     /// Knuth's addition: reducing by the denominators' common factor keeps every gcd in one word.
@@ -299,18 +305,20 @@ impl From<i64> for Rational {
 }
 
 impl Ord for Rational {
-    #[inline]
+    #[inline(always)]
     fn cmp(&self, other: &Self) -> Ordering {
-        #[cold]
-        fn compare_big(left: &Rational, right: &Rational) -> Ordering {
-            left.to_big().cmp(&right.to_big())
+        #[inline(never)]
+        fn compare_fractions(left: &Rational, right: &Rational) -> Ordering {
+            match (&left.0, &right.0) {
+                (Small(a, b), Small(c, d)) => {
+                    (i128::from(*a) * i128::from(d.get())).cmp(&(i128::from(*c) * i128::from(b.get())))
+                }
+                _ => left.to_big().cmp(&right.to_big()),
+            }
         }
         match (&self.0, &other.0) {
             (Small(a, b), Small(c, d)) if b == d => a.cmp(c),
-            (Small(a, b), Small(c, d)) => {
-                (i128::from(*a) * i128::from(d.get())).cmp(&(i128::from(*c) * i128::from(b.get())))
-            }
-            _ => compare_big(self, other),
+            _ => compare_fractions(self, other),
         }
     }
 }

@@ -22,17 +22,15 @@ pub fn portfolio(
         share,
     };
     let steps = |settings, share| Runner { strategy: Box::new(StepSearch::new(task, settings)), share };
-    let share = |name, default| {
-        crate::tune::get(name, if crate::tune::get("ONLY", 0.0) > 0.0 { 0.0 } else { default }) as u64
-    };
-    let mut runners = vec![
-        patterns(Approach::Staged, share("S", 8.0)),
-        patterns(Approach::Widening, share("W", 3.0)),
-        patterns(Approach::Plain, share("P", 3.0)),
-        steps(StepSettings::fastest(memory_bytes / 2, options.clone()), share("C", 3.0)),
+    // Patterns do best where there are numbers to roll, and the step encoding where there are none.
+    let [staged, widening, plain, exists] = if task.fluents.is_empty() { [8, 1, 1, 6] } else { [8, 3, 3, 2] };
+    let runners = vec![
+        patterns(Approach::Staged, staged),
+        patterns(Approach::Widening, widening),
+        patterns(Approach::Plain, plain),
+        steps(StepSettings::fastest(memory_bytes / 2, options.clone()), exists),
         // The complete strategy, and the one that can prove a task unsolvable.
-        steps(StepSettings::shortest(Semantics::Forall, None, options.clone()), share("Q", 1.0)),
+        steps(StepSettings::shortest(Semantics::Forall, None, options.clone()), 1),
     ];
-    runners.retain(|runner| runner.share > 0);
     race(runners, threads, goes_on)
 }

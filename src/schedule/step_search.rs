@@ -130,26 +130,6 @@ impl<'t> StepSearch<'t> {
         }
     }
 
-    /// One piece of work within the meter's slice.
-    fn work(&mut self) -> Progress {
-        if self.analysis.is_none() {
-            match self.preparation.advance(&mut self.meter) {
-                Prepared::NotYet => return Progress::Searching,
-                Prepared::Unsolvable => return Progress::Unsolvable,
-                Prepared::Ready(analysis) => self.analysis = Some(analysis),
-            }
-        }
-        let Some((index, conflicts)) = self.turn.or_else(|| Some((self.next_turn()?, 0))) else {
-            return Progress::Exhausted;
-        };
-        self.turn = Some((index, conflicts));
-        match self.attempts[index].goal {
-            None => self.encode(index),
-            Some(goal) => return self.solve(index, goal, conflicts),
-        }
-        Progress::Searching
-    }
-
     fn shares_solver(&self) -> bool {
         self.settings.schedule == Schedule::Sequential || self.settings.heuristic == Heuristic::Goal
     }
@@ -287,13 +267,27 @@ impl Strategy for StepSearch<'_> {
         }
     }
 
-    fn advance(&mut self, ticks: u64) -> (Progress, u64) {
-        self.meter.begin_slice(ticks);
-        let mut progress = Progress::Searching;
-        while self.meter.left() > 0 && matches!(progress, Progress::Searching) {
-            progress = self.work();
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    fn work(&mut self) -> Progress {
+        if self.analysis.is_none() {
+            match self.preparation.advance(&mut self.meter) {
+                Prepared::NotYet => return Progress::Searching,
+                Prepared::Unsolvable => return Progress::Unsolvable,
+                Prepared::Ready(analysis) => self.analysis = Some(analysis),
+            }
         }
-        (progress, self.meter.spent())
+        let Some((index, conflicts)) = self.turn.or_else(|| Some((self.next_turn()?, 0))) else {
+            return Progress::Exhausted;
+        };
+        self.turn = Some((index, conflicts));
+        match self.attempts[index].goal {
+            None => self.encode(index),
+            Some(goal) => return self.solve(index, goal, conflicts),
+        }
+        Progress::Searching
     }
 
     fn statistics(&self) -> Statistics {

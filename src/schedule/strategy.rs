@@ -1,5 +1,6 @@
 //! A way of looking for a plan that can be paused and resumed.
 
+use super::meter::Meter;
 use crate::lpsat::Statistics;
 use crate::task::GroundPlan;
 
@@ -20,7 +21,19 @@ pub trait Strategy: Send {
     fn name(&self) -> &'static str;
 
     /// Works for about `ticks`, and returns the ticks really spent, encoding included.
-    fn advance(&mut self, ticks: u64) -> (Progress, u64);
+    fn advance(&mut self, ticks: u64) -> (Progress, u64) {
+        self.meter().begin_slice(ticks);
+        let mut progress = Progress::Searching;
+        while self.meter().left() > 0 && matches!(progress, Progress::Searching) {
+            progress = self.work();
+        }
+        (progress, self.meter().spent())
+    }
+
+    fn meter(&mut self) -> &mut Meter;
+
+    /// Does one piece of work, and charges it to the meter.
+    fn work(&mut self) -> Progress;
 
     /// The engine's counters, summed over the formulas so far.
     fn statistics(&self) -> Statistics;

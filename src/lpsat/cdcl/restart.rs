@@ -8,9 +8,11 @@ use crate::lpsat::theory::Theory;
 const FAST_WINDOW: f64 = 33.0;
 const SLOW_WINDOW: f64 = 1e5;
 const MARGIN: f64 = 1.1;
-const MIN_FOCUSED_RUN: u64 = 2;
+const MIN_FOCUSED_RUN: u64 = 20;
 const LUBY_UNIT: u64 = 512;
+/// The first mode ends after this many conflicts, or after a tenth of them if they were dear.
 const FIRST_MODE_CONFLICTS: u64 = 1000;
+const FIRST_MODE_TICKS: u64 = 5_000_000;
 
 #[derive(Default)]
 pub struct Restarts {
@@ -56,7 +58,11 @@ impl Restarts {
     }
 
     pub fn switching(&self, ticks: u64) -> bool {
-        if self.switches == 0 { self.conflicts >= FIRST_MODE_CONFLICTS } else { ticks >= self.mode_end }
+        if self.switches == 0 {
+            self.conflicts >= FIRST_MODE_CONFLICTS / if ticks > FIRST_MODE_TICKS { 10 } else { 1 }
+        } else {
+            ticks >= self.mode_end
+        }
     }
 }
 

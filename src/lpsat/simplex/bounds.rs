@@ -34,7 +34,7 @@ impl Side {
     }
 
     /// Whether a bound of `limit` on this side rules out `value`.
-    #[inline]
+    #[inline(always)]
     pub fn excludes(self, limit: &Delta, value: &Delta) -> bool {
         if self.is_upper() { value > limit } else { value < limit }
     }

@@ -1,11 +1,12 @@
 //! Numbers with an infinitesimal part, which turn `x < c` into `x <= c - delta`.
 
+use std::cmp::Ordering;
 use std::ops::Sub;
 
 use crate::num::Rational;
 
 /// `real + infinitesimal * delta` for an arbitrarily small positive delta.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Delta {
     pub real: Rational,
     pub infinitesimal: Rational,
@@ -53,6 +54,20 @@ impl Delta {
     pub fn ceil(&self) -> Rational {
         let is_just_above = self.real.is_integer() && self.infinitesimal.is_positive();
         if is_just_above { &self.real + Rational::ONE } else { self.real.ceil() }
+    }
+}
+
+impl Ord for Delta {
+    #[inline(always)]
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.real.cmp(&other.real).then_with(|| self.infinitesimal.cmp(&other.infinitesimal))
+    }
+}
+
+impl PartialOrd for Delta {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

@@ -53,8 +53,11 @@ impl Simplex {
         helpful.min_by_key(|&at| self.pivot_cost(self.row[at].0))
     }
 
-    fn pivot_cost(&self, column: Column) -> u32 {
-        self.tableau.user_count(column) + self.forms.occurrences(column).len() as u32
+    /// A column without bounds goes first: once basic, it never has to leave.
+    fn pivot_cost(&self, column: Column) -> (bool, u32) {
+        let is_bounded =
+            [false, true].into_iter().any(|is_upper| self.bounds.get(Side::new(column, is_upper)).is_some());
+        (is_bounded, self.tableau.user_count(column) + self.forms.occurrences(column).len() as u32)
     }
 
     /// No column of the loaded row can help, so their bounds and the broken one are inconsistent.

@@ -12,14 +12,12 @@ use super::bounds::{Bounds, Side};
 use super::delta::Delta;
 use super::forms::Forms;
 use super::tableau::{coefficient, cost};
-use crate::lcnf::Lit;
+use crate::lcnf::{Lit, Var};
 use crate::lpsat::cdcl::{Reason, Trail};
 use crate::num::Rational;
 
-/// Longer forms seldom give a bound, and their explanations are long.
-const MAX_FORM_LENGTH: usize = 40;
-/// Forms in a cycle can tighten each other for ever, so a side is derived only so often a decision.
-const MAX_DERIVATIONS: u32 = 3;
+/// Bounds from longer forms cost more to derive and explain than the pivots that they save.
+const MAX_FORM_LENGTH: usize = 3;
 
 #[derive(Clone, Copy)]
 enum Cause {
@@ -33,8 +31,9 @@ pub struct Intervals {
     /// Forms to visit, each as the side of its slack that the terms' bounds would give a limit to.
     pending: VecDeque<Side>,
     is_pending: Vec<bool>,
-    /// By side: the round of its last derivation, and how many that round saw.
-    derivations: Vec<(u64, u32)>,
+    /// By side, the round of its last derivation. Forms in a cycle can tighten each other for ever,
+    /// so a side is derived once a round.
+    derivations: Vec<u64>,
     round: u64,
     visits: Vec<u64>,
     visit: u64,
@@ -63,7 +62,7 @@ impl Intervals {
     pub fn add_column(&mut self) {
         self.bounds.add_column();
         self.is_pending.extend([false; 2]);
-        self.derivations.extend([(0, 0); 2]);
+        self.derivations.extend([0; 2]);
     }
 
     /// Allows every side to be derived again.
@@ -111,28 +110,59 @@ impl Intervals {
 
     fn visit_form(&mut self, form: Side, context: &mut Context) -> bool {
         let forms = context.forms;
-        let mut unbounded = terms(forms, form).filter(|term| self.bounds.get(term.0).is_none());
-        let (only_target, second) = (unbounded.next(), unbounded.next());
         self.ticks += 2;
-        if second.is_some() {
+        // A bound derived for the slack is of use only to its atoms, and to bound the terms it needs one of its own.
+        let is_asserted =
+            self.bounds.get(form.opposite()).is_some_and(|bound| matches!(bound.cause, Cause::Literal(_)));
+        let open_atom = self.loosest_open_atom(form, context);
+        if !is_asserted && open_atom.is_none() {
             return true;
         }
-        let mut total = Delta::default();
-        for (side, factor) in terms(forms, form) {
-            if let Some(limit) = self.bounds.limit(side) {
-                total.add_product(factor, limit);
-                self.ticks += 1 + cost(&total.real);
+        let (mut total, mut unbounded) = (Delta::default(), None);
+        for (side, factor) in terms(forms, form).skip(1) {
+            match self.bounds.limit(side) {
+                Some(limit) => total.add_product(factor, limit),
+                None if is_asserted && unbounded.is_none() => unbounded = Some((side, factor)),
+                None => return true,
             }
+            self.ticks += cost(&total.real);
         }
-        let solve_for = |factor: &Rational| total.scaled(&-factor.inverse());
-        if let Some((side, factor)) = only_target {
-            return self.derive(side.opposite(), solve_for(factor), form.column(), context);
+        if unbounded.is_none()
+            && open_atom.is_some_and(|limit| !form.excludes(limit, &total))
+            && !self.derive(form, total.clone(), form.column(), context)
+        {
+            return false;
         }
-        terms(forms, form).all(|(side, factor)| {
-            let mut limit = solve_for(factor);
-            limit.add_product(&Rational::ONE, self.bounds.limit(side).expect("every term is bounded"));
+        let Some(limit) = self.bounds.limit(form.opposite()).filter(|_| is_asserted) else { return true };
+        let room = limit - &total;
+        if let Some((side, factor)) = unbounded {
+            return self.derive(side.opposite(), room.scaled(&factor.inverse()), form.column(), context);
+        }
+        let rough_room = room.real.to_f64() * if form.is_upper() { -1.0 } else { 1.0 };
+        self.ticks += forms.definition(form.column()).len() as u64;
+        terms(forms, form).skip(1).all(|(side, factor)| {
+            let own = self.bounds.limit(side).expect("every term is bounded");
+            // Most terms cannot use up the room. Rounding here can at worst miss a bound.
+            let width = self
+                .bounds
+                .limit(side.opposite())
+                .map(|other| (other.real.to_f64() - own.real.to_f64()) * factor.to_f64());
+            if width.is_some_and(|width| width.abs() <= rough_room) {
+                return true;
+            }
+            let mut limit = own.clone();
+            limit.add_product(&factor.inverse(), &room);
             self.derive(side.opposite(), limit, form.column(), context)
         })
+    }
+
+    /// The weakest bound on `side` that would settle an atom that the known bounds leave open.
+    fn loosest_open_atom<'a>(&self, side: Side, context: &Context<'a>) -> Option<&'a Delta> {
+        let ladder = context.atoms.ladder(side.column());
+        let is_open =
+            |atom: &&(Delta, Var)| !context.trail.is_true(atom.1.positive().with_sign(side.is_upper()));
+        let atom = if side.is_upper() { ladder.iter().rfind(is_open) } else { ladder.iter().find(is_open) }?;
+        Some(context.atoms.bound(atom.1.positive().with_sign(side.is_upper()))?.1)
     }
 
     fn derive(&mut self, side: Side, mut limit: Delta, form: Column, context: &mut Context) -> bool {
@@ -147,10 +177,8 @@ impl Intervals {
         if self.implies(side, &limit) || limit.real.words() > 1 {
             return true;
         }
-        let (round, count) = &mut self.derivations[side.index()];
-        *count = if *round == self.round { *count + 1 } else { 1 };
-        *round = self.round;
-        *count > MAX_DERIVATIONS || self.tighten(side, limit, Cause::Form(form), context)
+        std::mem::replace(&mut self.derivations[side.index()], self.round) == self.round
+            || self.tighten(side, limit, Cause::Form(form), context)
     }
 
     fn tighten(&mut self, side: Side, limit: Delta, cause: Cause, context: &mut Context) -> bool {

@@ -12,6 +12,9 @@ use crate::task::{ActionId, Run, State};
 /// In getting closer, a unit of distance is worth this many actions.
 const DISTANCE_WEIGHT: i64 = 1000;
 
+/// The search for a shorter solution takes as long as that for the first did, and this much more.
+const POLISHING_TICKS: u64 = 20_000;
+
 /// The actions of a stage.
 pub struct Leg {
     pub runs: Vec<Run>,
@@ -57,11 +60,11 @@ impl<'g> Attempt<'g> {
         encoding.add_step(&mut formula, Run::actions(&start.tail));
         encoding.require(&mut formula, Lit::TRUE, &target.kept);
         let count = encoding.total_count();
-        let fallback = target.approach.as_ref().map(|approach| {
+        let fallback = target.fallback.as_ref().map(|fallback| {
             let is_closer = formula.new_boolean(String::new);
-            encoding.require(&mut formula, is_closer, &approach.closer);
+            encoding.require(&mut formula, is_closer, &fallback.closer);
             minimizer(
-                count.plus_scaled(&encoding.value(&approach.distance), &DISTANCE_WEIGHT.into()),
+                count.plus_scaled(&encoding.value(&fallback.distance), &DISTANCE_WEIGHT.into()),
                 is_closer,
             )
         });
@@ -111,11 +114,7 @@ impl<'g> Attempt<'g> {
             return Outcome::Open;
         };
         let spent = self.ticks();
-        let end = *self.polish_until.get_or_insert(
-            spent
-                + (spent as f64 * crate::tune::get("POLISH", 1.0)) as u64
-                + crate::tune::get("POLISH0", 20000.0) as u64,
-        );
+        let end = *self.polish_until.get_or_insert(2 * spent + POLISHING_TICKS);
         if spent < end && matches!(progress, Optimization::Searching | Optimization::Improved) {
             return Outcome::Open;
         }

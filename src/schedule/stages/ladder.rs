@@ -9,10 +9,15 @@ use super::attempt::{Attempt, Leg, Outcome};
 use super::route::Waypoint;
 use super::target::Target;
 use crate::lpsat::{Options, Statistics};
+use crate::schedule::meter::Meter;
 use crate::task::support::{Estimate, Guide, Lookahead, Patterns, Selection};
 
 const MOST_IN_FLIGHT: usize = 3;
 const TURN_TICKS: u64 = 50_000;
+/// A formula has at most this many places for actions, which bounds its memory.
+const MOST_PLACES: usize = 60_000;
+/// The relaxed plans that the first lookahead chains, and the most that any does.
+const LOOKAHEAD_ROUNDS: (usize, usize) = (16, 100);
 
 pub struct Ladder<'g> {
     guide: &'g Guide<'g>,
@@ -24,6 +29,9 @@ pub struct Ladder<'g> {
     is_saturated: bool,
     steps: usize,
     rung: u32,
+    /// The selection and the steps are those of a rung that is not open yet.
+    is_rung_chosen: bool,
+    ticks_per_place: u64,
     /// Lowest rung first.
     attempts: Vec<Attempt<'g>>,
     /// The next rung opens when every attempt has had this many ticks.
@@ -37,9 +45,9 @@ pub struct Ladder<'g> {
     noise: u64,
 }
 
+/// How long an attempt may resist, from what it took to encode.
 fn patience_for(attempt: &Attempt) -> u64 {
-    crate::tune::get("PATIENCE", 20.0) as u64 * attempt.ticks()
-        + crate::tune::get("PATIENCE0", 300000.0) as u64
+    20 * attempt.ticks() + 300_000
 }
 
 impl<'g> Ladder<'g> {
@@ -65,6 +73,8 @@ impl<'g> Ladder<'g> {
             is_saturated: approach == Approach::Plain,
             steps: 0,
             rung: 0,
+            is_rung_chosen: false,
+            ticks_per_place: if guide.task.fluents.is_empty() { 150 } else { 600 },
             attempts: Vec::new(),
             patience: 0,
             retired: Statistics::default(),
@@ -88,126 +98,117 @@ impl<'g> Ladder<'g> {
         self.attempts.iter().chain(self.scout.iter().map(|scout| &scout.0)).any(Attempt::has_solution)
     }
 
-    /// Takes one turn of at most about `ticks`.
-    pub fn advance(&mut self, options: &Options, ticks: u64) -> Option<Leg> {
-        let ticks = ticks.min(TURN_TICKS);
-        if let Some((mut scout, patience)) = self.scout.take() {
-            match scout.advance(&self.start.state, ticks) {
-                Outcome::Open if scout.ticks() < patience || scout.has_solution() => {
-                    self.scout = Some((scout, patience))
-                }
-                outcome => {
-                    *self.scouted.get_or_insert_default() += scout.statistics();
-                    tracing::trace!(
-                        "  scout {:?} {}",
-                        scout.statistics(),
-                        matches!(outcome, Outcome::Solved(_))
-                    );
-                    if let Outcome::Solved(leg) = outcome {
-                        return Some(leg);
-                    }
-                }
-            }
-            return None;
+    /// Nothing is in flight, and the next rung would be too large.
+    pub fn is_exhausted(&self) -> bool {
+        self.attempts.is_empty() && self.scout.is_none() && self.places() > MOST_PLACES
+    }
+
+    /// The size of the next rung, once it is chosen.
+    fn places(&self) -> usize {
+        self.selection.size() * self.steps
+    }
+
+    /// Takes one turn. The caller charges the meter for what the statistics gained.
+    pub fn advance(&mut self, options: &Options, meter: &mut Meter) -> Option<Leg> {
+        let ticks = meter.left().min(TURN_TICKS);
+        if self.scout.is_some() {
+            return self.advance_scout(ticks);
         }
-        let is_scouting_due = |scouted: Statistics| {
-            self.retired.ticks + u64::from(self.rung > 1) > 0
-                && (scouted.ticks as f64) < self.climbed().ticks as f64 * crate::tune::get("SCOUT", 1.0)
-        };
-        if !self.has_solution() && self.scouted.is_some_and(is_scouting_due) {
+        if self.looking_ahead() {
             self.look_ahead(options);
             return None;
         }
+        let has_turn = |attempt: &Attempt| {
+            attempt.has_solution() || attempt.ticks() < self.patience || self.places() > MOST_PLACES
+        };
         let behind = (0..self.attempts.len())
             .min_by_key(|&at| (!self.attempts[at].has_solution(), self.attempts[at].ticks()));
-        let Some(at) = behind
-            .filter(|&at| self.attempts[at].has_solution() || self.attempts[at].ticks() < self.patience)
-        else {
-            self.climb(options);
+        let Some(at) = behind.filter(|&at| has_turn(&self.attempts[at])) else {
+            self.climb(options, meter);
             return None;
         };
         match self.attempts[at].advance(&self.start.state, ticks) {
-            Outcome::Open => return None,
-            Outcome::Solved(leg) => {
-                tracing::trace!(
-                    "  solved with {} actions, reached {}, {:?}",
-                    crate::task::Run::total(&leg.runs),
-                    leg.reaches_target,
-                    self.attempts[at].statistics()
-                );
-                return Some(leg);
-            }
+            Outcome::Open => {}
+            Outcome::Solved(leg) => return Some(leg),
             Outcome::Refuted => self.retire(at + 1),
         }
         None
+    }
+
+    fn advance_scout(&mut self, ticks: u64) -> Option<Leg> {
+        let (mut scout, patience) = self.scout.take()?;
+        let outcome = scout.advance(&self.start.state, ticks);
+        if matches!(outcome, Outcome::Open) && (scout.ticks() < patience || scout.has_solution()) {
+            self.scout = Some((scout, patience));
+            return None;
+        }
+        *self.scouted.get_or_insert_default() += scout.statistics();
+        if let Outcome::Solved(leg) = outcome { Some(leg) } else { None }
+    }
+
+    /// Once the first rung has had its chance, lookaheads get as much time as the rungs.
+    fn looking_ahead(&self) -> bool {
+        (self.retired.ticks > 0 || self.rung > 1)
+            && !self.has_solution()
+            && self.scouted.is_some_and(|scouted| scouted.ticks < self.climbed().ticks)
     }
 
     /// Each lookahead is longer than the last, and breaks ties another way.
     fn look_ahead(&mut self, options: &Options) {
         let first = (self.lookaheads == 0).then_some(&self.estimate);
         let noise = self.noise.wrapping_mul(self.lookaheads).rotate_left(17);
+        let rounds = (LOOKAHEAD_ROUNDS.0 + 4 * self.lookaheads as usize).min(LOOKAHEAD_ROUNDS.1);
         self.lookaheads += 1;
-        let rounds = (crate::tune::get("ROUNDS", 12.0) as u64 + 4 * self.lookaheads)
-            .min(crate::tune::get("MAXROUNDS", 100.0) as u64);
-        let lookahead =
-            Lookahead::new(self.guide, &self.start.state, first, &self.target.needs, rounds as usize, noise);
-        self.scouted.get_or_insert_default().ticks += lookahead.ticks + 100;
-        tracing::trace!(
-            " lookahead {}: {} actions, arrives {}, {} ticks",
-            self.lookaheads,
-            lookahead.pattern.len(),
-            lookahead.arrives,
-            lookahead.ticks
-        );
+        let Lookahead { pattern, arrives, ticks } =
+            Lookahead::new(self.guide, &self.start.state, first, &self.target.needs, rounds, noise);
+        tracing::trace!(actions = pattern.len(), arrives, "lookahead");
+        self.scouted.get_or_insert_default().ticks += ticks + 100;
         let scout = Attempt::new(
             self.guide,
             &self.start,
-            [&lookahead.pattern[..]].into_iter(),
+            [&pattern[..pattern.len().min(MOST_PLACES)]].into_iter(),
             &self.target,
             options,
         );
-        let patience = if lookahead.arrives { 10 * patience_for(&scout) } else { 4 * scout.ticks() };
+        let patience = if arrives { 10 * patience_for(&scout) } else { 4 * scout.ticks() };
         self.scout = Some((scout, patience));
     }
 
     /// Gives up the lowest `count` attempts.
     fn retire(&mut self, count: usize) {
-        self.retired += self
-            .attempts
-            .drain(..count)
-            .map(|attempt| attempt.statistics())
-            .inspect(|s| tracing::trace!("  retired {s:?}"))
-            .sum();
+        self.retired += self.attempts.drain(..count).map(|attempt| attempt.statistics()).sum();
     }
 
-    fn climb(&mut self, options: &Options) {
-        let network = &self.guide.network;
+    /// Widens the selection while it can, and lengthens the pattern at first and then every other time.
+    fn choose_rung(&mut self) {
         if self.rung > 0 && !self.is_saturated {
-            self.is_saturated = !self.selection.widen(network, &self.estimate);
+            self.is_saturated = !self.selection.widen(&self.guide.network, &self.estimate);
             if self.is_saturated && self.guide.has_free_values {
-                self.selection.complete(network, &self.estimate);
+                self.selection.complete(&self.guide.network, &self.estimate);
             }
             self.patterns = None;
         }
-        if self.is_saturated
-            || self.steps < crate::tune::get("STEPS", 3.0) as usize
-            || self.rung.is_multiple_of(crate::tune::get("EVERY", 2.0) as u32)
-        {
+        if self.is_saturated || self.steps < 3 || self.rung.is_multiple_of(2) {
             self.steps += (self.steps / 3).max(1);
         }
         self.rung += 1;
-        let patterns = self.patterns.get_or_insert_with(|| self.selection.patterns(network, &self.estimate));
-        let inward = crate::tune::get("INWARD", 2.0) as usize;
-        let steps = (0..self.steps)
-            .map(|step| if step % inward != 1 { &patterns.outward[..] } else { &patterns.inward });
+    }
+
+    /// Opens the next rung as soon as the meter can pay for its encoding.
+    fn climb(&mut self, options: &Options, meter: &mut Meter) {
+        if !std::mem::replace(&mut self.is_rung_chosen, true) {
+            self.choose_rung();
+        }
+        if self.places() > MOST_PLACES || !meter.affords(self.places() as u64 * self.ticks_per_place) {
+            return;
+        }
+        self.is_rung_chosen = false;
+        let patterns =
+            self.patterns.get_or_insert_with(|| self.selection.patterns(&self.guide.network, &self.estimate));
+        tracing::trace!(actions = patterns.outward.len(), steps = self.steps, "pattern");
+        let steps = [&patterns.outward[..], &patterns.inward].into_iter().cycle().take(self.steps);
         let attempt = Attempt::new(self.guide, &self.start, steps, &self.target, options);
-        tracing::trace!(
-            " rung {}: {} actions, {} steps, {} ticks",
-            self.rung,
-            patterns.outward.len(),
-            self.steps,
-            attempt.ticks()
-        );
+        self.ticks_per_place = attempt.ticks() / (self.places() as u64 + 10);
         let resisted = if self.attempts.is_empty() { 0 } else { 2 * self.patience };
         self.patience = resisted.max(patience_for(&attempt));
         self.retire((self.attempts.len() + 1).saturating_sub(MOST_IN_FLIGHT));

@@ -61,10 +61,10 @@ impl Route {
     /// Appends a stage, and returns the ticks that it took.
     pub fn extend(&mut self, guide: &Guide, Leg { runs, start, reaches_target }: Leg, target: Target) -> u64 {
         let task = guide.task;
-        let Target { kept: mut achieved, wanted: mut gained, approach, .. } = target;
-        if let Some(approach) = approach.filter(|_| !reaches_target) {
-            achieved.require(approach.closer);
-            let nearest = compared_to(&after(task, &start, &runs), Relation::AtMost, &approach.distance);
+        let Target { kept: mut achieved, wanted: mut gained, fallback, .. } = target;
+        if let Some(fallback) = fallback.filter(|_| !reaches_target) {
+            achieved.require(fallback.closer);
+            let nearest = compared_to(&after(task, &start, &runs), Relation::AtMost, &fallback.distance);
             gained = Condition { comparisons: vec![nearest], ..Condition::default() };
         }
         achieved.require(gained.clone());
@@ -77,9 +77,8 @@ impl Route {
             .map(|goal| &goal.0)
             .filter(|goal| destination.satisfies(goal))
             .collect();
-        let owes_little = |state: &State| {
-            met.iter().filter(|goal| !state.satisfies(goal)).count() <= crate::tune::get("OWED", 4.0) as usize
-        };
+        let owes_little =
+            |state: &State| met.iter().filter(|goal| !state.satisfies(goal)).count() <= MOST_OWED_GOALS;
         let (mut state, mut length) = (start, 0);
         while length < runs.len() && !(state.satisfies(&gained) && owes_little(&state)) {
             run(task, &mut state, &runs[length]);

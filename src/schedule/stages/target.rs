@@ -2,10 +2,10 @@
 
 use crate::num::{Constraint, Linear, Relation};
 use crate::task::support::{Need, Network};
-use crate::task::{Comparison, Condition, Expression, State};
+use crate::task::{Comparison, Condition, Expression, FactLit, State};
 
 /// The lesser aim of a stage whose goal is one comparison.
-pub struct Approach {
+pub struct Fallback {
     /// Positive while the comparison fails.
     pub distance: Expression,
     /// The distance is smaller, and no other failing comparison of the goal is further off.
@@ -16,7 +16,7 @@ pub struct Target {
     /// The goals that hold already; they must hold again at the end.
     pub kept: Condition,
     pub wanted: Condition,
-    pub approach: Option<Approach>,
+    pub fallback: Option<Fallback>,
     /// Of both kept and wanted goals.
     pub needs: Vec<Need>,
 }
@@ -34,45 +34,40 @@ pub fn compared_to(state: &State, relation: Relation, expression: &Expression) -
 }
 
 impl Target {
-    /// The lists hold positions among the network's goals; `wanted` is a part of `unmet`.
-    pub fn new(
-        network: &Network,
-        state: &State,
-        wanted: &[usize],
-        met: &[usize],
-        unmet: &[usize],
-        may_approach: bool,
-    ) -> Self {
-        let mut target = Self {
-            kept: Condition::default(),
-            wanted: Condition::default(),
-            approach: None,
-            needs: Vec::new(),
-        };
-        for (goal, is_met) in
-            wanted.iter().map(|&goal| (goal, false)).chain(met.iter().map(|&goal| (goal, true)))
-        {
-            let (condition, needs) = &network.goals[goal];
-            if is_met { &mut target.kept } else { &mut target.wanted }.require(condition.clone());
-            target.needs.extend(needs);
-        }
-        if may_approach
-            && let [goal] = *wanted
-            && let Some((comparison, own)) = distance(&network.goals[goal].0, state)
-        {
-            let others = unmet
-                .iter()
-                .filter(|&&goal| !state.satisfies(&network.goals[goal].0))
-                .filter_map(|&goal| distance(&network.goals[goal].0, state));
+    /// The lists hold positions among the network's goals.
+    pub fn goals(network: &Network, wanted: &[usize], kept: &[usize]) -> Self {
+        let mut needs = Vec::new();
+        let [wanted, kept] = [wanted, kept].map(|goals| {
+            let mut all = Condition::default();
+            for (condition, own_needs) in goals.iter().map(|&goal| &network.goals[goal]) {
+                all.require(condition.clone());
+                needs.extend(own_needs);
+            }
+            all
+        });
+        Self { kept, wanted, fallback: None, needs }
+    }
+
+    pub fn fact(network: &Network, fact: FactLit, kept: &[usize]) -> Self {
+        let mut target = Self::goals(network, &[], kept);
+        target.wanted.facts.push(fact);
+        target.needs.insert(0, fact.0);
+        target
+    }
+
+    /// If the wanted `goal` is a comparison, lets the stage settle for being closer to it than `state` is.
+    pub fn or_closer(mut self, network: &Network, state: &State, goal: usize, unmet: &[usize]) -> Self {
+        if let Some((comparison, own)) = distance(&network.goals[goal].0, state) {
+            let others = unmet.iter().filter_map(|&goal| distance(&network.goals[goal].0, state));
             let mut comparisons: Vec<_> =
                 others.map(|other| compared_to(state, Relation::AtMost, &other.1)).collect();
             comparisons.push(compared_to(state, Relation::Less, &own));
             if comparison.relation == Relation::Equal {
                 comparisons.push(Constraint { expression: -&own, relation: Relation::AtMost });
             }
-            target.approach =
-                Some(Approach { distance: own, closer: Condition { comparisons, ..Condition::default() } });
+            self.fallback =
+                Some(Fallback { distance: own, closer: Condition { comparisons, ..Condition::default() } });
         }
-        target
+        self
     }
 }

@@ -180,6 +180,18 @@ impl Estimate {
         needs.iter().map(|&need| self.cost(need)).sum()
     }
 
+    /// A false fact about halfway along the costliest chain of support for `needs`.
+    pub fn halfway(&self, network: &Network, needs: &[Need]) -> Option<FactLit> {
+        let costliest = |needs: &[Need]| needs.iter().copied().max_by_key(|&need| self.cost(need).to_bits());
+        let chain = std::iter::successors(costliest(needs), |&need| {
+            costliest(&network.operator(self.supporter(need)?).needs)
+        });
+        let half = self.total_cost(needs) / 2.0;
+        let mut facts =
+            chain.filter(|&need| (need as usize) < network.literal_count && self.cost(need) > 0.0);
+        facts.find(|&need| self.cost(need) <= half).map(FactLit)
+    }
+
     pub(super) fn supporter(&self, need: Need) -> Option<OperatorId> {
         self.supporters[need as usize]
     }

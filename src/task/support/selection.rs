@@ -48,6 +48,11 @@ impl Selection {
         }
     }
 
+    /// The number of operators.
+    pub fn size(&self) -> usize {
+        self.operators.len().max(1)
+    }
+
     fn want(&mut self, need: Need) {
         if !std::mem::replace(&mut self.is_wanted[need as usize], true) {
             self.wanted.push(need);

@@ -37,7 +37,8 @@ impl Order {
 
     pub fn add_variable(&mut self) {
         let noise = self.noise.as_mut().map_or(0.0, |noise| noise.random::<f64>());
-        self.heap.add_variable(noise * 1e-3);
+        // The queue starts with the last variables and the heap with the first, so each mode is a fresh start.
+        self.heap.add_variable(noise * 1e-3 - self.is_enabled.len() as f64 * 1e-12);
         self.queue.add_variable();
         self.is_enabled.push(false);
     }

@@ -1,0 +1,43 @@
+//! Shrinks a plan's counts: the plan itself is read as a pattern, and solved for fewer actions.
+//!
+//! That cancels moves which undo each other, and shifts work to the actions that do more a use.
+
+use crate::encode::PatternEncoding;
+use crate::lcnf::{Direction, Formula, Lit, Objective};
+use crate::lpsat::{Optimization, Optimizer, Options, Solver};
+use crate::task::{Interval, Run, State, Task};
+
+/// Encoding a run costs about this many ticks.
+const TICKS_PER_RUN: u64 = 2_000;
+
+/// A plan from `start` to the goal that is no longer than `runs`, after about `budget` ticks at most.
+pub fn shrink(task: &Task, start: &State, runs: Vec<Run>, budget: u64) -> Vec<Run> {
+    let rolls = |run: &&Run| task.action(run.occurrence.action).can_roll();
+    if runs.iter().filter(rolls).count() < 2 || runs.len() as u64 * TICKS_PER_RUN > budget {
+        return runs;
+    }
+    let (mut formula, ranges) = (Formula::default(), vec![Interval::default(); task.fluents.len()]);
+    let mut encoding = PatternEncoding::new(task, start, &ranges, true, &mut formula);
+    let places = |run: &Run| if rolls(&run) { 1 } else { run.count as usize };
+    encoding.add_step(
+        &mut formula,
+        runs.iter().flat_map(|run| std::iter::repeat_n(run.occurrence.action, places(run))),
+    );
+    encoding.require(&mut formula, Lit::TRUE, &task.goal);
+    // With every action kept the formula is all but a linear program, and quickly solved.
+    let kept = encoding.symbols().steps[0].iter().map(|symbol| symbol.runs).collect();
+    let mut solver = Solver::new(&Options::default());
+    solver.load(&formula);
+    let mut best = runs;
+    for (assumptions, deadline) in [(kept, budget / 2), (Vec::new(), budget)] {
+        let objective = Objective { direction: Direction::Minimize, expression: encoding.total_count() };
+        let mut optimizer = Optimizer::new(objective, assumptions);
+        while let Some(ticks) = deadline.checked_sub(solver.statistics().ticks)
+            && optimizer.advance(&mut solver, ticks) == Optimization::Improved
+        {
+            let found = optimizer.best().map(|(model, _)| encoding.runs(model));
+            best = found.filter(|found| Run::total(found) < Run::total(&best)).unwrap_or(best);
+        }
+    }
+    best
+}
