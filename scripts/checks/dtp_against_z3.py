@@ -25,10 +25,14 @@ def draw(choices: random.Random, integers: bool) -> Problem:
     points = [f"t{index}" for index in range(choices.randint(2, 6))]
     largest, denominator = choices.choice((3, 8, 15)), 1 if integers else choices.choice((1, 2, 10))
 
+    # Plain clauses of differences have a reader of their own.
+    is_plain = choices.random() < 0.3
+    relations = RELATIONS[:-1] if is_plain else RELATIONS
+
     def disjunct() -> Disjunct:
         to, origin = choices.sample(points, 2)
         bound = Fraction(choices.randint(-largest, largest), denominator)
-        return to, origin if choices.random() < 0.9 else None, choices.choice(RELATIONS), bound
+        return to, origin if is_plain or choices.random() < 0.9 else None, choices.choice(relations), bound
 
     size = choices.randint(len(points), 4 * len(points))
     return [[disjunct() for _ in range(choices.choice((1, 2, 2, 3)))] for _ in range(size)]
@@ -46,7 +50,7 @@ def smtlib(problem: Problem, integers: bool) -> str:
     logic, sort = ("QF_IDL", "Int") if integers else ("QF_RDL", "Real")
     points = sorted({name for line in problem for it in line for name in it[:2] if name})
     lines = [f"(set-logic {logic})", *(f"(declare-fun {name} () {sort})" for name in points)]
-    lines += [f"(assert (or false {' '.join(atom(*it) for it in line)}))" for line in problem]
+    lines += [f"(assert (or {' '.join(atom(*it) for it in line)}))" for line in problem]
     return "\n".join([*lines, "(check-sat)\n"])
 
 

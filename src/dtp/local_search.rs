@@ -76,13 +76,16 @@ impl LocalSearch {
             Disjunct::Difference(index) => scaled.edges[index as usize],
             Disjunct::Proposition(literal) => proposition_edge(literal, first_proposition),
         };
-        let edges = || problem.constraints().flatten().map(edge);
-        let node_count = edges().map(|edge| edge.from.max(edge.to) as usize + 1).max().unwrap_or(0);
-        let node_count = node_count.max(first_proposition);
+        let mut degrees = vec![0; first_proposition];
+        for Edge { from, to, .. } in problem.constraints().flatten().map(edge) {
+            degrees.resize(degrees.len().max(from.max(to) as usize + 1), 0);
+            degrees[from as usize] += 1;
+            degrees[to as usize] += 1;
+        }
         let mut search = Self {
-            positions: vec![0; node_count],
+            positions: vec![0; degrees.len()],
             first_proposition,
-            occurrences: vec![Vec::new(); node_count],
+            occurrences: degrees.into_iter().map(Vec::with_capacity).collect(),
             nodes: Vec::with_capacity(2 * problem.disjunct_count()),
             starts: vec![0],
             tallies: Vec::new(),

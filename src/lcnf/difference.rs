@@ -27,7 +27,8 @@ impl Difference {
             _ => return None,
         };
         let (to, from) = if factor.is_positive() { (first, second) } else { (second, first) };
-        let bound = -&constraint.expression.constant / factor.abs();
+        let (bound, size) = (-&constraint.expression.constant, factor.abs());
+        let bound = if size.is_one() { bound } else { bound / size };
         let reverse = (constraint.relation == Relation::Equal).then(|| Self {
             from: to,
             to: from,

@@ -132,7 +132,11 @@ fn smtlib() {
         "(set-logic QF_IDL) ; points\n(declare-fun a () Int)\n(declare-fun |b c| () Int)
          (assert (or (<= (- a |b c|) 3) (> (- |b c| a) (- 2))))\n(check-sat)\n(get-model)\n",
     ];
-    fuzz(&files, |_, source| Ok(lcnf::smtlib::read(&source, Formula::named()).map(drop)?));
+    fuzz(&files, |_, source| {
+        let general = lcnf::smtlib::read(&source, Formula::named());
+        assert!(general.is_ok() || lcnf::smtlib::read_difference_clauses(&source).is_none());
+        Ok(general.map(drop)?)
+    });
 }
 
 #[test]

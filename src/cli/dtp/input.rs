@@ -8,7 +8,8 @@ use crate::lcnf::smtlib::{self, Declared, Script};
 use crate::lcnf::{Formula, Model, NumVar};
 
 pub enum Input {
-    Text(Formula),
+    /// A formula that is the input word for word, with named time points.
+    Clauses(Formula),
     Smtlib(Script),
 }
 
@@ -17,7 +18,10 @@ impl Input {
         let mut lines = source.text().lines().map(str::trim_start);
         let first = lines.find(|line| !line.is_empty() && !line.starts_with(';'));
         if !first.is_some_and(|line| line.starts_with('(')) {
-            return Ok(Self::Text(dtp::read_text(source)?));
+            return Ok(Self::Clauses(dtp::read_text(source)?));
+        }
+        if let Some(formula) = smtlib::read_difference_clauses(source) {
+            return Ok(Self::Clauses(formula));
         }
         let script = smtlib::read(source, Formula::default())?;
         match &script.queries[..] {
@@ -28,7 +32,7 @@ impl Input {
 
     fn formula(&self) -> &Formula {
         match self {
-            Self::Text(formula) => formula,
+            Self::Clauses(formula) => formula,
             Self::Smtlib(script) => &script.formula,
         }
     }
@@ -47,14 +51,14 @@ impl Input {
     pub fn is_satisfied(&self, model: &Model) -> bool {
         model.satisfies(self.formula())
             && match self {
-                Self::Text(_) => true,
+                Self::Clauses(_) => true,
                 Self::Smtlib(script) => script.is_satisfied(&script.queries[0], model),
             }
     }
 
     pub fn declarations(&self) -> Vec<(&str, Declared)> {
         match self {
-            Self::Text(formula) => (0..formula.sorts().len() as u32)
+            Self::Clauses(formula) => (0..formula.sorts().len() as u32)
                 .map(NumVar)
                 .filter_map(|point| Some((formula.numeric_name(point)?, Declared::Number(point))))
                 .collect(),

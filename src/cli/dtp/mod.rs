@@ -4,6 +4,7 @@ mod input;
 mod output;
 pub mod random;
 
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -63,7 +64,8 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
         UsageError("--bits and --dimacs need --engine circuit".into())
     );
     let source = session.read(&arguments.file)?;
-    let input = Input::read(&source)?;
+    // The process ends with this command, and freeing a formula takes a good part of a short run.
+    let input = ManuallyDrop::new(Input::read(&source)?);
     let problem = input.problem(&source)?;
     tracing::info!(points = problem.node_count() - 1, constraints = problem.constraints().len(), "read");
     let options = Options { seed: session.options.seed, ..Options::default() };

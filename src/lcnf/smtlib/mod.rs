@@ -5,6 +5,7 @@
 //! to any depth.
 
 mod commands;
+mod difference_clauses;
 mod globals;
 mod lexer;
 mod operators;
@@ -17,6 +18,7 @@ mod tseitin;
 mod write;
 
 pub use commands::read;
+pub use difference_clauses::read_difference_clauses;
 pub use terms::Value;
 pub use write::write;
 
