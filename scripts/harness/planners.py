@@ -17,7 +17,7 @@ DOWNWARD_CODES |= {20: "out-of-memory", 22: "out-of-memory", 23: "out-of-time", 
 EXIT_CODES = {
     "mplan": DOWNWARD_CODES,
     "lama": DOWNWARD_CODES,
-    "kairos": {10: "unsolvable", 12: "out-of-memory", 13: "unsupported", 14: "no-plan"},
+    "kairos": {10: "unsolvable", 11: "out-of-time", 12: "out-of-memory", 13: "unsupported", 14: "no-plan"},
     "enhsp": {},
 }
 
@@ -65,7 +65,7 @@ class Bench:
         return run.record(planner.label, task.name, self._validate(task, plan), len(actions))
 
     def _command(self, planner: Planner, task: Task, plan: Path) -> Command:
-        # Planners' own time limits read the wall clock, so none is used.
+        # Planners' own time limits read the wall clock, so they are left unset where possible.
         files, memory, flags = [task.domain, task.problem], self.limits.megabytes, planner.flags
         if planner.name == "mplan":
             defaults = {"--threads": "1", "--memory-limit": str(memory)}
@@ -74,7 +74,8 @@ class Bench:
             return [peers.mplan(self.mplan), *files, "--plan-file", plan, "-q", *rest, *flags]
         program = self.peers.locate(planner.name)
         if planner.name == "kairos":
-            options = f"--no-anytime --threads 1 --timeout 1000000 --memory {memory}".split()
+            # It divides its time limit among its searches: with none, it never leaves the first.
+            options = f"--no-anytime --threads 1 --timeout {self.limits.seconds:g} --memory {memory}".split()
             return [program, *files, *options, "--output", plan, *flags]
         if planner.name == "enhsp":
             java: Command = [peers.program("java", "ENHSP needs a Java runtime"), f"-Xmx{memory}m"]
