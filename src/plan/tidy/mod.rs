@@ -22,3 +22,48 @@ pub fn tidy(task: &Task, plan: GroundPlan, semantics: Option<Semantics>) -> Grou
     let runs = counts::shrink(task, &start, runs, budget);
     regroup(task, GroundPlan { steps: vec![Run::expand(&runs).collect()], chosen: plan.chosen })
 }
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+
+    use super::*;
+    use crate::ground::ground;
+    use crate::pddl::parse_text;
+    use crate::task::Occurrence;
+
+    /// Tidies a plan of one step a list entry, and shows it as `step | step`.
+    fn tidied(goal: &str, steps: &[&[&str]], semantics: Option<Semantics>) -> String {
+        let model = parse_text(
+            "(define (domain d) (:requirements :fluents) (:predicates (lit) (read)) (:functions (x))
+               (:action up :effect (increase (x) 1)) (:action down :effect (decrease (x) 1))
+               (:action lamp :effect (lit)) (:action candle :effect (lit))
+               (:action study :precondition (lit) :effect (read)))",
+            &format!("(define (problem p) (:domain d) (:init (= (x) 0)) (:goal {goal}))"),
+        );
+        let task = ground(&model, false).unwrap().task;
+        let occurrence = |name: &&str| {
+            let action = task.action_ids().find(|&action| task.action_name(action) == format!("({name})"));
+            Occurrence { action: action.unwrap(), arguments: Vec::new() }
+        };
+        let steps = steps.iter().map(|step| step.iter().map(occurrence).collect()).collect();
+        let plan = tidy(&task, GroundPlan { steps, chosen: Vec::new() }, semantics);
+        plan.steps
+            .iter()
+            .map(|step| step.iter().map(|used| task.action_name(used.action)).join(" "))
+            .join(" | ")
+    }
+
+    #[test]
+    fn moves_that_undo_each_other_cancel() {
+        let there_and_back = [["up"; 40].as_slice(), &["down"; 38]].concat();
+        assert_eq!(tidied("(= (x) 2)", &[&there_and_back], None), "(up) | (up)");
+    }
+
+    #[test]
+    fn a_parallel_step_never_comes_to_depend_on_its_order() {
+        let steps: [&[&str]; 2] = [&["lamp"], &["candle", "study"]];
+        assert_eq!(tidied("(read)", &steps, Some(Semantics::Forall)), "(lamp) | (study)");
+        assert_eq!(tidied("(read)", &steps, Some(Semantics::Exists)), "(candle) (study)");
+    }
+}

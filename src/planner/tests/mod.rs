@@ -1,2 +1,3 @@
 mod against_brute_force;
+mod patterns;
 mod random_task;
