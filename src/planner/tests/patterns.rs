@@ -138,3 +138,20 @@ fn the_plan_does_not_depend_on_the_threads() {
         assert_eq!(default_plan(&model, threads), alone, "{threads} threads");
     }
 }
+
+#[test]
+fn an_action_that_cannot_roll_does_not_flood_the_pattern() {
+    let model = one_action("(open)", "(increase (y) 1) (assign (x) (y))", "(= (x) 3)");
+    assert_eq!(default_plan(&model, 1).len(), 3);
+}
+
+#[test]
+fn a_short_plan_beats_sheer_repetition() {
+    let model = parse_text(
+        "(define (domain d) (:requirements :fluents) (:functions (x))
+           (:action add :effect (increase (x) 1)) (:action double :effect (scale-up (x) 2)))",
+        "(define (problem p) (:domain d) (:init (= (x) 0)) (:goal (>= (x) 500000)))",
+    );
+    let length = default_plan(&model, 1).len();
+    assert!(length < 100, "{length} actions");
+}

@@ -28,6 +28,11 @@ use crate::task::support::{Estimate, Guide};
 
 /// Plans longer than this would not fit in memory once they are written out.
 const MOST_ACTIONS: u64 = 20_000_000;
+/// Rolling can reach by sheer repetition what a few other actions would. A plan with more actions than
+/// this is held back, to give the other strategies a chance.
+const LONG_PLAN: u64 = 2_000;
+/// For how long: ticks for each further action, and at most.
+const LONG_PLAN_TICKS: (u64, u64) = (2_000, 30_000_000);
 /// A stage gets these ticks at first, and this many more for each link of the task's network.
 const FIRST_EFFORT: (u64, u64) = (2_000_000, 40);
 
@@ -183,7 +188,9 @@ impl<'g> Stages<'g> {
             return Progress::Exhausted;
         }
         if unmet.is_empty() {
-            return Progress::Found(self.route.plan(task));
+            let excess = self.route.action_count().saturating_sub(LONG_PLAN);
+            let is_due = meter.affords((excess * LONG_PLAN_TICKS.0).min(LONG_PLAN_TICKS.1));
+            return if is_due { Progress::Found(self.route.plan(task)) } else { Progress::Searching };
         }
         let estimate = Estimate::new(task, network, &here.state, self.noise);
         meter.charge(estimate.ticks + 20 * network.goals.len() as u64);

@@ -13,6 +13,9 @@ use super::network::{Need, Network, OperatorId};
 use super::{Estimate, Guide};
 use crate::task::{ActionId, Occurrence, State};
 
+/// An action that cannot roll takes a place in the pattern for each use, so it gets only this many a round.
+const MOST_UNROLLED_USES: u64 = 8;
+
 pub struct Lookahead {
     pub pattern: Vec<ActionId>,
     /// The actions that applied met all the goals.
@@ -84,8 +87,10 @@ impl Lookahead {
             let mut has_moved = false;
             for (operator, uses) in relaxed_plan(network, estimate, goals) {
                 let Some(action) = network.operator(operator).action else { continue };
+                let can_roll = task.action(action).can_roll();
+                let uses = if can_roll { uses } else { uses.min(MOST_UNROLLED_USES) };
                 let applied = state.repeat(task, &Occurrence { action, arguments: Vec::new() }, uses);
-                let places = if task.action(action).can_roll() { 1 } else { applied };
+                let places = if can_roll { 1 } else { applied };
                 // What did not apply may yet, with other counts before it.
                 let may_apply = round == 0 || !task.action(action).precondition.comparisons.is_empty();
                 lookahead
