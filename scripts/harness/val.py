@@ -24,7 +24,9 @@ def verdict(program: Path, domain: Path, problem: Path, plan: Path, log: Path) -
     said = log.read_text(errors="replace")
     if "Plan valid" in said:
         return "solved"
-    return "invalid" if re.search("Failed plans|Bad plan|Bad operator", said) else "unchecked"
+    # A plan that reads an undefined value makes VAL stop rather than fail it.
+    is_rejected = re.search("Failed plans|Bad plan|Bad operator|access undefined numeric", said)
+    return "invalid" if is_rejected else "unchecked"
 
 
 def _strict_domain(text: str) -> str:
