@@ -16,9 +16,7 @@ pub fn regroup(task: &Task, plan: GroundPlan) -> GroundPlan {
     let (mut touches, mut firing) = (Vec::new(), Vec::new());
     for occurrence in plan.steps.into_iter().flatten() {
         let action = task.action(occurrence.action);
-        for (parameter, argument) in action.parameters.iter().zip(&occurrence.arguments) {
-            state.values[parameter.index()] = argument.clone();
-        }
+        state.bind_arguments(task, &occurrence);
         firing.clear();
         firing.extend(action.effects.iter().map(|effect| state.satisfies(&effect.condition)));
         touches.clear();

@@ -58,12 +58,19 @@ impl State {
                 .all(|options| options.iter().any(|option| self.satisfies(option)))
     }
 
+    /// Gives the action's float parameters the occurrence's values.
+    pub fn bind_arguments(&mut self, task: &Task, occurrence: &Occurrence) {
+        for (parameter, argument) in
+            task.action(occurrence.action).parameters.iter().zip(&occurrence.arguments)
+        {
+            self.values[parameter.index()] = argument.clone();
+        }
+    }
+
     /// Applies the occurrence if its precondition holds, and says whether it did.
     pub fn apply(&mut self, task: &Task, occurrence: &Occurrence) -> bool {
         let action = task.action(occurrence.action);
-        for (parameter, argument) in action.parameters.iter().zip(&occurrence.arguments) {
-            self.values[parameter.index()] = argument.clone();
-        }
+        self.bind_arguments(task, occurrence);
         let applicable = self.satisfies(&action.precondition);
         if applicable {
             let firing: SmallVec<[_; 4]> =

@@ -50,8 +50,11 @@ pub fn remove_from_steps(task: &Task, plan: GroundPlan, semantics: Semantics) ->
                 applications += step.len();
                 replay(task, &mut end, is_parallel, step);
             }
-            if end.satisfies(&task.goal) && cost(task, &end, &trial) <= best {
-                best = cost(task, &end, &trial);
+            if end.satisfies(&task.goal)
+                && let trial_cost = cost(task, &end, &trial)
+                && trial_cost <= best
+            {
+                best = trial_cost;
                 steps = trial;
             } else {
                 position += 1;
@@ -99,9 +102,7 @@ fn run_step<'p>(
     let mut step = step.enumerate().peekable();
     while let Some((at, occurrence)) = step.next() {
         let action = task.action(occurrence.action);
-        for (parameter, argument) in action.parameters.iter().zip(&occurrence.arguments) {
-            state.values[parameter.index()] = argument.clone();
-        }
+        state.bind_arguments(task, occurrence);
         let firing: SmallVec<[_; 8]> =
             action.effects.iter().map(|effect| state.satisfies(&effect.condition)).collect();
         if state.satisfies(&action.precondition) && admit(at, &firing) {
