@@ -14,7 +14,7 @@ from harness.tasks import Task
 # The peers that read each kind of file, the one that is usually faster first.
 PEERS = {".smt2": ("yices", "z3"), ".cnf": ("cadical",)}
 HORIZONS = {
-    "step": (3, 5, 7, 10, 14, 20, 28, 40, 56, 80),
+    "step": (4, 6, 8, 11, 14, 18, 23, 30, 40, 56, 80),
     "pattern": (1, 2, 3, 4, 6, 8, 12, 16),
 }
 TRANSLATION_LIMITS = Limits(seconds=10)
@@ -41,18 +41,23 @@ class Collector:
                 if tried.exists() or not self._has_room(stem.parent, encoding):
                     continue
                 stem.parent.mkdir(parents=True, exist_ok=True)
-                for formula, horizon, answer in self._within_window(task, encoding):
-                    if self._has_room(stem.parent, encoding, answer):
-                        kept = shutil.copy(formula, f"{stem}-{horizon}-{answer}{self.suffix}")
-                        print(kept, file=sys.stderr)
-                    if not self._has_room(stem.parent, encoding):
-                        break
+                self._keep_hardest(task, encoding, stem)
                 tried.touch()
 
     def _has_room(self, domain: Path, encoding: str, answer: str | None = None) -> bool:
         """Whether the quota is open; one answer may not take its last place too."""
         kept = len(list(domain.glob(f"*-{encoding}-*-{answer or '*'}{self.suffix}")))
         return kept < (max(self.per_domain - 1, 1) if answer else self.per_domain)
+
+    def _keep_hardest(self, task: Task, encoding: str, stem: Path) -> None:
+        """Keep the last unsatisfiable formula in the window and the first satisfiable one."""
+        for formula, horizon, answer in self._within_window(task, encoding):
+            for easier in stem.parent.glob(f"{stem.name}-*-{answer}{self.suffix}"):
+                easier.unlink()
+            if self._has_room(stem.parent, encoding) and self._has_room(stem.parent, encoding, answer):
+                print(shutil.copy(formula, f"{stem}-{horizon}-{answer}{self.suffix}"), file=sys.stderr)
+            if answer == "sat":
+                return
 
     def _within_window(self, task: Task, encoding: str) -> Iterator[tuple[Path, int, str]]:
         """Lengthen the horizon until the formula gets too hard or too large."""
@@ -70,8 +75,6 @@ class Collector:
                     other.run(task.name, formula, brief, log).solved for other in others
                 ):
                     yield formula, horizon, run.outcome
-                    if run.outcome == "sat":  # The planner never goes on to longer horizons.
-                        return
 
     def _translate(self, task: Task, encoding: str, horizon: int, formula: Path, log: Path) -> bool:
         flags = ["--horizon", str(horizon), "--to", "dimacs" if self.suffix == ".cnf" else "smtlib"]
