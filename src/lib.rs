@@ -1,6 +1,9 @@
 //! mplan: a metric planner that compiles PDDL to LCNF and solves it with LPSAT.
 //!
 //! Start at [`Task`], which reads a domain and a problem, plans, and validates plans.
+//! [`Lcnf`] gives a formula to the engine directly. `examples/plan.rs` and `examples/solve_lcnf.rs`
+//! are a whole program for each.
+#![warn(missing_docs)]
 
 #[doc(hidden)]
 pub mod cli;
