@@ -175,14 +175,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The relation, and whether its sides are the other way round.
 fn relation(word: &str) -> Option<(Relation, bool)> {
-    match word {
-        "<=" | ">=" => Some((Relation::AtMost, word == ">=")),
-        "<" | ">" => Some((Relation::Less, word == ">")),
-        "=" | "==" => Some((Relation::Equal, false)),
-        _ => None,
-    }
+    Relation::from_symbol(if word == "==" { "=" } else { word })
 }
 
 fn is_name(word: &str) -> bool {

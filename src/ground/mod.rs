@@ -25,8 +25,7 @@ pub use symbols::combine;
 use symbols::{Quantity, Symbols};
 
 use crate::input::{Diagnostic, Severity, limits};
-use crate::lcnf::Direction;
-use crate::num::Rational;
+use crate::num::{Direction, Rational};
 use crate::pddl::{self, ConditionKind, GroundAtom, Model, ObjectId, Operator};
 use crate::task::{Action, Condition, Expression, Fluent, FluentId, FluentKind, Metric, State, Task};
 

@@ -1,19 +1,13 @@
 //! The LCNF formula. A true trigger asserts its constraint; a false one asserts nothing.
 
 use super::{Lit, NumVar, Var};
-use crate::num::{Constraint, Linear};
+use crate::num::{Constraint, Direction, Linear};
 
 /// The values that a numeric variable ranges over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sort {
     Real,
     Integer,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Minimize,
-    Maximize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

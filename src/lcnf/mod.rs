@@ -12,6 +12,8 @@ pub mod text;
 
 pub use difference::{Difference, Edge, Grid, ORIGIN, common_sort};
 pub use file::FormulaFile;
-pub use formula::{Direction, Formula, Objective, Sort};
+pub use formula::{Formula, Objective, Sort};
 pub use literal::{Lit, NumVar, Var};
 pub use model::{Model, Optimum};
+
+pub use crate::num::Direction;

@@ -121,6 +121,20 @@ impl<V: Copy + Ord> Neg for &Linear<V> {
     }
 }
 
+/// Which way an expression is to be optimized.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Minimize,
+    Maximize,
+}
+
+impl Direction {
+    /// The word for it in PDDL, LCNF and SMT-LIB.
+    pub fn keyword(self) -> &'static str {
+        if self == Self::Minimize { "minimize" } else { "maximize" }
+    }
+}
+
 /// How an expression compares with zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Relation {
@@ -130,6 +144,18 @@ pub enum Relation {
 }
 
 impl Relation {
+    /// The relation that `symbol` stands for, and whether it has the two sides the other way round.
+    pub fn from_symbol(symbol: &str) -> Option<(Self, bool)> {
+        match symbol {
+            "<" => Some((Self::Less, false)),
+            "<=" => Some((Self::AtMost, false)),
+            "=" => Some((Self::Equal, false)),
+            ">=" => Some((Self::AtMost, true)),
+            ">" => Some((Self::Less, true)),
+            _ => None,
+        }
+    }
+
     /// How it is written; `reversed` if the two sides have changed places.
     pub fn symbol(self, reversed: bool) -> &'static str {
         match (self, reversed) {

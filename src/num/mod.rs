@@ -3,5 +3,5 @@
 mod linear;
 mod rational;
 
-pub use linear::{Constraint, Linear, Relation};
+pub use linear::{Constraint, Direction, Linear, Relation};
 pub use rational::{ParseRationalError, Rational};

@@ -13,8 +13,7 @@
 use smallvec::SmallVec;
 
 use crate::input::{Diagnostic, Location, Severity, Source, Span};
-use crate::lcnf::Direction;
-use crate::num::Rational;
+use crate::num::{Direction, Rational};
 
 /// An index into [`Model::objects`].
 pub type ObjectId = u32;

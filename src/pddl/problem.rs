@@ -10,8 +10,7 @@ use super::scope::{Context, Scope};
 use super::sections::Definition;
 use super::syntax::Node;
 use crate::input::{Span, limits};
-use crate::lcnf::Direction;
-use crate::num::Rational;
+use crate::num::{Direction, Rational};
 
 #[derive(Default)]
 pub struct Problem {

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use crate::lcnf::{Direction, Formula, Lit, NumVar, Sort};
+use crate::lcnf::{Formula, Lit, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational};
 
 pub fn write(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
@@ -45,7 +45,7 @@ pub fn write(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "(assert {})", application("or", clause.iter().map(literal).collect(), "false"))?;
     }
     let Some(objective) = &formula.objective else { return writeln!(out, "(check-sat)") };
-    let command = if objective.direction == Direction::Minimize { "minimize" } else { "maximize" };
+    let command = objective.direction.keyword();
     let constant = &objective.expression.constant;
     let sort = sort_of(&objective.expression, formula);
     let parts = [

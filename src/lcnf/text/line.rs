@@ -170,14 +170,8 @@ impl<'a> Line<'a> {
 
     pub fn constraint(&mut self, names: &Names) -> Parsed<Constraint<NumVar>> {
         let left = self.sum(names, 0)?;
-        let (relation, reversed) = match self.token {
-            "<" => (Relation::Less, false),
-            "<=" => (Relation::AtMost, false),
-            "=" => (Relation::Equal, false),
-            ">=" => (Relation::AtMost, true),
-            ">" => (Relation::Less, true),
-            _ => return Err(self.expected("`<`, `<=`, `=`, `>=` or `>`")),
-        };
+        let (relation, reversed) =
+            Relation::from_symbol(self.token).ok_or_else(|| self.expected("`<`, `<=`, `=`, `>=` or `>`"))?;
         self.advance();
         let right = self.sum(names, 0)?;
         let difference = if reversed { right.minus(left) } else { left.minus(right) };

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use itertools::Itertools;
 
 use super::{Spelling, Symbol, SymbolValue, VERSION};
-use crate::lcnf::{Direction, Formula, Sort};
+use crate::lcnf::{Formula, Sort};
 
 pub fn write(formula: &Formula, symbols: &[Symbol], out: &mut dyn Write) -> io::Result<()> {
     let spelling = Spelling::new(formula);
@@ -32,7 +32,7 @@ pub fn write(formula: &Formula, symbols: &[Symbol], out: &mut dyn Write) -> io::
         writeln!(out, "{}", spelling.clause(clause))?;
     }
     if let Some(objective) = &formula.objective {
-        let keyword = if objective.direction == Direction::Minimize { "minimize" } else { "maximize" };
+        let keyword = objective.direction.keyword();
         writeln!(out, "\n{keyword} {}", spelling.expression(&objective.expression))?;
     }
     if !symbols.is_empty() {

@@ -3,8 +3,7 @@
 
 use smallvec::SmallVec;
 
-use crate::lcnf::Direction;
-use crate::num::Rational;
+use crate::num::{Direction, Rational};
 use crate::task::{GroundPlan, Occurrence, Semantics, State, Task, UpdateKind};
 
 /// Elimination is quadratic, so it stops after this many applications.

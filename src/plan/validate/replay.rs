@@ -8,7 +8,7 @@ use super::fault::{Fault, Reason};
 use super::state::{Journal, State};
 use super::{Verdict, interference};
 use crate::input::{Severity, count};
-use crate::lcnf::Direction;
+use crate::num::Direction;
 use crate::pddl::Model;
 use crate::plan::listing::{Call, Listing};
 use crate::plan::{Change, Metric, Optimality, Plan, Step};
