@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{ActionId, Comparison, Condition, Expression, FactLit, FluentId, Task, UpdateKind};
+use super::{ActionId, Comparison, Condition, Effect, Expression, FactLit, FluentId, Task, UpdateKind};
 use crate::num::Rational;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -75,21 +75,28 @@ impl State {
         if applicable {
             let firing: SmallVec<[_; 4]> =
                 action.effects.iter().filter(|effect| self.satisfies(&effect.condition)).collect();
-            let updates = || firing.iter().flat_map(|effect| &effect.updates);
-            let amounts: SmallVec<[_; 4]> = updates().map(|update| self.evaluate(&update.value)).collect();
-            for (update, amount) in updates().zip(amounts) {
-                match update.kind {
-                    UpdateKind::Set => self.values[update.fluent.index()] = amount,
-                    UpdateKind::Influence => self.values[update.fluent.index()] += &amount,
-                }
-            }
-            for literal in firing.iter().flat_map(|effect| &effect.facts) {
-                self.facts[literal.fact().index()] = literal.is_positive();
-            }
+            let updates = firing.iter().flat_map(|effect| &effect.updates);
+            let amounts: SmallVec<[_; 4]> = updates.map(|update| self.evaluate(&update.value)).collect();
+            self.write_effects(&firing, amounts);
         }
         for parameter in &action.parameters {
             self.values[parameter.index()] = Rational::ZERO;
         }
         applicable
+    }
+
+    /// Writes effects that fire together. `amounts` holds the value of each of their updates, in order,
+    /// as read before any is written.
+    #[inline]
+    pub fn write_effects(&mut self, effects: &[&Effect], amounts: impl IntoIterator<Item = Rational>) {
+        for (update, amount) in effects.iter().flat_map(|effect| &effect.updates).zip(amounts) {
+            match update.kind {
+                UpdateKind::Set => self.values[update.fluent.index()] = amount,
+                UpdateKind::Influence => self.values[update.fluent.index()] += &amount,
+            }
+        }
+        for literal in effects.iter().flat_map(|effect| &effect.facts) {
+            self.facts[literal.fact().index()] = literal.is_positive();
+        }
     }
 }

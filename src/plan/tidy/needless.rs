@@ -1,10 +1,13 @@
 //! Greedy action elimination for a plan whose steps matter: leave one action out, and every later
 //! one that no longer applies; if the goal still holds, they were all needless.
+//!
+//! Unlike [`crate::task::eliminate`], which works on a sequence of runs, it must keep each step free
+//! of interference and the metric from getting worse.
 
 use smallvec::SmallVec;
 
 use crate::num::{Direction, Rational};
-use crate::task::{GroundPlan, Occurrence, Semantics, State, Task, UpdateKind};
+use crate::task::{GroundPlan, Occurrence, Semantics, State, Task};
 
 /// Elimination is quadratic, so it stops after this many applications.
 const MOST_APPLICATIONS: usize = 5_000_000;
@@ -20,18 +23,8 @@ pub fn remove_from_steps(task: &Task, plan: GroundPlan, semantics: Semantics) ->
     let is_parallel = matches!(semantics, Semantics::Forall | Semantics::Simultaneous);
     let start = State::before(task, &plan);
     let mut end = start.clone();
-    let firing: Vec<Vec<_>> = plan
-        .steps
-        .iter()
-        .map(|step| {
-            let mut firing = Vec::new();
-            run_step(task, &mut end, is_parallel, step.iter(), |_, fired| {
-                firing.push(fired.to_vec());
-                true
-            });
-            firing
-        })
-        .collect();
+    let firing: Vec<_> =
+        plan.steps.iter().map(|step| firing_effects(task, &mut end, is_parallel, step)).collect();
     let mut steps: Vec<Vec<Member>> = (plan.steps.iter().zip(&firing))
         .map(|(step, firing)| {
             step.iter().zip(firing).map(|(occurrence, firing)| Member { occurrence, firing }).collect()
@@ -68,6 +61,16 @@ pub fn remove_from_steps(task: &Task, plan: GroundPlan, semantics: Semantics) ->
     }
 }
 
+/// Runs a step of a valid plan, and says of each effect of each occurrence whether it fires.
+fn firing_effects(task: &Task, state: &mut State, is_parallel: bool, step: &[Occurrence]) -> Vec<Vec<bool>> {
+    let mut all = Vec::new();
+    run_step(task, state, is_parallel, step.iter(), |_, firing| {
+        all.push(firing.to_vec());
+        true
+    });
+    all
+}
+
 /// The metric as something to minimize; 0 without one.
 fn cost(task: &Task, end: &State, steps: &[Vec<Member>]) -> Rational {
     let Some(metric) = &task.metric else { return Rational::ZERO };
@@ -97,7 +100,7 @@ fn run_step<'p>(
     step: impl Iterator<Item = &'p Occurrence>,
     mut admit: impl FnMut(usize, &[bool]) -> bool,
 ) {
-    let (mut literals, mut updates) = (SmallVec::<[_; 16]>::new(), SmallVec::<[_; 8]>::new());
+    let (mut effects, mut amounts) = (SmallVec::<[_; 8]>::new(), SmallVec::<[_; 8]>::new());
     let mut step = step.enumerate().peekable();
     while let Some((at, occurrence)) = step.next() {
         let action = task.action(occurrence.action);
@@ -106,18 +109,13 @@ fn run_step<'p>(
             action.effects.iter().map(|effect| state.satisfies(&effect.condition)).collect();
         if state.satisfies(&action.precondition) && admit(at, &firing) {
             for (effect, _) in action.effects.iter().zip(firing).filter(|pair| pair.1) {
-                literals.extend_from_slice(&effect.facts);
-                updates.extend(effect.updates.iter().map(|update| (update, state.evaluate(&update.value))));
+                effects.push(effect);
+                amounts.extend(effect.updates.iter().map(|update| state.evaluate(&update.value)));
             }
         }
         if !is_parallel || step.peek().is_none() {
-            for literal in literals.drain(..) {
-                state.facts[literal.fact().index()] = literal.is_positive();
-            }
-            for (update, amount) in updates.drain(..) {
-                let value = &mut state.values[update.fluent.index()];
-                *value = if update.kind == UpdateKind::Set { amount } else { &*value + amount };
-            }
+            state.write_effects(&effects, amounts.drain(..));
+            effects.clear();
         }
     }
 }
