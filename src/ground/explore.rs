@@ -74,7 +74,7 @@ impl<'s, 'm> Exploration<'s, 'm> {
             for atom in &rule.ground_atoms {
                 let ground = atom.ground(&[]);
                 // A static fact is true if it is in the table, so a false one must stay out of it.
-                if !symbols.predicate_changes[atom.symbol as usize] {
+                if !symbols.dynamics.changes(atom.symbol) {
                     missing[index] += usize::from(!symbols.facts.contains(&ground));
                     continue;
                 }
@@ -125,7 +125,7 @@ impl<'s, 'm> Exploration<'s, 'm> {
         }
         let rule = &self.rules[index];
         for (atom, lifted) in rule.body.iter().enumerate() {
-            if self.symbols.predicate_changes[lifted.symbol as usize] {
+            if self.symbols.dynamics.changes(lifted.symbol) {
                 let stages = rule.plan(Some(atom), self.symbols, &self.initial_counts);
                 self.database.prepare(rule, &stages[1..], self.symbols);
                 self.triggers[lifted.symbol as usize].push(Trigger { rule: index, atom, stages });

@@ -3,8 +3,9 @@
 //! Reachability is the least fixpoint in which a literal, once made true, stays available, and a
 //! comparison counts as possible if it holds initially or one of its fluents has changed.
 
+use super::arithmetic::combine;
 use super::conflicts::normalize;
-use super::symbols::{Symbols, combine};
+use super::symbols::Symbols;
 use crate::task::{Action, Condition, Expression, FactId, FactLit, FluentId, FluentKind};
 
 /// What each provisional fact and quantity is replaced by.

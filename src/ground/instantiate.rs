@@ -5,26 +5,15 @@
 //! So a condition is instantiated as "it is true" or as "it is false", and a comparison carries in
 //! both forms the guards under which it has a value.
 
+use super::arithmetic::{combine, compare};
 use super::conflicts;
-use super::symbols::{Nonlinear, Quantity, Symbols, combine};
+use super::symbols::{Nonlinear, Quantity, Symbols};
 use crate::input::{Span, limits};
 use crate::num::{Rational, Relation};
 use crate::pddl::{
     self, Assignment, Atom, Comparator, ConditionKind, ExpressionKind, ObjectId, Operator, Slot, Variable,
 };
 use crate::task::{Action, Comparison, Condition, Effect, Expression, FactLit, FluentId, Update, UpdateKind};
-
-impl Comparator {
-    pub fn between(self, left: &Expression, right: &Expression) -> Comparison {
-        match self {
-            Comparator::Less => Comparison::new(left, Relation::Less, right),
-            Comparator::AtMost => Comparison::new(left, Relation::AtMost, right),
-            Comparator::Equal => Comparison::new(left, Relation::Equal, right),
-            Comparator::AtLeast => Comparison::new(right, Relation::AtMost, left),
-            Comparator::Greater => Comparison::new(right, Relation::Less, left),
-        }
-    }
-}
 
 pub struct Instantiator<'s, 'm> {
     symbols: &'s mut Symbols<'m>,
@@ -88,7 +77,7 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         match &lifted.kind {
             ConditionKind::Atom(atom) => {
                 let ground = atom.ground(&self.binding);
-                if !self.symbols.predicate_changes[atom.symbol as usize] {
+                if !self.symbols.dynamics.changes(atom.symbol) {
                     return self.symbols.facts.contains(&ground) == truth;
                 }
                 into.facts.push(FactLit::new(self.symbols.fact(ground), truth));
@@ -145,7 +134,7 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         guards: &mut Condition,
     ) -> Option<Comparison> {
         let (left, right) = (self.expression(left, guards)?, self.expression(right, guards)?);
-        Some(comparator.between(&left, &right))
+        Some(compare(&left, comparator, &right))
     }
 
     /// The value of `lifted` wherever `guards` hold, or `None` if it never has one.
@@ -156,7 +145,7 @@ impl<'s, 'm> Instantiator<'s, 'm> {
             ExpressionKind::Fluent(atom) => {
                 let fluent = self.read(atom, guards)?;
                 Some(match self.symbols.initial_value(fluent) {
-                    Some(value) if !self.symbols.function_changes[atom.symbol as usize] => {
+                    Some(value) if !self.symbols.dynamics.updates(atom.symbol) => {
                         Expression::constant(value.clone())
                     }
                     _ => Expression::variable(fluent),
@@ -202,7 +191,7 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         let fluent = self.symbols.quantity(Quantity::Function(atom.ground(&self.binding)));
         if self.symbols.initial_value(fluent).is_none() && !self.symbols.model.functions[function].is_float {
             self.partial = true;
-            self.symbols.function_is_assigned[function].then_some(())?;
+            self.symbols.dynamics.assigns(atom.symbol).then_some(())?;
             guards.facts.push(FactLit::new(self.symbols.defined(atom.ground(&self.binding)), true));
         }
         Some(fluent)

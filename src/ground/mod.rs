@@ -4,6 +4,7 @@
 //! removes what never changes, `relevance` finds what the goal depends on, and `renumber` strips
 //! the rest.
 
+mod arithmetic;
 mod conflicts;
 mod explore;
 mod fold;
@@ -16,12 +17,13 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 
+pub use arithmetic::{combine, compare};
 use explore::{explore, too_large};
 use fold::{Folding, fold};
 use instantiate::Instantiator;
 use relevance::Relevance;
 use renumber::Numbering;
-pub use symbols::combine;
+pub use symbols::definedness_name;
 use symbols::{Quantity, Symbols};
 
 use crate::input::{Diagnostic, Severity, limits};

@@ -4,8 +4,10 @@
 //! such as inequalities, are filters that are tested as soon as their variables are bound. All else
 //! is left to instantiation, so a rule matches at least the bindings under which its action applies.
 
+use smallvec::SmallVec;
+
 use super::symbols::Symbols;
-use crate::pddl::{Atom, Condition, ConditionKind, Expression, ExpressionKind, Schema, Slot, Term};
+use crate::pddl::{Atom, Condition, ConditionKind, Dynamics, Schema, Slot, Term};
 
 /// Ordering a join takes time cubic in this; further atoms are checked after grounding.
 const LONGEST_BODY: usize = 64;
@@ -16,7 +18,7 @@ pub struct Rule<'m> {
     pub ground_atoms: Vec<&'m Atom>,
     pub body: Vec<&'m Atom>,
     /// Each with the parameters that it mentions.
-    filters: Vec<(&'m Condition, Vec<Slot>)>,
+    filters: Vec<(&'m Condition, SmallVec<[Slot; 4]>)>,
 }
 
 pub enum Scan {
@@ -36,25 +38,19 @@ pub struct Stage<'m> {
 impl<'m> Rule<'m> {
     pub fn new(schema: &'m Schema, symbols: &Symbols) -> Self {
         let mut rule = Self { schema, ground_atoms: Vec::new(), body: Vec::new(), filters: Vec::new() };
-        rule.add_conjunct(&schema.precondition, symbols);
-        rule
-    }
-
-    fn add_conjunct(&mut self, conjunct: &'m Condition, symbols: &Symbols) {
-        match &conjunct.kind {
-            ConditionKind::And(parts) => parts.iter().for_each(|part| self.add_conjunct(part, symbols)),
-            ConditionKind::Atom(atom) if slots(&atom.arguments).next().is_none() => {
-                self.ground_atoms.push(atom)
-            }
-            ConditionKind::Atom(atom) if self.body.len() < LONGEST_BODY => self.body.push(atom),
-            _ => {
-                let mut mentioned = Vec::new();
-                if self.schema.arity > 0 && is_static(conjunct, symbols, &mut mentioned) {
-                    mentioned.retain(|&slot| (slot as usize) < self.schema.arity);
-                    self.filters.push((conjunct, mentioned));
+        for conjunct in schema.precondition.conjuncts() {
+            match &conjunct.kind {
+                ConditionKind::Atom(atom) if slots(&atom.arguments).next().is_none() => {
+                    rule.ground_atoms.push(atom)
                 }
+                ConditionKind::Atom(atom) if rule.body.len() < LONGEST_BODY => rule.body.push(atom),
+                _ if schema.arity > 0 && is_static(conjunct, &symbols.dynamics) => {
+                    rule.filters.push((conjunct, conjunct.free_variables()));
+                }
+                _ => {}
             }
         }
+        rule
     }
 
     /// The stages of a join that starts at the atom `seed`, if one is given, and then takes the atom
@@ -98,55 +94,27 @@ impl<'m> Rule<'m> {
         let (known, unknown) = (tuples(true), tuples(false));
         let initial = (counts[atom.symbol as usize] as f64 / known).min(unknown);
         // A predicate that changes ends up somewhere between its initial size and all tuples.
-        if symbols.predicate_changes[atom.symbol as usize] {
-            (initial.max(1.0) * unknown).sqrt()
-        } else {
-            initial
-        }
+        if symbols.dynamics.changes(atom.symbol) { (initial.max(1.0) * unknown).sqrt() } else { initial }
     }
 }
 
 fn slots(terms: &[Term]) -> impl Iterator<Item = Slot> + '_ {
-    terms.iter().filter_map(|term| match *term {
-        Term::Variable(slot) => Some(slot),
-        Term::Object(_) => None,
-    })
+    terms.iter().filter_map(|term| term.slot())
 }
 
-/// Whether the binding alone decides the condition; gathers its variables on the way.
-fn is_static(condition: &Condition, symbols: &Symbols, mentioned: &mut Vec<Slot>) -> bool {
+/// Whether the binding alone decides the condition.
+fn is_static(condition: &Condition, dynamics: &Dynamics) -> bool {
     match &condition.kind {
-        ConditionKind::Atom(atom) => {
-            mentioned.extend(slots(&atom.arguments));
-            !symbols.predicate_changes[atom.symbol as usize]
-        }
-        ConditionKind::Equal(left, right) => {
-            mentioned.extend(slots(&[*left, *right]));
-            true
-        }
+        ConditionKind::Atom(atom) => !dynamics.changes(atom.symbol),
+        ConditionKind::Equal(..) => true,
         ConditionKind::Compare(_, left, right) => {
-            is_constant(left, symbols, mentioned) && is_constant(right, symbols, mentioned)
+            ![left, right].iter().any(|side| side.can_vary(&|function| dynamics.updates(function)))
         }
         ConditionKind::And(parts) | ConditionKind::Or(parts) => {
-            parts.iter().all(|part| is_static(part, symbols, mentioned))
+            parts.iter().all(|part| is_static(part, dynamics))
         }
         ConditionKind::Not(inner) | ConditionKind::Forall(_, inner) | ConditionKind::Exists(_, inner) => {
-            is_static(inner, symbols, mentioned)
-        }
-    }
-}
-
-fn is_constant(expression: &Expression, symbols: &Symbols, mentioned: &mut Vec<Slot>) -> bool {
-    match &expression.kind {
-        ExpressionKind::Number(_) => true,
-        ExpressionKind::Fluent(atom) => {
-            mentioned.extend(slots(&atom.arguments));
-            !symbols.function_changes[atom.symbol as usize]
-        }
-        ExpressionKind::Parameter(_) | ExpressionKind::TotalTime => false,
-        ExpressionKind::Negate(inner) => is_constant(inner, symbols, mentioned),
-        ExpressionKind::Operation(_, operands) => {
-            operands.iter().all(|operand| is_constant(operand, symbols, mentioned))
+            is_static(inner, dynamics)
         }
     }
 }

@@ -9,13 +9,13 @@ use rustc_hash::FxBuildHasher;
 
 use crate::input::Span;
 use crate::num::Rational;
-use crate::pddl::{self, Assignment, GroundAtom, Model, Operator};
+use crate::pddl::{Dynamics, GroundAtom, Model, Operator};
 use crate::task::{Expression, FactId, FluentId, FluentKind};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Quantity {
     Function(GroundAtom),
-    /// The float parameter `index` of the `instance`th action that has any.
+    /// The float parameter `index` of one ground action; `instance` tells the actions apart.
     Parameter {
         instance: u32,
         index: u32,
@@ -32,28 +32,14 @@ pub struct Nonlinear {
     pub span: Span,
 }
 
-/// `left operator right` if that is linear. A division by zero gives zero: a guard that is false
-/// keeps the result from being used.
-pub fn combine(left: &Expression, operator: Operator, right: &Expression) -> Option<Expression> {
-    match (operator, left.as_constant(), right.as_constant()) {
-        (Operator::Add, ..) => Some(left + right),
-        (Operator::Subtract, ..) => Some(left - right),
-        (Operator::Multiply, Some(factor), _) => Some(right.scaled(factor)),
-        (Operator::Multiply, _, Some(factor)) => Some(left.scaled(factor)),
-        (Operator::Divide, _, Some(divisor)) if !divisor.is_zero() => Some(left.scaled(&divisor.inverse())),
-        (Operator::Divide, _, Some(_)) => Some(Expression::default()),
-        (Operator::Divide, Some(dividend), _) if dividend.is_zero() => Some(Expression::default()),
-        _ => None,
-    }
+/// The name of the fact that says that `fluent` has a value.
+pub fn definedness_name(model: &Model, fluent: &GroundAtom) -> String {
+    format!("(defined {})", model.fluent_name(fluent))
 }
 
 pub struct Symbols<'m> {
     pub model: &'m Model,
-    /// By predicate and by function: whether any schema has an effect on it.
-    pub predicate_changes: Vec<bool>,
-    pub function_changes: Vec<bool>,
-    /// By function: whether any schema can give it a first value.
-    pub function_is_assigned: Vec<bool>,
+    pub dynamics: Dynamics,
     /// The initial facts come first.
     pub facts: IndexSet<GroundAtom, FxBuildHasher>,
     pub initial_fact_count: usize,
@@ -66,33 +52,13 @@ impl<'m> Symbols<'m> {
     pub fn new(model: &'m Model) -> Self {
         let facts: IndexSet<_, _> = model.initial_facts.iter().cloned().collect();
         let valued = model.initial_values.iter();
-        let mut symbols = Self {
+        Self {
             model,
-            predicate_changes: vec![false; model.predicates.len()],
-            function_changes: vec![false; model.functions.len()],
-            function_is_assigned: vec![false; model.functions.len()],
+            dynamics: Dynamics::of(model),
             initial_fact_count: facts.len(),
             facts,
             quantities: valued.clone().map(|(atom, _)| Quantity::Function(atom.clone())).collect(),
             initial_values: valued.map(|(_, value)| value).collect(),
-        };
-        model.schemas.iter().for_each(|schema| symbols.note_changes(&schema.effects));
-        symbols
-    }
-
-    fn note_changes(&mut self, effects: &[pddl::Effect]) {
-        for effect in effects {
-            match effect {
-                pddl::Effect::Add(atom) | pddl::Effect::Delete(atom) => {
-                    self.predicate_changes[atom.symbol as usize] = true;
-                }
-                pddl::Effect::Update(update) => {
-                    let function = update.fluent.symbol as usize;
-                    self.function_changes[function] = true;
-                    self.function_is_assigned[function] |= update.assignment == Assignment::Assign;
-                }
-                pddl::Effect::When(_, inner) | pddl::Effect::Forall(_, inner) => self.note_changes(inner),
-            }
         }
     }
 
@@ -116,7 +82,7 @@ impl<'m> Symbols<'m> {
             None => self.model.fact_name(atom),
             Some(symbol) => {
                 let fluent = GroundAtom { symbol, objects: atom.objects.clone() };
-                format!("(defined {})", self.model.fluent_name(&fluent))
+                definedness_name(self.model, &fluent)
             }
         }
     }

@@ -8,4 +8,4 @@ mod words;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use source::{Source, Span};
-pub use words::{closest, count, parse_number, typing_hint};
+pub use words::{closest, count, parse_number, typing_hint, unknown_name_hint};

@@ -66,6 +66,12 @@ impl Source {
         &self.text
     }
 
+    /// The first line that is more than a `;` comment, without its indentation. It tells the format.
+    pub(crate) fn first_statement(&self) -> &str {
+        let mut lines = self.text.lines().map(str::trim_start);
+        lines.find(|line| !line.is_empty() && !line.starts_with(';')).unwrap_or_default()
+    }
+
     /// Numbers this source's spans after those of `earlier`.
     pub(crate) fn after(self, earlier: &Self) -> Self {
         Self { base: earlier.base + earlier.text.len() as u32 + 1, ..self }
@@ -76,7 +82,7 @@ impl Source {
         Span { start: self.base + bytes.start as u32, end: self.base + bytes.end as u32 }
     }
 
-    pub(crate) fn contains(&self, span: Span) -> bool {
+    fn contains(&self, span: Span) -> bool {
         (self.base..=self.base + self.text.len() as u32).contains(&span.start)
     }
 
@@ -105,6 +111,15 @@ impl Source {
             (0..=within).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0)
         };
         Location::new(&self.name, line, text, boundary(span.start)..boundary(span.end.max(span.start)))
+    }
+
+    /// The place of `span` in whichever of `sources` holds it.
+    pub(crate) fn locate_among(sources: &[Self], span: Span) -> Location {
+        sources
+            .iter()
+            .find(|source| source.contains(span))
+            .expect("spans come from these sources")
+            .locate(span)
     }
 
     pub(crate) fn invalid(&self, span: Span, message: impl Into<String>) -> Diagnostic {

@@ -60,6 +60,12 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     scored.filter(|(distance, _)| *distance <= tolerance).min().map(|(_, candidate)| candidate)
 }
 
+/// Help with a name that is none of `known`.
+pub fn unknown_name_hint<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let meant = || closest(word, known).map(|meant| format!("did you mean `{meant}`?"));
+    typing_hint(word).map(str::to_owned).or_else(meant)
+}
+
 /// `1 step`, `2 steps`.
 pub fn count(amount: usize, noun: &str) -> String {
     format!("{amount} {noun}{}", if amount == 1 { "" } else { "s" })

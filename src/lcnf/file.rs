@@ -16,9 +16,7 @@ impl FormulaFile {
     /// An LCNF file always keeps its names; the others only if `named`.
     pub fn read(source: Source, named: bool) -> Result<Self, Diagnostics> {
         let empty = if named { Formula::named() } else { Formula::default() };
-        let mut lines = source.text().lines().map(str::trim_start);
-        let first = lines.find(|line| !line.is_empty() && !line.starts_with(';')).unwrap_or_default();
-        Ok(match first.as_bytes() {
+        Ok(match source.first_statement().as_bytes() {
             [b'(', ..] => Self::Smtlib(smtlib::read(&source, empty)?),
             [b'c' | b'C' | b'p' | b'P', ..] => Self::Dimacs(dimacs::read(&source, empty)?),
             _ => Self::Lcnf(text::read(&source)?.formula, source),

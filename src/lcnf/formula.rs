@@ -187,15 +187,10 @@ impl Formula {
 
     /// Each clause, with the label of its group if it is the first one there.
     pub fn labelled_clauses(&self) -> impl Iterator<Item = (Option<&str>, &[Lit])> {
-        let mut groups = self.groups().iter().peekable();
+        let mut groups = self.labels.iter().flat_map(|labels| &labels.groups).peekable();
         self.clauses().enumerate().map(move |(index, clause)| {
             let starting = std::iter::from_fn(|| groups.next_if(|group| group.0 == index));
             (starting.last().map(|group| group.1.as_str()), clause)
         })
-    }
-
-    /// Each label, with the index of the first clause under it.
-    pub fn groups(&self) -> &[(usize, String)] {
-        self.labels.as_ref().map_or(&[], |labels| &labels.groups)
     }
 }

@@ -2,10 +2,10 @@
 
 use super::checker::Checker;
 use super::model::*;
-use super::print::{ASSIGNMENTS, COMPARATORS, meaning};
 use super::requirements::Feature;
 use super::scope::{Meaning, Namespace, Scope};
 use super::syntax::{Kind, Node};
+use super::vocabulary::{ASSIGNMENTS, COMPARATORS, meaning};
 
 const CONNECTIVES: [&str; 7] = ["and", "or", "not", "imply", "forall", "exists", "when"];
 

@@ -3,10 +3,10 @@
 use super::checker::Checker;
 use super::condition::is_assignment;
 use super::model::*;
-use super::print::{ASSIGNMENTS, meaning};
 use super::requirements::Feature;
 use super::scope::Scope;
 use super::syntax::Node;
+use super::vocabulary::{ASSIGNMENTS, meaning};
 
 impl<'a> Checker<'a> {
     pub fn effects(&mut self, node: &Node<'a>, scope: &mut Scope<'a>) -> Vec<Effect> {

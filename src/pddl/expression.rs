@@ -2,9 +2,9 @@
 
 use super::checker::Checker;
 use super::model::*;
-use super::print::{OPERATORS, meaning};
 use super::scope::{Context, Meaning, Namespace, Scope};
 use super::syntax::{Kind, Node};
+use super::vocabulary::{OPERATORS, meaning};
 use crate::input::parse_number;
 
 const MATHEMATICAL: [&str; 13] =

@@ -3,6 +3,7 @@
 mod checker;
 mod condition;
 mod domain;
+mod dynamics;
 mod effect;
 mod expression;
 mod model;
@@ -18,8 +19,10 @@ mod syntax;
 mod tests;
 mod types;
 mod visit;
+mod vocabulary;
 
 pub use checker::parse;
+pub use dynamics::Dynamics;
 pub use model::*;
 pub use print::Printer;
 pub use syntax::fold_case;

@@ -3,8 +3,8 @@
 //! Later stages may rely on this:
 //! - Names are in lower case, indices are in range, and every atom has its symbol's arity.
 //! - A variable is a slot of its schema (or of the goal). The object parameters are the first
-//!   slots, and each quantified variable has a later slot of its own. A binding is thus a slice of
-//!   objects as long as the list of variables.
+//!   slots, and each quantified variable has a slot of its own, after those in scope around it.
+//!   A binding is thus a slice of objects as long as the list of variables.
 //! - The initial state gives each fluent at most one value, and `total-cost` always has one.
 //! - No effect changes a `float` function.
 //!
@@ -42,12 +42,8 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn source_of(&self, span: Span) -> &Source {
-        self.sources.iter().find(|source| source.contains(span)).expect("spans come from these sources")
-    }
-
     pub fn locate(&self, span: Span) -> Location {
-        self.source_of(span).locate(span)
+        Source::locate_among(&self.sources, span)
     }
 
     pub fn diagnostic(&self, severity: Severity, span: Span, message: impl Into<String>) -> Diagnostic {
@@ -145,6 +141,11 @@ pub enum Term {
 }
 
 impl Term {
+    #[inline]
+    pub fn slot(self) -> Option<Slot> {
+        if let Self::Variable(slot) = self { Some(slot) } else { None }
+    }
+
     #[inline]
     pub fn resolve(self, binding: &[ObjectId]) -> ObjectId {
         match self {

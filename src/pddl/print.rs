@@ -3,35 +3,7 @@
 use itertools::Itertools;
 
 use super::model::*;
-
-pub(super) const COMPARATORS: [(&str, Comparator); 5] = [
-    ("<", Comparator::Less),
-    ("<=", Comparator::AtMost),
-    ("=", Comparator::Equal),
-    (">=", Comparator::AtLeast),
-    (">", Comparator::Greater),
-];
-
-pub(super) const OPERATORS: [(&str, Operator); 4] =
-    [("+", Operator::Add), ("-", Operator::Subtract), ("*", Operator::Multiply), ("/", Operator::Divide)];
-
-pub(super) const ASSIGNMENTS: [(&str, Assignment); 7] = [
-    ("assign", Assignment::Assign),
-    ("increase", Assignment::Increase),
-    ("decrease", Assignment::Decrease),
-    ("scale-up", Assignment::ScaleUp),
-    ("scale-down", Assignment::ScaleDown),
-    ("set", Assignment::Assign),
-    ("influence", Assignment::Increase),
-];
-
-pub(super) fn meaning<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
-    table.iter().find(|entry| entry.0 == word).map(|entry| entry.1)
-}
-
-fn spelling<T: PartialEq>(table: &[(&'static str, T)], meaning: T) -> &'static str {
-    table.iter().find(|entry| entry.1 == meaning).expect("the tables are complete").0
-}
+use super::vocabulary::{ASSIGNMENTS, COMPARATORS, OPERATORS, spelling};
 
 fn list(head: &str, items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     items.into_iter().fold(format!("({head}"), |text, item| text + " " + item.as_ref()) + ")"

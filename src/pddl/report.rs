@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::syntax::{Kind, Node};
-use crate::input::{self, Diagnostic, Diagnostics, Location, Severity, Source, Span, limits};
+use crate::input::{self, Diagnostic, Diagnostics, Severity, Source, Span, limits};
 
 const WARNINGS: usize = 20;
 
@@ -18,10 +18,6 @@ pub struct Report<'a> {
 pub struct Entry<'r> {
     sources: &'r [Source],
     diagnostic: Option<&'r mut Diagnostic>,
-}
-
-fn locate(sources: &[Source], span: Span) -> Location {
-    sources.iter().find(|source| source.contains(span)).expect("spans come from these sources").locate(span)
 }
 
 impl<'a> Report<'a> {
@@ -50,7 +46,10 @@ impl<'a> Report<'a> {
             self.errors <= limits::ERRORS
         };
         if kept {
-            self.found.push((span, Diagnostic::new(severity, message).at(locate(self.sources, span))));
+            self.found.push((
+                span,
+                Diagnostic::new(severity, message).at(Source::locate_among(self.sources, span)),
+            ));
         }
         Entry {
             sources: self.sources,
@@ -139,7 +138,7 @@ impl Entry<'_> {
 
     pub fn related(mut self, role: &str, span: Span) -> Self {
         if let Some(diagnostic) = &mut self.diagnostic {
-            diagnostic.related.push((role.to_owned(), locate(self.sources, span)));
+            diagnostic.related.push((role.to_owned(), Source::locate_among(self.sources, span)));
         }
         self
     }

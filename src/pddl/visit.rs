@@ -1,5 +1,7 @@
 //! Walks over the parts of conditions, expressions and effects.
 
+use smallvec::SmallVec;
+
 use super::model::*;
 
 /// Every node of a tree, parents first.
@@ -9,6 +11,17 @@ fn walk<'a, T>(roots: &'a [T], children: fn(&'a T) -> &'a [T]) -> impl Iterator<
 }
 
 impl Expression {
+    /// Whether it reads a `float` parameter, the time, or a function of which `varies` holds.
+    pub fn can_vary(&self, varies: &impl Fn(u32) -> bool) -> bool {
+        match &self.kind {
+            ExpressionKind::Number(_) => false,
+            ExpressionKind::Parameter(_) | ExpressionKind::TotalTime => true,
+            ExpressionKind::Fluent(atom) => varies(atom.symbol),
+            ExpressionKind::Negate(inner) => inner.can_vary(varies),
+            ExpressionKind::Operation(_, operands) => operands.iter().any(|operand| operand.can_vary(varies)),
+        }
+    }
+
     pub fn fluents(&self) -> impl Iterator<Item = &Atom> {
         let parts = walk(std::slice::from_ref(self), |part| match &part.kind {
             ExpressionKind::Negate(inner) => std::slice::from_ref(inner),
@@ -32,13 +45,48 @@ impl Condition {
         sides.flatten().flat_map(|side| side.fluents())
     }
 
-    /// The atoms that stand under nothing but `and`.
-    pub fn required_atoms(&self) -> impl Iterator<Item = &Atom> {
+    /// The parts that stand under nothing but `and`.
+    pub fn conjuncts(&self) -> impl Iterator<Item = &Condition> {
         let parts = walk(std::slice::from_ref(self), |part| match &part.kind {
             ConditionKind::And(parts) => parts,
             _ => &[],
         });
-        parts.filter_map(|part| if let ConditionKind::Atom(atom) = &part.kind { Some(atom) } else { None })
+        parts.filter(|part| !matches!(part.kind, ConditionKind::And(_)))
+    }
+
+    /// The conjuncts that are atoms.
+    pub fn required_atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.conjuncts()
+            .filter_map(|part| if let ConditionKind::Atom(atom) = &part.kind { Some(atom) } else { None })
+    }
+
+    /// The variables that it mentions but does not itself quantify, in ascending order.
+    pub fn free_variables(&self) -> SmallVec<[Slot; 4]> {
+        let mut free = SmallVec::new();
+        self.visit_variables_before(Slot::MAX, &mut |slot| free.push(slot));
+        free.sort_unstable();
+        free.dedup();
+        free
+    }
+
+    fn visit_variables_before(&self, end: Slot, visit: &mut impl FnMut(Slot)) {
+        let mut visit_terms = |terms: &[Term]| {
+            terms.iter().filter_map(|term| term.slot()).filter(|&slot| slot < end).for_each(&mut *visit)
+        };
+        match &self.kind {
+            ConditionKind::Atom(atom) => visit_terms(&atom.arguments),
+            ConditionKind::Equal(left, right) => visit_terms(&[*left, *right]),
+            ConditionKind::Compare(_, left, right) => {
+                left.fluents().chain(right.fluents()).for_each(|atom| visit_terms(&atom.arguments));
+            }
+            ConditionKind::Not(inner) => inner.visit_variables_before(end, visit),
+            ConditionKind::And(parts) | ConditionKind::Or(parts) => {
+                parts.iter().for_each(|part| part.visit_variables_before(end, visit));
+            }
+            ConditionKind::Forall(slots, body) | ConditionKind::Exists(slots, body) => {
+                body.visit_variables_before(slots.iter().copied().fold(end, Slot::min), visit);
+            }
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use anyhow::Result;
 use crate::dtp::{self, Mismatch, Problem};
 use crate::input::{Diagnostic, Severity, Source};
 use crate::lcnf::smtlib::{self, Declared, Script};
-use crate::lcnf::{Formula, Model, NumVar};
+use crate::lcnf::{Formula, Model};
 
 pub enum Input {
     /// A formula that is the input word for word, with named time points.
@@ -15,9 +15,7 @@ pub enum Input {
 
 impl Input {
     pub fn read(source: &Source) -> Result<Self> {
-        let mut lines = source.text().lines().map(str::trim_start);
-        let first = lines.find(|line| !line.is_empty() && !line.starts_with(';'));
-        if !first.is_some_and(|line| line.starts_with('(')) {
+        if !source.first_statement().starts_with('(') {
             return Ok(Self::Clauses(dtp::read_text(source)?));
         }
         if let Some(formula) = smtlib::read_difference_clauses(source) {
@@ -58,8 +56,8 @@ impl Input {
 
     pub fn declarations(&self) -> Vec<(&str, Declared)> {
         match self {
-            Self::Clauses(formula) => (0..formula.sorts().len() as u32)
-                .map(NumVar)
+            Self::Clauses(formula) => formula
+                .numerics()
                 .filter_map(|point| Some((formula.numeric_name(point)?, Declared::Number(point))))
                 .collect(),
             Self::Smtlib(script) => script.declarations().collect(),

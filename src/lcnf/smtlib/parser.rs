@@ -9,7 +9,7 @@ use super::globals::{Global, Globals};
 use super::lexer::{Lexer, Parsed, Token};
 use super::operators::{Builder, Misuse, Operator};
 use super::terms::{Term, Value};
-use crate::input::{Diagnostic, Source, Span, closest, count, parse_number, typing_hint};
+use crate::input::{Diagnostic, Source, Span, count, parse_number, unknown_name_hint};
 use crate::lcnf::Formula;
 use crate::lcnf::sum::Sum;
 
@@ -134,10 +134,7 @@ impl<'a> Parser<'a> {
     }
 
     fn undeclared(&self, name: &str) -> Diagnostic {
-        let suggestion = || {
-            closest(name, self.globals.names().iter().copied()).map(|near| format!("did you mean `{near}`?"))
-        };
-        let help = typing_hint(name).map(str::to_owned).or_else(suggestion);
+        let help = unknown_name_hint(name, self.globals.names().iter().copied());
         self.lexer.error(format!("`{name}` is not declared")).with_optional_help(help)
     }
 

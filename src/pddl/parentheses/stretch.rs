@@ -1,6 +1,6 @@
 //! Guesses where, in a stretch of text that is known not to balance, the mistake is.
 
-use crate::pddl::print::{ASSIGNMENTS, COMPARATORS, meaning};
+use crate::pddl::vocabulary::{ASSIGNMENTS, COMPARATORS, meaning};
 
 /// The parentheses and colons outside comments, from offset `at` on.
 pub fn marks(text: &str, mut at: usize) -> impl Iterator<Item = (usize, u8)> {

@@ -5,7 +5,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ground::{Grounding, combine};
+use crate::ground::{Grounding, combine, compare, definedness_name};
 use crate::num::{Rational, Relation};
 use crate::pddl::{
     self, Comparator, ConditionKind, ExpressionKind, GroundAtom, Model, ObjectId, Slot, Variable,
@@ -96,7 +96,7 @@ impl<'m> Reach<'m> {
     pub fn lack_of_definition(&self, fluent: GroundAtom) -> Option<Lack> {
         let is_undefined = !self.initial_values.contains_key(&fluent)
             && !self.model.functions[fluent.symbol as usize].is_float
-            && self.may_be(&format!("(defined {})", self.model.fluent_name(&fluent)), true) != Some(true);
+            && self.may_be(&definedness_name(self.model, &fluent), true) != Some(true);
         is_undefined.then_some(Lack::Undefined(fluent))
     }
 
@@ -165,7 +165,7 @@ impl<'m> Reach<'m> {
             return Some(lack);
         }
         let (left, right) = (self.linear(sides[0], binding)?, self.linear(sides[1], binding)?);
-        let comparison = comparator.between(&left, &right);
+        let comparison = compare(&left, comparator, &right);
         let options = if wanted { vec![comparison] } else { comparison.negation().collect() };
         if options.iter().any(|option| self.graph.region().admits(option)) {
             return None;

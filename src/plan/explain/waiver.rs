@@ -7,7 +7,8 @@
 use crate::input::Span;
 use crate::num::Rational;
 use crate::pddl::{
-    Atom, Comparator, Condition, ConditionKind, Effect, Expression, ExpressionKind, Model, Printer, Symbol,
+    Atom, Comparator, Condition, ConditionKind, Dynamics, Effect, Expression, ExpressionKind, Model, Printer,
+    Symbol,
 };
 
 pub struct Waivable {
@@ -20,21 +21,14 @@ pub struct Waivable {
 
 struct Rewriter<'m> {
     original: &'m Model,
-    /// By function: whether its values are anything but the constants of `:init`.
-    varies: Vec<bool>,
+    dynamics: Dynamics,
     schema: usize,
     found: Vec<Waivable>,
 }
 
 pub fn with_waivers(original: &Model) -> (Model, Vec<Waivable>) {
-    let mut varies: Vec<bool> = original.functions.iter().map(|function| function.is_float).collect();
-    for effect in original.schemas.iter().flat_map(|schema| schema.all_effects()) {
-        if let Effect::Update(update) = effect {
-            varies[update.fluent.symbol as usize] = true;
-        }
-    }
-    let (mut model, mut rewriter) =
-        (original.clone(), Rewriter { original, varies, schema: 0, found: Vec::new() });
+    let mut model = original.clone();
+    let mut rewriter = Rewriter { original, dynamics: Dynamics::of(original), schema: 0, found: Vec::new() };
     for (index, schema) in model.schemas.iter_mut().enumerate() {
         rewriter.schema = index;
         rewriter.condition(&mut schema.precondition, true);
@@ -80,13 +74,9 @@ impl Rewriter<'_> {
 
     /// A comparison of constants says which actions exist, and stays.
     fn can_vary(&self, expression: &Expression) -> bool {
-        match &expression.kind {
-            ExpressionKind::Number(_) | ExpressionKind::TotalTime => false,
-            ExpressionKind::Parameter(_) => true,
-            ExpressionKind::Fluent(atom) => self.varies[atom.symbol as usize],
-            ExpressionKind::Negate(inner) => self.can_vary(inner),
-            ExpressionKind::Operation(_, operands) => operands.iter().any(|operand| self.can_vary(operand)),
-        }
+        let functions = &self.original.functions;
+        expression
+            .can_vary(&|function| self.dynamics.updates(function) || functions[function as usize].is_float)
     }
 
     fn waive(&mut self, comparison: &mut Condition, wanted: bool) {

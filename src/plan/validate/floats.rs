@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::evaluate::Evaluator;
 use super::state::State;
 use crate::num::Rational;
-use crate::pddl::{Model, Term};
+use crate::pddl::Model;
 use crate::plan::listing::Listing;
 
 /// Gives 0 to each `float` without a value that the plan's actions, the goal or the metric mention.
@@ -25,10 +25,8 @@ pub fn pick_free_floats(model: &Model, listing: &mut Listing) {
         let atoms =
             evaluator.schema.map_or_else(|| model.final_fluents().collect(), |schema| schema.fluents());
         for atom in atoms.into_iter().filter(|atom| model.functions[atom.symbol as usize].is_float) {
-            let quantified = atom.arguments.iter().filter_map(|term| match *term {
-                Term::Variable(slot) if slot as usize >= arity => Some(slot),
-                _ => None,
-            });
+            let quantified =
+                atom.arguments.iter().filter_map(|term| term.slot()).filter(|&slot| slot as usize >= arity);
             _ = evaluator.each_binding::<()>(&quantified.unique().collect_vec(), &mut |bound| {
                 let fluent = atom.ground(&bound.binding);
                 if !state.values.contains_key(&fluent) && picked.insert(fluent.clone()) {

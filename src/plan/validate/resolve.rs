@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Fault;
-use crate::input::{closest, count, parse_number, typing_hint};
+use crate::input::{count, parse_number, unknown_name_hint};
 use crate::pddl::{GroundAtom, Model, ObjectId, TypeId};
 use crate::plan::listing::{Call, Listing};
 use crate::plan::read::{Phrase, Written};
@@ -23,8 +23,7 @@ fn fault(message: String, help: Option<String>) -> Box<Fault> {
 
 fn look_up(index: &Index, noun: &str, word: &str) -> Result<u32, Box<Fault>> {
     index.get(word).copied().ok_or_else(|| {
-        let meant = || closest(word, index.keys().copied()).map(|meant| format!("did you mean `{meant}`?"));
-        fault(format!("unknown {noun} `{word}`"), typing_hint(word).map(str::to_owned).or_else(meant))
+        fault(format!("unknown {noun} `{word}`"), unknown_name_hint(word, index.keys().copied()))
     })
 }
 
