@@ -8,8 +8,10 @@ mod arithmetic;
 mod conflicts;
 mod explore;
 mod fold;
+mod goal;
 mod instantiate;
 mod join;
+mod metric;
 mod relevance;
 mod renumber;
 mod rule;
@@ -18,27 +20,18 @@ mod symbols;
 mod tests;
 
 pub use arithmetic::{combine, compare};
-use explore::{explore, too_large};
-use fold::{Folding, fold};
-use instantiate::Instantiator;
+use explore::explore;
+use fold::fold;
+pub use goal::Conjunct;
+use metric::UnfoldedMetric;
 use relevance::Relevance;
 use renumber::Numbering;
 pub use symbols::definedness_name;
 use symbols::{Quantity, Symbols};
 
-use crate::input::{Diagnostic, Severity, limits};
-use crate::num::{Direction, Rational};
-use crate::pddl::{self, ConditionKind, GroundAtom, Model, ObjectId, Operator};
-use crate::task::{Action, Condition, Expression, Fluent, FluentId, FluentKind, Metric, State, Task};
-
-/// A conjunct of the goal, once `and` and `forall` at the top are expanded.
-#[derive(Clone, Debug)]
-pub struct Conjunct<'m> {
-    pub source: &'m pddl::Condition,
-    pub binding: Vec<ObjectId>,
-    /// What it became in the task; [`Condition::never`] if grounding shows that it cannot hold.
-    pub condition: Condition,
-}
+use crate::input::{Diagnostic, Severity};
+use crate::pddl::{GroundAtom, Model, Operator};
+use crate::task::{Action, Condition, Fluent, FluentId, FluentKind, State, Task};
 
 /// The ground task, and the way back from it to the source.
 pub struct Grounding<'m> {
@@ -53,61 +46,45 @@ pub struct Grounding<'m> {
     numbering: Numbering,
 }
 
+/// What a task keeps beyond all that its goal depends on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extra {
+    Nothing,
+    Metric,
+    AllThatChanges,
+}
+
 /// Grounds the model. The metric, and what only it depends on, is kept only if `optimize`.
 pub fn ground(model: &Model, optimize: bool) -> Result<Grounding<'_>, Diagnostic> {
-    ground_keeping(model, optimize, false)
+    ground_keeping(model, if optimize { Extra::Metric } else { Extra::Nothing })
 }
 
 /// Keeps every fact and fluent that can change, whether or not the goal depends on it.
 pub fn ground_everything(model: &Model) -> Result<Grounding<'_>, Diagnostic> {
-    ground_keeping(model, false, true)
+    ground_keeping(model, Extra::AllThatChanges)
 }
 
-fn ground_keeping(model: &Model, optimize: bool, everything: bool) -> Result<Grounding<'_>, Diagnostic> {
+fn ground_keeping(model: &Model, extra: Extra) -> Result<Grounding<'_>, Diagnostic> {
     let mut symbols = Symbols::new(model);
     let mut actions = explore(&mut symbols)?;
     let explored_actions = actions.len();
-    let mut instantiator = Instantiator::new(&mut symbols, &model.goal.variables);
-    let mut goals = Vec::new();
-    split(&mut instantiator, &model.goal.condition, &mut goals);
-    if instantiator.size > limits::GROUND_SIZE {
-        return Err(too_large(
-            model,
-            model.goal.condition.span,
-            "atoms and terms",
-            limits::GROUND_SIZE as u64,
-        ));
-    }
-    let metric = model.metric.as_ref().filter(|_| optimize).map(|lifted| {
-        let mut guards = Condition::default();
-        (lifted, instantiator.expression(&lifted.expression, &mut guards), guards)
-    });
+    let mut goals = goal::conjuncts(&mut symbols)?;
+    let lifted_metric = model.metric.as_ref().filter(|_| extra == Extra::Metric);
+    let metric = lifted_metric.map(|lifted| UnfoldedMetric::new(&mut symbols, lifted));
 
     let folding = fold(&symbols, &mut actions);
     let mut schema_is_reachable = vec![false; model.schemas.len()];
     actions.iter().for_each(|action| schema_is_reachable[action.schema as usize] = true);
     goals.iter_mut().for_each(|goal| goal.fold(&folding));
-    let mut metric = (metric
-        .map(|(lifted, value, guards)| fold_metric(&symbols, &folding, lifted, value, guards)))
-    .transpose()?;
+    let mut metric = metric.map(|metric| metric.fold(&symbols, &folding)).transpose()?;
 
     let mut relevance = Relevance::new(&symbols);
     goals.iter().for_each(|goal| relevance.want(&goal.condition, false));
-    match &metric {
-        Some(Metric { direction: Direction::Minimize, expression, .. }) => {
-            relevance.want_low(expression, false)
-        }
-        Some(Metric { expression, .. }) => relevance.want_low(&-expression, false),
-        None => {}
-    }
-    let time_is_wanted = metric.as_ref().is_some_and(|metric| match metric.direction {
-        Direction::Minimize => metric.per_step.is_negative(),
-        Direction::Maximize => metric.per_step.is_positive(),
-    });
-    if everything {
+    metric.iter().for_each(|metric| relevance.want_better(metric));
+    if extra == Extra::AllThatChanges {
         actions.iter().flat_map(|action| &action.effects).for_each(|effect| relevance.want_changes(effect));
     }
-    relevance.select(&mut actions, time_is_wanted);
+    relevance.select(&mut actions);
     refuse_nonlinear_terms(&symbols, &relevance)?;
 
     let mut numbering = Numbering::new(&symbols, &relevance, &actions);
@@ -126,59 +103,6 @@ impl Grounding<'_> {
             _ => None,
         }
     }
-}
-
-impl Conjunct<'_> {
-    fn fold(&mut self, folding: &Folding) {
-        if !(folding.fold_condition(&mut self.condition) && self.condition.tidy()) {
-            self.condition = Condition::never();
-        }
-    }
-}
-
-/// Instantiates each conjunct of `source` on its own, leaving out those that always hold.
-fn split<'m>(instantiator: &mut Instantiator, source: &'m pddl::Condition, into: &mut Vec<Conjunct<'m>>) {
-    match &source.kind {
-        ConditionKind::And(parts) => parts.iter().for_each(|part| split(instantiator, part, into)),
-        ConditionKind::Forall(slots, body) => {
-            instantiator.for_all(slots, &mut |instantiator| {
-                instantiator.size += 10;
-                split(instantiator, body, into);
-                true
-            });
-        }
-        _ => {
-            let condition = instantiator.condition(source, true).unwrap_or_else(Condition::never);
-            if !condition.is_true() {
-                into.push(Conjunct { source, binding: instantiator.binding.clone(), condition });
-            }
-        }
-    }
-}
-
-fn fold_metric(
-    symbols: &Symbols,
-    folding: &Folding,
-    lifted: &pddl::Metric,
-    value: Option<Expression>,
-    mut guards: Condition,
-) -> Result<Metric, Diagnostic> {
-    let Some(value) = value.filter(|_| folding.fold_condition(&mut guards) && guards.is_true()) else {
-        let message = "this metric cannot be optimized, since it may have no value";
-        return Err((symbols.model.diagnostic(Severity::Unsupported, lifted.expression.span, message))
-            .with_help(
-                "give each function in it a value in :init, and divide only by constants other than 0",
-            ));
-    };
-    let mut expression = folding.value(&value);
-    let mut per_step = Rational::ZERO;
-    if let Some(time) =
-        symbols.quantities.get_index_of(&Quantity::TotalTime).map(|index| FluentId(index as u32))
-    {
-        per_step = expression.coefficient(time).cloned().unwrap_or_default();
-        expression = expression.plus_scaled(&Expression::variable(time), &-&per_step);
-    }
-    Ok(Metric { direction: lifted.direction, expression, per_step })
 }
 
 fn refuse_nonlinear_terms(symbols: &Symbols, relevance: &Relevance) -> Result<(), Diagnostic> {

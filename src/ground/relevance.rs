@@ -6,9 +6,10 @@
 //! easier, so no plan gets longer.
 
 use super::symbols::Symbols;
-use crate::num::Relation;
+use crate::num::{Direction, Relation};
 use crate::task::{
-    Access, Action, Condition, Effect, Expression, FactId, FluentId, StateVariable, Touch, Update, UpdateKind,
+    Access, Action, Condition, Effect, Expression, FactId, FluentId, Metric, StateVariable, Touch, Update,
+    UpdateKind,
 };
 
 const LOWER: u8 = 1;
@@ -20,6 +21,8 @@ pub struct Relevance<'a> {
     wanted_directions: Vec<u8>,
     /// By fact, then by fluent: a bit for each kind of access by a relevant action.
     accesses: Vec<u8>,
+    /// Whether more steps are better. Every action is then relevant, since each can fill a step.
+    time_is_wanted: bool,
     progress: bool,
 }
 
@@ -31,6 +34,7 @@ impl<'a> Relevance<'a> {
             wanted_literals: vec![false; 2 * facts],
             wanted_directions: vec![0; fluents],
             accesses: vec![0; facts + fluents],
+            time_is_wanted: false,
             progress: false,
         }
     }
@@ -56,7 +60,16 @@ impl<'a> Relevance<'a> {
         effect.updates.iter().for_each(|update| self.want_low(&Expression::variable(update.fluent), true));
     }
 
-    pub fn want_low(&mut self, expression: &Expression, exactly: bool) {
+    pub fn want_better(&mut self, metric: &Metric) {
+        let (cost, cost_per_step) = match metric.direction {
+            Direction::Minimize => (metric.expression.clone(), metric.per_step.clone()),
+            Direction::Maximize => (-&metric.expression, -&metric.per_step),
+        };
+        self.want_low(&cost, false);
+        self.time_is_wanted = cost_per_step.is_negative();
+    }
+
+    fn want_low(&mut self, expression: &Expression, exactly: bool) {
         for (fluent, coefficient) in expression.terms() {
             let helpful = if coefficient.is_positive() { LOWER } else { HIGHER };
             let added = if exactly { LOWER | HIGHER } else { helpful };
@@ -66,9 +79,8 @@ impl<'a> Relevance<'a> {
         }
     }
 
-    /// Chains backwards from what is wanted so far, and keeps the relevant actions. If `time_is_wanted`,
-    /// that is all of them, since each can fill a step.
-    pub fn select(&mut self, actions: &mut Vec<Action>, time_is_wanted: bool) {
+    /// Chains backwards from what is wanted so far, and keeps the relevant actions.
+    pub fn select(&mut self, actions: &mut Vec<Action>) {
         self.progress = true;
         let mut relevant = vec![false; actions.len()];
         // Actions were found forwards, so most are decided in the first backward round.
@@ -77,7 +89,7 @@ impl<'a> Relevance<'a> {
             pending.retain(|&index| {
                 let action = &actions[index];
                 if !relevant[index] {
-                    if !time_is_wanted && !action.effects.iter().any(|effect| self.helps(effect)) {
+                    if !self.time_is_wanted && !action.effects.iter().any(|effect| self.helps(effect)) {
                         return true;
                     }
                     relevant[index] = true;

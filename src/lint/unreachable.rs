@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::few;
 use crate::ground::Grounding;
 use crate::input::{Diagnostic, Severity};
-use crate::pddl::{Atom, Dynamics, Model, Printer};
+use crate::pddl::{Atom, Dynamics, Model};
 use crate::task::Condition;
 
 /// Actions that no reachable state allows, and goals that none meets.
@@ -33,7 +33,7 @@ pub fn unreachable_parts(model: &Model, grounding: &Grounding) -> Vec<Diagnostic
     }));
     let lost = grounding.goals.iter().filter(|goal| goal.condition == Condition::never()).collect_vec();
     warnings.extend(few(lost.into_iter().map(|goal| {
-        let text = Printer::new(model, None, &goal.binding).condition(goal.source);
+        let text = goal.text(model);
         model.diagnostic(Severity::Warning, goal.source.span, format!("the goal {text} can never hold"))
     })));
     warnings

@@ -1,5 +1,6 @@
 //! PDDL text to a checked [`Model`]: parentheses, then the syntax tree, then names and types.
 
+mod binding;
 mod checker;
 mod condition;
 mod domain;
@@ -21,6 +22,7 @@ mod types;
 mod visit;
 mod vocabulary;
 
+pub use binding::PartialBinding;
 pub use checker::parse;
 pub use dynamics::Dynamics;
 pub use model::*;

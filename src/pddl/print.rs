@@ -26,23 +26,22 @@ impl Model {
 }
 
 /// Prints the parts of one schema, or of the goal and the metric, under a binding.
-#[derive(Clone)]
 pub struct Printer<'a> {
     model: &'a Model,
     variables: &'a [Variable],
     floats: &'a [FloatParameter],
-    binding: Vec<Option<ObjectId>>,
+    binding: &'a [ObjectId],
 }
 
 impl<'a> Printer<'a> {
     /// `schema` is `None` for the goal and the metric. Slots past the end of `binding`, and those
     /// that a printed quantifier binds, keep their names.
-    pub fn new(model: &'a Model, schema: Option<&'a Schema>, binding: &[ObjectId]) -> Self {
+    pub fn new(model: &'a Model, schema: Option<&'a Schema>, binding: &'a [ObjectId]) -> Self {
         let (variables, floats) = match schema {
             Some(schema) => (&schema.variables[..], &schema.floats[..]),
             None => (&model.goal.variables[..], &[][..]),
         };
-        let binding = (0..variables.len()).map(|slot| binding.get(slot).copied()).collect();
+
         Self { model, variables, floats, binding }
     }
 
@@ -59,6 +58,11 @@ impl<'a> Printer<'a> {
             ConditionKind::Forall(slots, body) => self.quantified("forall", slots, body),
             ConditionKind::Exists(slots, body) => self.quantified("exists", slots, body),
         }
+    }
+
+    /// The condition if `wanted`, else its negation.
+    pub fn signed(&self, condition: &Condition, wanted: bool) -> String {
+        if wanted { self.condition(condition) } else { list("not", [self.condition(condition)]) }
     }
 
     pub fn expression(&self, expression: &Expression) -> String {
@@ -86,18 +90,16 @@ impl<'a> Printer<'a> {
     fn term(&self, term: Term) -> &str {
         match term {
             Term::Object(object) => &self.model.objects[object as usize].name,
-            Term::Variable(slot) => match self.binding[slot as usize] {
-                Some(object) => self.term(Term::Object(object)),
+            Term::Variable(slot) => match self.binding.get(slot as usize) {
+                Some(&object) => self.term(Term::Object(object)),
                 None => &self.variables[slot as usize].name,
             },
         }
     }
 
     fn quantified(&self, quantifier: &str, slots: &[Slot], body: &Condition) -> String {
-        let mut inner = self.clone();
-        for &slot in slots {
-            inner.binding[slot as usize] = None;
-        }
+        let outer = slots.iter().map(|&slot| slot as usize).fold(self.binding.len(), usize::min);
+        let inner = Self { binding: &self.binding[..outer], ..*self };
         let variables = slots.iter().map(|&slot| &self.variables[slot as usize]);
         let mut declared = variables.map(|variable| {
             format!("{} - {}", variable.name, self.model.types[variable.type_id as usize].name)

@@ -58,6 +58,18 @@ fn running_out_of_memory_is_exit_22() {
 }
 
 #[test]
+fn many_quantifiers_take_linear_space() {
+    let conjuncts = "(forall (?x) (lit ?x))\n".repeat(20_000);
+    let domain = format!(
+        "(:predicates (lit ?x) (done)) (:action finish :precondition (and {conjuncts}) :effect (done))"
+    );
+    for goal in [&*conjuncts, "(done)"] {
+        let folder = Folder::with_sections(&domain, &format!("(:objects lamp) (:goal (and {goal}))"));
+        folder.run("domain problem --memory-limit 300").expect(11, "(lit lamp) is not in :init");
+    }
+}
+
+#[test]
 fn a_signal_ends_the_run_with_the_best_plan_so_far() {
     let folder = endless_improvement();
     for (signal, code) in [(Signal::INT, 130), (Signal::TERM, 143), (Signal::XCPU, 23)] {

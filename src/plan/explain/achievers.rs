@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::reach::{Lack, Literal, Obstacle, Reach};
 use crate::pddl::{
-    Assignment, Atom, Condition, ConditionKind, Effect, GroundAtom, Model, ObjectId, Schema, Slot, Term,
-    Update,
+    Assignment, Atom, Condition, ConditionKind, Dynamics, Effect, GroundAtom, Model, ObjectId,
+    PartialBinding, Schema, Slot, Term, Update,
 };
 
 /// Bindings that miss more unchanging facts than they must are not what the author had in mind.
@@ -13,16 +13,21 @@ const MOST_MISSING_STATICS: usize = 4;
 
 pub struct Achiever<'m> {
     pub schema: &'m Schema,
-    pub binding: Vec<ObjectId>,
+    /// Of the parameters, and the variables of the enclosing `forall` effects.
+    binding: PartialBinding,
     pub obstacles: Vec<Obstacle<'m>>,
     /// An update that can never be computed, and why.
     pub faulty_update: Option<(&'m Update, Lack)>,
 }
 
 impl Achiever<'_> {
+    pub fn whole_binding(&self) -> Vec<ObjectId> {
+        self.binding.expand(&self.schema.variables)
+    }
+
     pub fn name(&self, model: &Model) -> String {
-        let objects =
-            self.binding[..self.schema.arity].iter().map(|&object| &model.objects[object as usize].name);
+        let binding = self.whole_binding();
+        let objects = binding[..self.schema.arity].iter().map(|&object| &model.objects[object as usize].name);
         let mut words = std::iter::once(&self.schema.name).chain(objects).collect_vec();
         self.schema.floats.iter().for_each(|float| words.insert(1 + float.position, &float.name));
         format!("({})", words.iter().join(" "))
@@ -34,7 +39,8 @@ struct Rule<'m> {
     schema: &'m Schema,
     atom: &'m Atom,
     adds: bool,
-    conjuncts: Vec<&'m Condition>,
+    /// The precondition, and the conditions of the enclosing `when` effects.
+    conditions: Vec<&'m Condition>,
     /// The parameters, and the variables of the enclosing `forall` effects.
     slots: Vec<Slot>,
 }
@@ -46,23 +52,15 @@ pub struct Achievers<'m> {
 
 struct Search<'m> {
     reach: Reach<'m>,
-    /// By predicate.
-    changes: Vec<bool>,
+    dynamics: Dynamics,
     binding: Vec<ObjectId>,
     found: Vec<Achiever<'m>>,
-}
-
-fn flatten<'m>(condition: &'m Condition, into: &mut Vec<&'m Condition>) {
-    match &condition.kind {
-        ConditionKind::And(parts) => parts.iter().for_each(|part| flatten(part, into)),
-        _ => into.push(condition),
-    }
 }
 
 fn collect_rules<'m>(
     schema: &'m Schema,
     effects: &'m [Effect],
-    conjuncts: &[&'m Condition],
+    conditions: &[&'m Condition],
     slots: &[Slot],
     into: &mut Vec<Rule<'m>>,
 ) {
@@ -70,15 +68,19 @@ fn collect_rules<'m>(
         match effect {
             Effect::Add(atom) | Effect::Delete(atom) => {
                 let adds = matches!(effect, Effect::Add(_));
-                into.push(Rule { schema, atom, adds, conjuncts: conjuncts.to_vec(), slots: slots.to_vec() });
+                into.push(Rule {
+                    schema,
+                    atom,
+                    adds,
+                    conditions: conditions.to_vec(),
+                    slots: slots.to_vec(),
+                });
             }
             Effect::When(condition, inner) => {
-                let mut conjuncts = conjuncts.to_vec();
-                flatten(condition, &mut conjuncts);
-                collect_rules(schema, inner, &conjuncts, slots, into);
+                collect_rules(schema, inner, &[conditions, &[condition]].concat(), slots, into);
             }
             Effect::Forall(more, inner) => {
-                collect_rules(schema, inner, conjuncts, &[slots, more].concat(), into)
+                collect_rules(schema, inner, conditions, &[slots, more].concat(), into)
             }
             Effect::Update(_) => {}
         }
@@ -87,20 +89,12 @@ fn collect_rules<'m>(
 
 impl<'m> Achievers<'m> {
     pub fn new(reach: Reach<'m>) -> Self {
-        let (mut rules, mut changes) = (Vec::new(), vec![false; reach.model.predicates.len()]);
+        let (mut rules, dynamics) = (Vec::new(), Dynamics::of(reach.model));
         for schema in &reach.model.schemas {
-            let mut conjuncts = Vec::new();
-            flatten(&schema.precondition, &mut conjuncts);
-            collect_rules(
-                schema,
-                &schema.effects,
-                &conjuncts,
-                &(0..schema.arity as Slot).collect_vec(),
-                &mut rules,
-            );
+            let parameters = (0..schema.arity as Slot).collect_vec();
+            collect_rules(schema, &schema.effects, &[&schema.precondition], &parameters, &mut rules);
         }
-        rules.iter().for_each(|rule| changes[rule.atom.symbol as usize] = true);
-        Self { rules, search: Search { reach, changes, binding: Vec::new(), found: Vec::new() } }
+        Self { rules, search: Search { reach, dynamics, binding: Vec::new(), found: Vec::new() } }
     }
 
     /// Empty only if no action at all has that effect; `None` if none was found within the limits.
@@ -113,7 +107,10 @@ impl<'m> Achievers<'m> {
             {
                 if let Some(free) = search.unify(rule, fact) {
                     has_any = true;
-                    search.bind(rule, &free, allowance);
+                    if search.reach.budget > 0 {
+                        let conjuncts = rule.conditions.iter().flat_map(|condition| condition.conjuncts());
+                        search.bind(rule, &conjuncts.collect_vec(), &free, allowance);
+                    }
                 }
             }
             if !has_any || !search.found.is_empty() {
@@ -127,7 +124,7 @@ impl<'m> Achievers<'m> {
 impl<'m> Search<'m> {
     /// Binds what makes the rule's atom `fact`, and returns the slots that are still free.
     fn unify(&mut self, rule: &Rule, fact: &GroundAtom) -> Option<Vec<Slot>> {
-        self.binding = vec![0; rule.schema.variables.len()];
+        self.binding.resize(self.binding.len().max(rule.schema.variables.len()), 0);
         let mut free = rule.slots.clone();
         for (&term, &object) in rule.atom.arguments.iter().zip(&fact.objects) {
             if let Term::Variable(slot) = term {
@@ -145,7 +142,7 @@ impl<'m> Search<'m> {
         let is_bound = |term: &Term| !matches!(term, Term::Variable(slot) if free.contains(slot));
         match &conjunct.kind {
             ConditionKind::Atom(atom) => {
-                !self.changes[atom.symbol as usize] && atom.arguments.iter().all(is_bound)
+                !self.dynamics.changes(atom.symbol) && atom.arguments.iter().all(is_bound)
             }
             ConditionKind::Equal(left, right) => is_bound(left) && is_bound(right),
             ConditionKind::Not(inner) => self.is_settled(inner, free),
@@ -162,24 +159,24 @@ impl<'m> Search<'m> {
     }
 
     /// Tries each binding of `free` that misses at most `allowance` unchanging facts.
-    fn bind(&mut self, rule: &Rule<'m>, free: &[Slot], allowance: usize) {
-        let settled = rule.conjuncts.iter().copied().filter(|part| self.is_settled(part, free)).collect_vec();
+    fn bind(&mut self, rule: &Rule<'m>, conjuncts: &[&'m Condition], free: &[Slot], allowance: usize) {
+        let settled = conjuncts.iter().copied().filter(|part| self.is_settled(part, free)).collect_vec();
         let missed = self.obstacles(rule, &settled);
         if missed.len() > allowance || missed.iter().any(|obstacle| matches!(obstacle.lack, Lack::Identity)) {
             return;
         }
-        let Some((&slot, rest)) = free.split_first() else { return self.record(rule) };
+        let Some((&slot, rest)) = free.split_first() else { return self.record(rule, conjuncts) };
         for &object in self.reach.model.range(&rule.schema.variables[slot as usize]) {
             if !self.reach.spend() {
                 return;
             }
             self.binding[slot as usize] = object;
-            self.bind(rule, rest, allowance);
+            self.bind(rule, conjuncts, rest, allowance);
         }
     }
 
-    fn record(&mut self, rule: &Rule<'m>) {
-        let obstacles = self.obstacles(rule, &rule.conjuncts);
+    fn record(&mut self, rule: &Rule<'m>, conjuncts: &[&'m Condition]) {
+        let obstacles = self.obstacles(rule, conjuncts);
         let (reach, binding) = (&self.reach, &self.binding);
         let faulty_update = rule.schema.effects.iter().find_map(|effect| {
             let Effect::Update(update) = effect else { return None };
@@ -191,7 +188,7 @@ impl<'m> Search<'m> {
         });
         // With the budget spent, obstacles may have gone unseen.
         if self.reach.budget > 0 {
-            let (schema, binding) = (rule.schema, self.binding.clone());
+            let (schema, binding) = (rule.schema, PartialBinding::new(&rule.slots, &self.binding));
             self.found.push(Achiever { schema, binding, obstacles, faulty_update });
         }
     }

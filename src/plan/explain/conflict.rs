@@ -6,9 +6,10 @@
 use std::cmp::Reverse;
 
 use itertools::{Either, Itertools};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::waiver::with_waivers;
-use super::{Reason, list};
+use super::{MOST_LISTED, Reason, list};
 use crate::encode::{Analysis, Clausify};
 use crate::ground::{Grounding, ground};
 use crate::input::count;
@@ -23,19 +24,21 @@ use crate::task::Semantics;
 const TICKS_PER_ACTION: u64 = 500;
 
 pub struct Conflict {
-    pub members: Vec<Reason>,
+    /// Those that are shown. Quoting each of a large set could take far longer than finding it.
+    pub first_members: Vec<Reason>,
+    pub size: usize,
     pub is_minimal: bool,
 }
 
 impl Conflict {
     pub fn reasons(mut self, horizon: usize) -> Vec<Reason> {
         let within = format!("within {}", count(horizon, "step"));
-        if let [only] = &mut self.members[..] {
+        if let [only] = &mut self.first_members[..] {
             only.text += &format!(" cannot be reached {within}, even on its own");
-            return self.members;
+            return self.first_members;
         }
         let minimal = if self.is_minimal { ", though without any one of them the others can" } else { "" };
-        list(format!("{within} these cannot all hold{minimal}"), self.members)
+        list(format!("{within} these cannot all hold{minimal}"), self.first_members, self.size)
     }
 }
 
@@ -58,12 +61,12 @@ pub fn minimal_conflict(
 
     // What comes first is dropped first, so long conditions give way to short ones, and those to goals.
     conditions.sort_by_key(|condition| Reverse(condition.text.len()));
-    let chosen = encoding.symbols(0, |_| false).chosen;
+    let switches: FxHashMap<_, _> = (encoding.symbols(0, |_| false).chosen.into_iter())
+        .filter_map(|(fluent, variable)| Some((grounding.function(fluent)?.symbol, variable)))
+        .collect();
     let mut suspects = Vec::new();
     for condition in &conditions {
-        let is_its_switch =
-            |fluent| grounding.function(fluent).is_some_and(|atom| atom.symbol == condition.function);
-        if let Some(&(_, switch)) = chosen.iter().find(|entry| is_its_switch(entry.0)) {
+        if let Some(&switch) = switches.get(&condition.function) {
             let in_force = Constraint::new(&Linear::default(), Relation::Less, &Linear::variable(switch));
             suspects.push((formula.new_trigger(in_force, String::new), Either::Right(condition)));
         }
@@ -76,25 +79,23 @@ pub fn minimal_conflict(
     solver.load(formula);
 
     let (core, is_minimal) = minimal_core(solver, suspects.iter().map(|suspect| suspect.0).collect(), ticks)?;
-    let members =
-        suspects.iter().filter(|suspect| core.contains(&suspect.0)).map(|suspect| match suspect.1 {
-            Either::Left(goal) => ((0, goal.source.span), Reason::of_goal(&model, goal, "")),
-            Either::Right(condition) => {
-                ((1, condition.span), Reason::at(&model, condition.span, condition.text.clone()))
-            }
-        });
-    Some(Conflict {
-        members: members.sorted_by_key(|member| member.0).map(|member| member.1).collect(),
-        is_minimal,
-    })
+    let members = suspects.iter().filter(|suspect| core.contains(&suspect.0)).map(|suspect| suspect.1);
+    let members = members
+        .sorted_by_key(|member| member.either(|goal| (0, goal.source.span), |condition| (1, condition.span)));
+    let size = members.len();
+    let first_members = members.take(MOST_LISTED).map(|member| match member {
+        Either::Left(goal) => Reason::of_goal(&model, goal, ""),
+        Either::Right(condition) => Reason::at(&model, condition.span, condition.text.clone()),
+    });
+    Some(Conflict { first_members: first_members.collect(), size, is_minimal })
 }
 
 /// Assumptions that cannot hold together, and whether the budget sufficed to prove each one needed.
-fn minimal_core(solver: &mut Solver, mut kept: Vec<Lit>, ticks: u64) -> Option<(Vec<Lit>, bool)> {
+fn minimal_core(solver: &mut Solver, mut kept: Vec<Lit>, ticks: u64) -> Option<(FxHashSet<Lit>, bool)> {
     let deadline = solver.statistics().ticks + ticks;
     let mut solve = |assumptions: &[Lit]| match deadline.checked_sub(solver.statistics().ticks) {
-        Some(left) => (solver.solve(assumptions, left), solver.core().to_vec()),
-        None => (Answer::Unknown, Vec::new()),
+        Some(left) => (solver.solve(assumptions, left), solver.core().iter().copied().collect()),
+        None => (Answer::Unknown, FxHashSet::default()),
     };
     let (Answer::Unsat, mut core) = solve(&kept) else { return None };
     let mut needed = 0;
@@ -112,5 +113,5 @@ fn minimal_core(solver: &mut Solver, mut kept: Vec<Lit>, ticks: u64) -> Option<(
             }
         }
     }
-    Some((kept, true))
+    Some((kept.into_iter().collect(), true))
 }

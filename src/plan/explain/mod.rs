@@ -18,7 +18,7 @@ use itertools::Itertools;
 
 use crate::ground::{Conjunct, Grounding};
 use crate::input::{Location, Span, count};
-use crate::pddl::{Model, Printer};
+use crate::pddl::Model;
 use crate::task::{Invariants, RelaxedGraph, Semantics};
 
 /// Beyond this many ground actions, grounding once more would delay the verdict noticeably.
@@ -51,8 +51,7 @@ impl Reason {
     }
 
     fn of_goal(model: &Model, goal: &Conjunct, rest: &str) -> Self {
-        let text = Printer::new(model, None, &goal.binding).condition(goal.source);
-        Self::at(model, goal.source.span, format!("the goal {text}{rest}"))
+        Self::at(model, goal.source.span, format!("the goal {}{rest}", goal.text(model)))
     }
 }
 
@@ -78,11 +77,13 @@ pub fn why_unsolvable(
     let mut reasons = Vec::new();
     if let Some((first, others)) = lost.split_first() {
         reasons.push(Reason::of_goal(model, first, " can never hold"));
+        // The chain needs a graph of its own: this task lacks what only blocked actions would read.
         let chain = is_small.then(|| support::missing_support(model, first, widest)).flatten();
         let is_complete = chain.is_some();
         reasons.extend(chain.into_iter().flatten());
         reasons.extend(shortened(
             others.iter().map(|goal| Reason::of_goal(model, goal, " can never hold either")),
+            others.len(),
         ));
         if is_complete {
             return reasons;
@@ -95,7 +96,7 @@ pub fn why_unsolvable(
     let conflict = minimal_conflict(model, grounding, semantics, horizon, MOST_TICKS / 4);
     reasons.extend(
         conflict
-            .filter(|conflict| conflict.members.len() > 1)
+            .filter(|conflict| conflict.size > 1)
             .into_iter()
             .flat_map(|conflict| conflict.reasons(horizon)),
     );
@@ -119,7 +120,8 @@ pub fn why_beyond_horizon(
     }
     let ticks = (LEAST_TICKS + search_ticks / 2).min(MOST_TICKS);
     let (fewest, late_goal) = relaxed_bound(grounding, semantics, horizon, ticks);
-    let alone = |goal| Conflict { members: vec![Reason::of_goal(model, goal, "")], is_minimal: true };
+    let alone =
+        |goal| Conflict { first_members: vec![Reason::of_goal(model, goal, "")], size: 1, is_minimal: true };
     let conflict =
         minimal_conflict(model, grounding, semantics, horizon, ticks).or_else(|| late_goal.map(alone));
     let mut reasons = conflict.map(|conflict| conflict.reasons(horizon)).unwrap_or_default();
@@ -158,24 +160,21 @@ fn exclusive_goals(model: &Model, grounding: &Grounding) -> Option<Vec<Reason>> 
     } else if invariants.admits(&grounding.task.goal) {
         return None;
     }
-    let mut pairs = goals.iter().array_combinations();
+    let mut pairs = goals.iter().unique_by(|goal| &goal.condition.facts).array_combinations();
     let pair =
         pairs.find(|[one, other]| invariants.excludes_any(&one.condition.facts, &other.condition.facts))?;
-    Some(list(
-        "these two never hold in the same state".into(),
-        pair.map(|goal| Reason::of_goal(model, goal, "")).into(),
-    ))
+    let pair = pair.map(|goal| Reason::of_goal(model, goal, ""));
+    Some(list("these two never hold in the same state".into(), pair, 2))
 }
 
-fn list(heading: String, members: Vec<Reason>) -> Vec<Reason> {
+/// A heading over the first few of `size` members.
+fn list(heading: String, members: impl IntoIterator<Item = Reason>, size: usize) -> Vec<Reason> {
     let items = members.into_iter().map(|member| Reason { text: format!("- {}", member.text), ..member });
-    std::iter::once(Reason::plain(heading + ":")).chain(shortened(items)).collect()
+    std::iter::once(Reason::plain(heading + ":")).chain(shortened(items, size)).collect()
 }
 
-fn shortened(mut reasons: impl ExactSizeIterator<Item = Reason>) -> Vec<Reason> {
-    let mut listed = reasons.by_ref().take(MOST_LISTED).collect_vec();
-    if reasons.len() > 0 {
-        listed.push(Reason::plain(format!("and {} more", reasons.len())));
-    }
-    listed
+/// The first few of `size` reasons, and the number of the others.
+fn shortened(reasons: impl Iterator<Item = Reason>, size: usize) -> impl Iterator<Item = Reason> {
+    let rest = (size > MOST_LISTED).then(|| Reason::plain(format!("and {} more", size - MOST_LISTED)));
+    reasons.take(MOST_LISTED).chain(rest)
 }

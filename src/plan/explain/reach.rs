@@ -8,7 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::ground::{Grounding, combine, compare, definedness_name};
 use crate::num::{Rational, Relation};
 use crate::pddl::{
-    self, Comparator, ConditionKind, ExpressionKind, GroundAtom, Model, ObjectId, Slot, Variable,
+    self, Comparator, ConditionKind, ExpressionKind, GroundAtom, Model, ObjectId, PartialBinding, Slot,
+    Variable,
 };
 use crate::task::{
     Comparison, Condition, Expression, FactId, FactLit, FluentId, RelaxedGraph, Semantics, Side,
@@ -37,7 +38,8 @@ pub enum Lack {
 pub struct Obstacle<'m> {
     pub part: &'m pddl::Condition,
     pub wanted: bool,
-    pub binding: Vec<ObjectId>,
+    /// Of the free variables of `part`.
+    pub binding: PartialBinding,
     pub lack: Lack,
 }
 
@@ -142,7 +144,12 @@ impl<'m> Reach<'m> {
                 (!needs_all).then_some(Lack::Options)?
             }
         };
-        (self.budget > 0).then(|| Obstacle { part: condition, wanted, binding: binding.to_vec(), lack })
+        (self.budget > 0).then(|| Obstacle {
+            part: condition,
+            wanted,
+            binding: PartialBinding::new(&condition.free_variables(), binding),
+            lack,
+        })
     }
 
     fn tuples(

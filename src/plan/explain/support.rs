@@ -11,7 +11,7 @@ use super::Reason;
 use super::achievers::{Achiever, Achievers};
 use super::reach::{Lack, Literal, Obstacle, Reach};
 use crate::ground::{Conjunct, ground_everything};
-use crate::pddl::{GroundAtom, Model, ObjectId, Printer, Schema};
+use crate::pddl::{GroundAtom, Model, ObjectId, Printer};
 use crate::task::Semantics;
 
 /// Conditions and bindings to look at.
@@ -47,7 +47,8 @@ struct Graph<'m> {
 pub fn missing_support(model: &Model, goal: &Conjunct, semantics: Semantics) -> Option<Vec<Reason>> {
     let grounding = ground_everything(model).ok()?;
     let mut reach = Reach::new(model, &grounding, semantics, BUDGET);
-    let obstacle = reach.obstacle(goal.source, true, &model.goal.variables, &mut goal.binding.clone())?;
+    let variables = &model.goal.variables;
+    let obstacle = reach.obstacle(goal.source, true, variables, &mut goal.binding.expand(variables))?;
     let subjects = model.initial_facts.iter().filter_map(|fact| Some((fact.symbol, *fact.objects.first()?)));
     let mut graph = Graph { model, nodes: IndexMap::new(), subjects: subjects.collect() };
     graph.explore(&obstacle, &mut Achievers::new(reach));
@@ -139,12 +140,15 @@ impl<'m> Graph<'m> {
             };
             let link = |rest: String| format!("{} would {change} {fact}, but {rest}", achiever.name(model));
             if let Some(next) = achiever.obstacles.iter().min_by_key(|obstacle| self.cost(&obstacle.lack)) {
-                let needed = text(model, Some(achiever.schema), next);
+                let binding = next.binding.expand(&achiever.schema.variables);
+                let needed =
+                    Printer::new(model, Some(achiever.schema), &binding).signed(next.part, next.wanted);
                 links.push(Reason::at(model, next.part.span, link(format!("needs {needed}"))));
                 lack = &next.lack;
             } else {
                 let (update, cause) = achiever.faulty_update.as_ref()?;
-                let effect = Printer::new(model, Some(achiever.schema), &achiever.binding).update(update);
+                let effect =
+                    Printer::new(model, Some(achiever.schema), &achiever.whole_binding()).update(update);
                 links.push(Reason::at(model, update.span, link(format!("cannot compute {effect}"))));
                 lack = cause;
             }
@@ -157,9 +161,4 @@ impl<'m> Graph<'m> {
         links.push(Reason::plain(ending));
         Some(links)
     }
-}
-
-fn text(model: &Model, schema: Option<&Schema>, obstacle: &Obstacle) -> String {
-    let text = Printer::new(model, schema, &obstacle.binding).condition(obstacle.part);
-    if obstacle.wanted { text } else { format!("(not {text})") }
 }

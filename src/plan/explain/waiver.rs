@@ -82,8 +82,7 @@ impl Rewriter<'_> {
     fn waive(&mut self, comparison: &mut Condition, wanted: bool) {
         let (schema, span) = (&self.original.schemas[self.schema], comparison.span);
         let function = (self.original.functions.len() + self.found.len()) as u32;
-        let text = Printer::new(self.original, Some(schema), &[]).condition(comparison);
-        let text = if wanted { text } else { format!("(not {text})") };
+        let text = Printer::new(self.original, Some(schema), &[]).signed(comparison, wanted);
         self.found.push(Waivable {
             text: format!("the condition {text} of {}", schema.name),
             span,

@@ -56,7 +56,7 @@ impl<'a> Evaluator<'a> {
         self.schema.map_or(&self.model.goal.variables, |schema| &schema.variables)
     }
 
-    pub fn printer(&self) -> Printer<'a> {
+    pub fn printer(&self) -> Printer<'_> {
         Printer::new(self.model, self.schema, &self.binding)
     }
 

@@ -1,0 +1,46 @@
+//! The metric as a linear expression over the final state, plus a weight for each step.
+
+use super::fold::Folding;
+use super::instantiate::Instantiator;
+use super::symbols::{Quantity, Symbols};
+use crate::input::{Diagnostic, Severity};
+use crate::num::Rational;
+use crate::pddl;
+use crate::task::{Condition, Expression, FluentId, Metric};
+
+/// Instantiated before folding, which must know every quantity that the metric mentions.
+pub struct UnfoldedMetric<'m> {
+    lifted: &'m pddl::Metric,
+    /// Its value wherever `guards` hold; `None` if it never has one.
+    value: Option<Expression>,
+    guards: Condition,
+}
+
+impl<'m> UnfoldedMetric<'m> {
+    pub fn new(symbols: &mut Symbols, lifted: &'m pddl::Metric) -> Self {
+        let mut guards = Condition::default();
+        let value = Instantiator::new(symbols, &[]).expression(&lifted.expression, &mut guards);
+        Self { lifted, value, guards }
+    }
+
+    /// Fails unless the metric has a value in every state.
+    pub fn fold(self, symbols: &Symbols, folding: &Folding) -> Result<Metric, Diagnostic> {
+        let Self { lifted, value, mut guards } = self;
+        let Some(value) = value.filter(|_| folding.fold_condition(&mut guards) && guards.is_true()) else {
+            let message = "this metric cannot be optimized, since it may have no value";
+            return Err((symbols.model.diagnostic(Severity::Unsupported, lifted.expression.span, message))
+                .with_help(
+                    "give each function in it a value in :init, and divide only by constants other than 0",
+                ));
+        };
+        let mut expression = folding.value(&value);
+        let mut per_step = Rational::ZERO;
+        if let Some(time) =
+            symbols.quantities.get_index_of(&Quantity::TotalTime).map(|index| FluentId(index as u32))
+        {
+            per_step = expression.coefficient(time).cloned().unwrap_or_default();
+            expression = expression.plus_scaled(&Expression::variable(time), &-&per_step);
+        }
+        Ok(Metric { direction: lifted.direction, expression, per_step })
+    }
+}
