@@ -3,13 +3,15 @@
 //! Every way to the goal is blocked, so the chain follows the one that would be easiest to mend. It
 //! goes backwards over the lifted actions, since the grounder has dropped those that never apply:
 //! `cost(literal) = min over its achievers of 1 + sum of the costs of their obstacles`.
+//!
+//! A bound ends the chain, unless every action that would move the fluent past it is blocked as well.
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::Reason;
 use super::achievers::{Achiever, Achievers};
-use super::reach::{Lack, Literal, Obstacle, Reach};
+use super::reach::{Lack, Literal, Move, Obstacle, Reach};
 use crate::ground::{Conjunct, ground_everything};
 use crate::pddl::{GroundAtom, Model, ObjectId, Printer};
 use crate::task::Semantics;
@@ -18,6 +20,8 @@ use crate::task::Semantics;
 const BUDGET: usize = 100_000;
 /// Of a longer chain only the ends are shown.
 const MOST_LINKS: usize = 8;
+/// Bounds that the chain goes on from.
+const MOST_BOUNDS: usize = 3;
 
 /// How unlikely each kind of gap is to be the author's mistake. A bound is the likeliest; a fact with one
 /// argument is often a type, and seldom what was forgotten.
@@ -38,6 +42,7 @@ struct Node<'m> {
 
 struct Graph<'m> {
     model: &'m Model,
+    achievers: Achievers<'m>,
     nodes: IndexMap<Literal, Node<'m>>,
     /// The predicate and the first object of each initial fact.
     subjects: FxHashSet<(u32, ObjectId)>,
@@ -50,21 +55,40 @@ pub fn missing_support(model: &Model, goal: &Conjunct, semantics: Semantics) -> 
     let variables = &model.goal.variables;
     let obstacle = reach.obstacle(goal.source, true, variables, &mut goal.binding.expand(variables))?;
     let subjects = model.initial_facts.iter().filter_map(|fact| Some((fact.symbol, *fact.objects.first()?)));
-    let mut graph = Graph { model, nodes: IndexMap::new(), subjects: subjects.collect() };
-    graph.explore(&obstacle, &mut Achievers::new(reach));
-    graph.settle_costs();
-    graph.chain(&obstacle.lack)
+    let achievers = Achievers::new(reach);
+    let mut graph = Graph { model, achievers, nodes: IndexMap::new(), subjects: subjects.collect() };
+    graph.explore([&obstacle], true);
+    let mut seen = Seen::default();
+    let (mut reasons, mut end) = graph.chain(Vec::new(), &obstacle.lack, &mut seen)?;
+    for _ in 0..MOST_BOUNDS {
+        let Lack::Bound(_, moves) = &end else { break };
+        let Some((more, next)) = moves.iter().find_map(|wanted| graph.chain_from_move(wanted, &mut seen))
+        else {
+            break;
+        };
+        reasons.extend(more);
+        end = next;
+    }
+    Some(reasons)
+}
+
+/// What the chain has been through, so that it does not go round in a circle.
+#[derive(Default)]
+struct Seen {
+    literals: FxHashSet<Literal>,
+    moves: Vec<Move>,
 }
 
 impl<'m> Graph<'m> {
-    fn explore(&mut self, start: &Obstacle, achievers: &mut Achievers<'m>) {
-        self.add(start);
-        let mut next = 0;
+    /// Adds all that the obstacles rest on, with its costs. The goal is never its own explanation.
+    fn explore<'a>(&mut self, obstacles: impl IntoIterator<Item = &'a Obstacle<'a>>, is_goal: bool) {
+        let first = self.nodes.len();
+        obstacles.into_iter().for_each(|obstacle| self.add(obstacle));
+        let mut next = first;
         while let Some((literal, _)) = self.nodes.get_index(next) {
-            let (found, cost) = match achievers.of(literal) {
+            let (found, cost) = match self.achievers.of_literal(literal) {
                 Some(found) if found.is_empty() => (Some(found), self.cost_of_supplying(&literal.0)),
-                // The goal is never its own explanation.
-                found => (found, if next == 0 { u64::MAX } else { CIRCLE }),
+                found => (found, if is_goal && next == first { u64::MAX } else { CIRCLE }),
             };
             found
                 .iter()
@@ -74,6 +98,7 @@ impl<'m> Graph<'m> {
             self.nodes[next] = Node { achievers: found, cost, best: None };
             next += 1;
         }
+        self.settle_costs(first);
     }
 
     fn cost_of_supplying(&self, fact: &GroundAtom) -> u64 {
@@ -93,24 +118,26 @@ impl<'m> Graph<'m> {
     fn cost(&self, lack: &Lack) -> u64 {
         match lack {
             Lack::Literal(literal) => self.nodes[literal].cost,
-            Lack::Bound(_) => BOUND,
+            Lack::Bound(..) => BOUND,
             // A table over two or more objects, such as road lengths, may have gaps on purpose.
             Lack::Undefined(fluent) if fluent.objects.len() < 2 => VALUE,
             _ => FACT,
         }
     }
 
+    fn cost_of_achiever(&self, achiever: &Achiever) -> u64 {
+        let lacks = achiever.obstacles.iter().map(|obstacle| &obstacle.lack);
+        let lacks = lacks.chain(achiever.faulty_update.iter().map(|faulty| &faulty.1));
+        lacks.map(|lack| self.cost(lack)).fold(1, u64::saturating_add)
+    }
+
     /// Costs only fall, and a node costs more than those it rests on, so the best achievers form no cycle.
-    fn settle_costs(&mut self) {
+    fn settle_costs(&mut self, first: usize) {
         const MOST_ROUNDS: usize = 20;
         for _ in 0..MOST_ROUNDS {
-            for index in (0..self.nodes.len()).rev() {
-                let cost_of = |achiever: &Achiever| {
-                    let lacks = achiever.obstacles.iter().map(|obstacle| &obstacle.lack);
-                    let lacks = lacks.chain(achiever.faulty_update.iter().map(|faulty| &faulty.1));
-                    lacks.map(|lack| self.cost(lack)).fold(1, u64::saturating_add)
-                };
-                let cheapest = self.nodes[index].achievers.iter().flatten().map(cost_of).zip(0..).min();
+            for index in (first..self.nodes.len()).rev() {
+                let achievers = self.nodes[index].achievers.iter().flatten();
+                let cheapest = achievers.map(|achiever| self.cost_of_achiever(achiever)).zip(0..).min();
                 if let Some((cost, best)) = cheapest.filter(|cheapest| cheapest.0 < self.nodes[index].cost) {
                     (self.nodes[index].cost, self.nodes[index].best) = (cost, Some(best));
                 }
@@ -118,40 +145,53 @@ impl<'m> Graph<'m> {
         }
     }
 
-    fn chain<'a>(&'a self, mut lack: &'a Lack) -> Option<Vec<Reason>> {
-        let (model, mut links) = (self.model, Vec::new());
+    /// Why no action makes the move, and the lack that this ends at.
+    fn chain_from_move(&mut self, wanted: &Move, seen: &mut Seen) -> Option<(Vec<Reason>, Lack)> {
+        if seen.moves.contains(wanted) {
+            return None;
+        }
+        seen.moves.push(wanted.clone());
+        let movers = self.achievers.of_move(wanted);
+        self.explore(movers.iter().flat_map(|mover| &mover.obstacles), false);
+        let easiest = movers.iter().min_by_key(|mover| self.cost_of_achiever(mover))?;
+        let (link, lack) =
+            self.link(easiest, &format!("change {}", self.model.fluent_name(&wanted.fluent)))?;
+        self.chain(vec![link], lack, seen)
+    }
+
+    /// Extends `links` from `lack` on, and returns them with the lack that they end at.
+    fn chain<'a>(
+        &'a self,
+        mut links: Vec<Reason>,
+        mut lack: &'a Lack,
+        seen: &mut Seen,
+    ) -> Option<(Vec<Reason>, Lack)> {
         let ending = loop {
             let (literal, node) = match lack {
                 Lack::Literal(literal) => (literal, &self.nodes[literal]),
                 Lack::Undefined(fluent) => {
-                    break format!("{} never has a value: :init gives it none", model.fluent_name(fluent));
+                    break format!(
+                        "{} never has a value: :init gives it none",
+                        self.model.fluent_name(fluent)
+                    );
                 }
                 Lack::DivisionByZero => break "that divides by zero".into(),
-                Lack::Bound(known) => break known.clone(),
+                Lack::Bound(known, _) => break known.clone(),
                 Lack::Options => break "none of its alternatives can ever hold".into(),
                 Lack::Identity => break "that is false of these objects".into(),
             };
-            let (fact, wanted) = (model.fact_name(&literal.0), literal.1);
+            let (fact, wanted) = (self.model.fact_name(&literal.0), literal.1);
             let (at_first, change) =
                 if wanted { ("is not in :init", "add") } else { ("is in :init", "delete") };
-            let Some(achiever) = node.achievers.as_ref().zip(node.best).map(|(all, best)| &all[best]) else {
-                let which = if node.cost < CIRCLE { "no action" } else { "no action that can ever apply" };
+            let best = node.achievers.as_ref().zip(node.best).map(|(all, best)| &all[best]);
+            let Some(achiever) = best.filter(|_| seen.literals.insert(literal.clone())) else {
+                let has_none = node.achievers.as_ref().is_some_and(Vec::is_empty);
+                let which = if has_none { "no action" } else { "no action that can ever apply" };
                 break format!("{fact} {at_first}, and {which} can {change} it");
             };
-            let link = |rest: String| format!("{} would {change} {fact}, but {rest}", achiever.name(model));
-            if let Some(next) = achiever.obstacles.iter().min_by_key(|obstacle| self.cost(&obstacle.lack)) {
-                let binding = next.binding.expand(&achiever.schema.variables);
-                let needed =
-                    Printer::new(model, Some(achiever.schema), &binding).signed(next.part, next.wanted);
-                links.push(Reason::at(model, next.part.span, link(format!("needs {needed}"))));
-                lack = &next.lack;
-            } else {
-                let (update, cause) = achiever.faulty_update.as_ref()?;
-                let effect =
-                    Printer::new(model, Some(achiever.schema), &achiever.whole_binding()).update(update);
-                links.push(Reason::at(model, update.span, link(format!("cannot compute {effect}"))));
-                lack = cause;
-            }
+            let (link, next) = self.link(achiever, &format!("{change} {fact}"))?;
+            links.push(link);
+            lack = next;
         };
         if links.len() > MOST_LINKS {
             let skipped = MOST_LINKS / 2..links.len() - MOST_LINKS / 2 + 1;
@@ -159,6 +199,28 @@ impl<'m> Graph<'m> {
             links.splice(skipped, [note]);
         }
         links.push(Reason::plain(ending));
-        Some(links)
+        Some((links, lack.clone()))
+    }
+
+    /// Says what keeps the achiever from its `aim`, such as `add (at van depot)`; `None` if nothing does alone.
+    fn link<'a>(&self, achiever: &'a Achiever, aim: &str) -> Option<(Reason, &'a Lack)> {
+        let (model, schema) = (self.model, achiever.schema);
+        let (span, hindrance, lack) =
+            match achiever.obstacles.iter().min_by_key(|obstacle| self.cost(&obstacle.lack)) {
+                Some(Obstacle { part, wanted, binding, lack }) => {
+                    let needed = Printer::new(model, Some(schema), &binding.expand(&schema.variables))
+                        .signed(part, *wanted);
+                    (part.span, format!("needs {needed}"), lack)
+                }
+                None => {
+                    let (update, lack) = achiever.faulty_update.as_ref()?;
+                    let effect = Printer::new(model, Some(schema), &achiever.whole_binding()).update(update);
+                    (update.span, format!("cannot compute {effect}"), lack)
+                }
+            };
+        Some((
+            Reason::at(model, span, format!("{} would {aim}, but {hindrance}", achiever.name(model))),
+            lack,
+        ))
     }
 }

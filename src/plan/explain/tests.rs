@@ -123,6 +123,56 @@ fn a_division_by_zero_is_named() {
     assert_eq!(reasons(domain, problem, None)[1..], expected);
 }
 
+/// The reasons after the first, where `(x)` starts at 0 and `(y)` is undefined.
+fn reasons_about_x(actions: &str, goal: &str) -> Vec<String> {
+    let domain = format!("(define (domain d) (:predicates (key) (done)) (:functions (x) (y)) {actions})");
+    let problem = format!("(define (problem p) (:domain d) (:init (= (x) 0)) (:goal {goal}))");
+    reasons(&domain, &problem, None).split_off(1)
+}
+
+#[test]
+fn the_chain_goes_on_to_the_action_that_would_move_a_bound() {
+    let expected = [
+        "(x) is always 0",
+        "(both) would change (x), but cannot compute (increase (y) 1)",
+        "(y) never has a value: :init gives it none",
+    ];
+    let both = "(:action both :effect (and (increase (x) 1) (increase (y) 1)))";
+    assert_eq!(reasons_about_x(both, "(= (x) 5)"), expected);
+
+    let locked = |up, down| {
+        format!(
+            "(:action up :precondition {up} :effect (increase (x) 1))
+                 (:action down :precondition {down} :effect (decrease (x) 1))"
+        )
+    };
+    let no_key = "(key) is not in :init, and no action can add it";
+    let expected = ["(x) never exceeds 0", "(up) would change (x), but needs (key)", no_key];
+    assert_eq!(reasons_about_x(&locked("(key)", "()"), "(> (x) 3)"), expected);
+    let expected = ["(x) is always 0", "(down) would change (x), but needs (key)", no_key];
+    assert_eq!(reasons_about_x(&locked("(key)", "(key)"), "(> (- (x)) 3)"), expected);
+}
+
+#[test]
+fn a_bound_is_not_blamed_on_an_action_while_another_moves_the_fluent() {
+    let actions = "(:action step :precondition (< (x) 2) :effect (increase (x) 1))
+        (:action leap :precondition (key) :effect (increase (x) 9))";
+    assert_eq!(reasons_about_x(actions, "(> (x) 3)"), ["(x) never exceeds 2"]);
+}
+
+#[test]
+fn a_circle_through_a_bound_is_told_once() {
+    let actions = "(:action finish :precondition (> (x) 0) :effect (done))
+        (:action up :precondition (done) :effect (increase (x) 1))";
+    let expected = [
+        "(finish) would add (done), but needs (> (x) 0)",
+        "(x) is always 0",
+        "(up) would change (x), but needs (done)",
+        "(done) is not in :init, and no action that can ever apply can add it",
+    ];
+    assert_eq!(reasons_about_x(actions, "(done)"), expected);
+}
+
 /// The lines of a domain and of a problem. Each goal and numeric condition has a line that starts with a tab.
 fn random_task(random: &mut Random) -> [Vec<String>; 2] {
     let comparison = |random: &mut Random| {

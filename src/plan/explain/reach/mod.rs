@@ -2,18 +2,18 @@
 //!
 //! The ground task must have kept all that changes, so that whatever it lacks is constant.
 
+mod numeric;
+
 use itertools::Itertools;
+pub use numeric::Move;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ground::{Grounding, combine, compare, definedness_name};
-use crate::num::{Rational, Relation};
+use crate::ground::Grounding;
+use crate::num::Rational;
 use crate::pddl::{
-    self, Comparator, ConditionKind, ExpressionKind, GroundAtom, Model, ObjectId, PartialBinding, Slot,
-    Variable,
+    self, ConditionKind, Dynamics, GroundAtom, Model, ObjectId, PartialBinding, Slot, Variable,
 };
-use crate::task::{
-    Comparison, Condition, Expression, FactId, FactLit, FluentId, RelaxedGraph, Semantics, Side,
-};
+use crate::task::{Condition, FactId, FactLit, FluentId, RelaxedGraph, Semantics};
 
 /// A ground atom and the truth value that is wanted of it.
 pub type Literal = (GroundAtom, bool);
@@ -25,8 +25,8 @@ pub enum Lack {
     /// A fluent that never has a value.
     Undefined(GroundAtom),
     DivisionByZero,
-    /// What is known of the fluents that a comparison reads.
-    Bound(String),
+    /// What is known of the fluents that a comparison reads, and the changes that would help it.
+    Bound(String, Vec<Move>),
     /// Every option of a disjunction fails.
     Options,
     /// An equality of objects, which nothing could mend.
@@ -45,6 +45,7 @@ pub struct Obstacle<'m> {
 
 pub struct Reach<'m> {
     pub model: &'m Model,
+    pub dynamics: Dynamics,
     graph: RelaxedGraph<'m>,
     facts: FxHashMap<&'m str, FactId>,
     fluents: FxHashMap<&'m GroundAtom, FluentId>,
@@ -60,6 +61,7 @@ impl<'m> Reach<'m> {
         let fluents = (0..task.fluents.len() as u32).map(FluentId);
         Self {
             model,
+            dynamics: Dynamics::of(model),
             graph: RelaxedGraph::saturated(task, semantics),
             facts: task.facts.iter().map(String::as_str).zip((0..).map(FactId)).collect(),
             fluents: fluents.filter_map(|fluent| Some((grounding.function(fluent)?, fluent))).collect(),
@@ -78,28 +80,6 @@ impl<'m> Reach<'m> {
     fn may_be(&self, fact: &str, value: bool) -> Option<bool> {
         let facts = vec![FactLit::new(*self.facts.get(fact)?, value)];
         Some(self.graph.admits(&Condition { facts, ..Condition::default() }))
-    }
-
-    /// Why the expression never has a value.
-    pub fn lack_of_value(&self, expression: &pddl::Expression, binding: &[ObjectId]) -> Option<Lack> {
-        match &expression.kind {
-            ExpressionKind::Fluent(atom) => self.lack_of_definition(atom.ground(binding)),
-            ExpressionKind::Negate(inner) => self.lack_of_value(inner, binding),
-            ExpressionKind::Operation(operator, operands) => {
-                let is_zero = |divisor| self.linear(divisor, binding) == Some(Expression::default());
-                let by_zero = || *operator == pddl::Operator::Divide && operands[1..].iter().any(is_zero);
-                let inner = operands.iter().find_map(|operand| self.lack_of_value(operand, binding));
-                inner.or_else(|| by_zero().then_some(Lack::DivisionByZero))
-            }
-            _ => None,
-        }
-    }
-
-    pub fn lack_of_definition(&self, fluent: GroundAtom) -> Option<Lack> {
-        let is_undefined = !self.initial_values.contains_key(&fluent)
-            && !self.model.functions[fluent.symbol as usize].is_float
-            && self.may_be(&definedness_name(self.model, &fluent), true) != Some(true);
-        is_undefined.then_some(Lack::Undefined(fluent))
     }
 
     /// `None` unless `condition` is proved never to have the value `wanted`.
@@ -159,60 +139,5 @@ impl<'m> Reach<'m> {
     ) -> impl Iterator<Item = Vec<&'m ObjectId>> + use<'m> {
         let ranges = slots.iter().map(|&slot| self.model.range(&variables[slot as usize])).collect_vec();
         ranges.into_iter().multi_cartesian_product()
-    }
-
-    fn bound(
-        &self,
-        comparator: Comparator,
-        sides: [&pddl::Expression; 2],
-        wanted: bool,
-        binding: &[ObjectId],
-    ) -> Option<Lack> {
-        if let Some(lack) = sides.iter().find_map(|side| self.lack_of_value(side, binding)) {
-            return Some(lack);
-        }
-        let (left, right) = (self.linear(sides[0], binding)?, self.linear(sides[1], binding)?);
-        let comparison = compare(&left, comparator, &right);
-        let options = if wanted { vec![comparison] } else { comparison.negation().collect() };
-        if options.iter().any(|option| self.graph.region().admits(option)) {
-            return None;
-        }
-        let read = sides.iter().flat_map(|side| side.fluents()).map(|atom| atom.ground(binding)).unique();
-        let known = read.filter_map(|fluent| self.describe(&fluent, &options[0])).join(", and ");
-        Some(Lack::Bound(if known.is_empty() { "that is false".into() } else { known }))
-    }
-
-    /// The value of the fluent, or its bound on the side that would help `comparison`.
-    fn describe(&self, fluent: &GroundAtom, comparison: &Comparison) -> Option<String> {
-        let name = self.model.fluent_name(fluent);
-        let Some(&id) = self.fluents.get(fluent) else {
-            return Some(format!("{name} is always {}", self.initial_values.get(fluent)?));
-        };
-        let region = self.graph.region();
-        let is_too_low = comparison.relation == Relation::Equal
-            && region.extreme(&comparison.expression, Side::High).is_some_and(|high| high.is_negative());
-        let should_rise = comparison.expression.coefficient(id)?.is_negative() != is_too_low;
-        let (side, verb) = if should_rise { (Side::High, "exceeds") } else { (Side::Low, "falls below") };
-        Some(format!("{name} never {verb} {}", self.graph.interval(id).bound(side)?))
-    }
-
-    /// `None` if it is not linear, or reads a value that the solver picks.
-    fn linear(&self, expression: &pddl::Expression, binding: &[ObjectId]) -> Option<Expression> {
-        match &expression.kind {
-            ExpressionKind::Number(number) => Some(Expression::constant(number.clone())),
-            ExpressionKind::Fluent(atom) => {
-                let fluent = atom.ground(binding);
-                let constant = || Some(Expression::constant((*self.initial_values.get(&fluent)?).clone()));
-                self.fluents.get(&fluent).map(|&id| Expression::variable(id)).or_else(constant)
-            }
-            ExpressionKind::Parameter(_) | ExpressionKind::TotalTime => None,
-            ExpressionKind::Negate(inner) => Some(-&self.linear(inner, binding)?),
-            ExpressionKind::Operation(operator, operands) => {
-                let first = self.linear(&operands[0], binding)?;
-                operands[1..]
-                    .iter()
-                    .try_fold(first, |left, right| combine(&left, *operator, &self.linear(right, binding)?))
-            }
-        }
     }
 }
