@@ -1,18 +1,12 @@
 //! What a program that uses mplan as a library calls.
 
-use std::fmt;
-use std::num::NonZeroUsize;
 use std::path::Path;
-use std::time::Duration;
 
-use super::{Interim, pipeline};
+use super::{Error, Interim, Options, Outcome, pipeline};
 use crate::input::limits::on_large_stack;
-use crate::input::{Diagnostic, Diagnostics, Source};
-use crate::lpsat;
+use crate::input::{Diagnostic, Source};
 use crate::pddl::{self, Model};
-use crate::plan::explain::Reason;
 use crate::plan::{self, Fault, Plan};
-use crate::schedule::{Heuristic, Schedule};
 use crate::task::Semantics;
 
 /// A checked PDDL domain and problem.
@@ -36,106 +30,6 @@ use crate::task::Semantics;
 pub struct Task {
     model: Model,
     warnings: Vec<Diagnostic>,
-}
-
-/// What to search for. The default is any plan, as fast as possible.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Find the plan with the fewest steps, if one has at most this many.
-    pub horizon: Option<usize>,
-    /// Find the plan with the fewest steps.
-    pub shortest: bool,
-    /// Find the best `:metric` within the horizon, or else at the fewest steps.
-    pub optimize: bool,
-    /// When actions may share a step; by default, when they do not interfere.
-    pub semantics: Option<Semantics>,
-    /// Stop searching after this long. The clock is read between slices of the search, and not
-    /// while grounding.
-    pub time_limit: Option<Duration>,
-    /// The most threads to use; by default, one for each core. The plan does not depend on it.
-    pub threads: Option<NonZeroUsize>,
-    /// The seed of the random choices.
-    pub seed: u64,
-    /// The research switches; its own seed is ignored.
-    pub(crate) engine: lpsat::Options,
-    /// Either of these selects the step encoding alone.
-    pub(crate) schedule: Option<Schedule>,
-    pub(crate) heuristic: Option<Heuristic>,
-    /// In bytes; horizons in flight keep within it.
-    pub(crate) memory_limit: Option<u64>,
-    /// Hears of each better plan while optimizing.
-    pub(crate) on_better_plan: Option<fn(&Plan)>,
-    /// The process ends after this search, so freeing its memory would only waste time.
-    pub(crate) is_last_work: bool,
-}
-
-impl Options {
-    pub(crate) fn engine(&self) -> lpsat::Options {
-        lpsat::Options { seed: self.seed, ..self.engine.clone() }
-    }
-
-    /// The memory that horizons in flight may share. It leaves room for the task and for learnt
-    /// clauses, and without a limit it is fixed, so that the plan does not depend on the machine.
-    pub(super) fn formula_bytes(&self) -> u64 {
-        self.memory_limit.map_or(3 << 30, |limit| limit / 5 * 3)
-    }
-
-    pub(super) fn discard<T>(&self, value: T) {
-        if self.is_last_work {
-            std::mem::forget(value);
-        }
-    }
-}
-
-/// What a search found or proved.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Outcome {
-    /// A valid plan.
-    Solved(Plan),
-    /// No plan of any length exists.
-    Unsolvable(NoPlan),
-    /// No plan exists within [`Options::horizon`].
-    NoPlanWithinHorizon(NoPlan),
-}
-
-/// That there is no plan, and why.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct NoPlan {
-    /// What was proved, in one line.
-    pub verdict: String,
-    /// The reasons, a line each, in the domain's own terms.
-    pub explanation: Vec<Reason>,
-}
-
-impl fmt::Display for NoPlan {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.verdict)?;
-        self.explanation.iter().try_for_each(|line| write!(out, "\n  {line}"))
-    }
-}
-
-/// Why a task could not be read or searched.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The input is unreadable, invalid or unsupported.
-    #[error(transparent)]
-    Input(#[from] Diagnostics),
-    /// The time limit came before a plan or a proof that there is none.
-    #[error("out of time")]
-    OutOfTime,
-    /// A bug in mplan, such as a plan that fails its own check.
-    #[error("{0}")]
-    Internal(String),
-}
-
-impl From<Diagnostic> for Error {
-    fn from(diagnostic: Diagnostic) -> Self {
-        Self::Input(diagnostic.into())
-    }
 }
 
 impl Task {

@@ -2,10 +2,9 @@
 
 use std::time::Instant;
 
+use super::claims::{covers_every_plan, horizon_verdict, optimality};
 use super::{Error, Interim, NoPlan, Options, Outcome, finish};
 use crate::ground::{Grounding, ground};
-use crate::input::count;
-use crate::lcnf::Optimum;
 use crate::lpsat;
 use crate::pddl::Model;
 use crate::plan::explain::{self, Reason};
@@ -56,16 +55,17 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
+    /// The default: every strategy of the portfolio races for any plan.
     fn find_any(&self) -> Result<Outcome, Error> {
         let task = &self.grounding.task;
         let threads =
             self.options.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
         let finished =
             portfolio(task, &self.options.engine(), self.options.formula_bytes(), threads, &|engine| {
-                self.note(engine);
+                self.note_effort(engine);
                 !self.is_out_of_time()
             });
-        self.note(finished.statistics);
+        self.note_effort(finished.statistics);
         log_effort(finished.statistics);
         finished.winner.inspect(|strategy| tracing::info!(strategy, "won the race"));
         let mut plan = match finished.progress {
@@ -80,8 +80,7 @@ impl Run<'_> {
         if self.semantics == Semantics::Sequential {
             plan.steps = plan.steps.into_iter().flatten().map(|action| vec![action]).collect();
         }
-        self.interim.begin("validating");
-        finish(self.model, self.grounding, &plan, self.semantics).map(Outcome::Solved)
+        self.validate(&plan).map(Outcome::Solved)
     }
 
     /// Rintanen's planner alone. Unless steps of some kind are asked for, its `exists` steps are regrouped.
@@ -102,16 +101,13 @@ impl Run<'_> {
             Progress::Unsolvable => return Ok(self.unsolvable()),
             _ => return Ok(self.beyond_horizon()),
         };
-        self.interim.begin("validating");
-        finish(self.model, self.grounding, &plan, self.semantics).map(Outcome::Solved)
+        self.validate(&plan).map(Outcome::Solved)
     }
 
     fn find_shortest(&self) -> Result<Outcome, Error> {
         match self.search(StepSearch::new(&self.grounding.task, self.shortest_settings()))? {
             Progress::Found(plan) => {
-                let plan = self.tidy(plan);
-                self.interim.begin("validating");
-                let plan = finish(self.model, self.grounding, &plan, self.semantics)?;
+                let plan = self.validate(&self.tidy(plan))?;
                 Ok(Outcome::Solved(Plan { has_fewest_steps: covers_every_plan(self.semantics), ..plan }))
             }
             Progress::Unsolvable => Ok(self.unsolvable()),
@@ -123,7 +119,7 @@ impl Run<'_> {
         let mut optimizer = PlanOptimizer::new(&self.grounding.task, self.shortest_settings());
         let claim = loop {
             let news = optimizer.advance(SLICE_TICKS);
-            self.note(optimizer.statistics());
+            self.note_effort(optimizer.statistics());
             match news {
                 Improvement::Searching => {}
                 Improvement::Better(plan, value) => {
@@ -161,7 +157,7 @@ impl Run<'_> {
     fn search(&self, mut strategy: impl Strategy) -> Result<Progress, Error> {
         loop {
             let (progress, _) = strategy.advance(SLICE_TICKS);
-            self.note(strategy.statistics());
+            self.note_effort(strategy.statistics());
             if !matches!(progress, Progress::Searching) {
                 log_effort(strategy.statistics());
                 self.options.discard(strategy);
@@ -177,13 +173,19 @@ impl Run<'_> {
         self.options.time_limit.is_some_and(|limit| self.started.elapsed() >= limit)
     }
 
-    fn note(&self, engine: lpsat::Statistics) {
+    /// Publishes the effort so far, for the progress line and for a run that is cut short.
+    fn note_effort(&self, engine: lpsat::Statistics) {
         tracing::info!(target: "effort", "{} conflicts", engine.conflicts);
         self.interim.statistics().engine = engine;
     }
 
     fn tidy(&self, plan: GroundPlan) -> GroundPlan {
         plan::tidy(&self.grounding.task, plan, Some(self.semantics))
+    }
+
+    fn validate(&self, plan: &GroundPlan) -> Result<Plan, Error> {
+        self.interim.begin("validating");
+        finish(self.model, self.grounding, plan, self.semantics)
     }
 
     fn unsolvable(&self) -> Outcome {
@@ -211,30 +213,6 @@ impl Run<'_> {
             .get_or_init(|| outcome(NoPlan { verdict: verdict.clone(), explanation: Vec::new() }));
         self.interim.begin("explaining");
         outcome(NoPlan { verdict, explanation: explain() })
-    }
-}
-
-/// The `exists` encoding fixes the order within a step beforehand, and so misses some plans.
-fn covers_every_plan(semantics: Semantics) -> bool {
-    semantics != Semantics::Exists
-}
-
-/// What a refuted horizon of the step encoding proves.
-pub fn horizon_verdict(semantics: Semantics, horizon: usize) -> String {
-    let caveat =
-        if covers_every_plan(semantics) { "" } else { " in the order that the `exists` encoding fixes" };
-    format!("no plan exists within {}{caveat}", count(horizon, "step"))
-}
-
-/// What the optimum of the step encoding proves.
-pub fn optimality(optimum: Optimum, semantics: Semantics, horizon: usize) -> Optimality {
-    match optimum {
-        Optimum::Unbounded => Optimality::Unbounded { horizon },
-        Optimum::Attained if covers_every_plan(semantics) => Optimality::Optimal { horizon },
-        Optimum::Approached(bound) if covers_every_plan(semantics) => {
-            Optimality::NotAttained { horizon, bound }
-        }
-        _ => Optimality::BestFound,
     }
 }
 
