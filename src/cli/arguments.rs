@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::ValueHint::FilePath;
+use clap::builder::RangedI64ValueParser;
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
 use clap::{ArgAction, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::{Exit, Session, check, decode, plan, solve, translate, validate};
+use crate::input::{closest, limits};
 use crate::pddl::Model;
 
 const AFTER_HELP: &str = "\
@@ -76,6 +78,12 @@ pub struct GlobalOptions {
     pub quiet: bool,
 }
 
+impl GlobalOptions {
+    pub fn memory_limit_bytes(&self) -> Option<u64> {
+        self.memory_limit.map(|megabytes| u64::from(megabytes) << 20)
+    }
+}
+
 #[derive(Args)]
 pub struct TaskFiles {
     /// The PDDL domain
@@ -90,6 +98,11 @@ impl TaskFiles {
     pub fn read(&self, session: &Session) -> anyhow::Result<&'static Model> {
         session.read_task(&self.domain, Some(&self.problem))
     }
+}
+
+/// The parser of `--horizon`.
+pub fn horizon() -> RangedI64ValueParser<u32> {
+    clap::value_parser!(u32).range(..=i64::from(limits::HORIZON))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -138,7 +151,7 @@ fn mistyped_command(command: &mut clap::Command) -> Option<clap::Error> {
     {
         return None;
     }
-    let meant = crate::input::closest(&word, command.get_subcommands().map(clap::Command::get_name))?;
+    let meant = closest(&word, command.get_subcommands().map(clap::Command::get_name))?;
     let message = format!("`{word}` is neither a file nor a command; did you mean `{meant}`?");
     Some(command.error(ErrorKind::InvalidSubcommand, message))
 }

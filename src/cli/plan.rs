@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ValueHint::FilePath;
 
+use super::arguments::horizon;
 use super::engine::EngineSwitches;
 use super::failure::UsageError;
 use super::output::Output;
-use super::{Exit, Session, console};
-use crate::input::{Diagnostic, Severity, count, limits};
+use super::{Exit, Session, console, render};
+use crate::input::{Diagnostic, Severity};
 use crate::plan::Plan;
 use crate::planner::{self, Options};
 use crate::schedule::{Heuristic, Schedule};
@@ -24,8 +25,7 @@ pub struct Arguments {
     #[arg(required = true, value_hint = FilePath)]
     problem: Option<PathBuf>,
     /// Find the plan with the fewest parallel steps, if one has at most N
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(limits::HORIZON)))]
+    #[arg(long, value_name = "N", value_parser = horizon(), allow_negative_numbers = true)]
     horizon: Option<u32>,
     /// Find the plan with the fewest parallel steps, however many
     #[arg(long)]
@@ -59,7 +59,7 @@ impl Arguments {
             seed: session.options.seed,
             schedule: self.schedule,
             heuristic: self.branching,
-            memory_limit: session.options.memory_limit.map(|megabytes| u64::from(megabytes) << 20),
+            memory_limit: session.options.memory_limit_bytes(),
             engine: self.engine.options(session.options.seed, false),
             on_better_plan: (!session.options.quiet).then_some(report_better_plan),
             is_last_work: true,
@@ -69,9 +69,7 @@ impl Arguments {
 }
 
 fn report_better_plan(plan: &Plan) {
-    let size = format!("{}, {}", count(plan.steps.len(), "step"), count(plan.actions().count(), "action"));
-    let metric = plan.metric.as_ref().map(|metric| format!(", {metric}")).unwrap_or_default();
-    console::print(&format!("best so far: {size}{metric}\n"));
+    console::print(&format!("best so far: {}\n", render::text::figures(plan)));
 }
 
 pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {

@@ -6,10 +6,10 @@ use anyhow::{Result, bail};
 use clap::ValueEnum;
 use clap::ValueHint::FilePath;
 
-use super::arguments::TaskFiles;
+use super::arguments::{TaskFiles, horizon};
 use super::failure::UsageError;
 use super::{Exit, Session, symbols};
-use crate::input::{Diagnostic, Severity, limits};
+use crate::input::{Diagnostic, Severity};
 use crate::lcnf::{Formula, dimacs, smtlib, text};
 use crate::task::Semantics;
 use crate::{encode, ground};
@@ -37,8 +37,7 @@ pub struct Arguments {
     #[command(flatten)]
     task: TaskFiles,
     /// The most steps that a plan may have
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(limits::HORIZON)))]
+    #[arg(long, value_name = "N", value_parser = horizon(), allow_negative_numbers = true)]
     horizon: u32,
     /// The format of the formula
     #[arg(long, value_name = "FORMAT", default_value = "lcnf")]

@@ -9,7 +9,6 @@ use serde_json::{Value, json};
 use super::arguments::TaskFiles;
 use super::json::{self, TextOrJson};
 use super::{Exit, Session, console, render};
-use crate::input::count;
 use crate::plan::{self, Fault, Plan};
 use crate::task::Semantics;
 
@@ -60,11 +59,7 @@ fn write_valid(out: &mut dyn Write, plan: &Plan, session: &Session) -> io::Resul
     if session.options.verbose > 0 {
         render::text::write_steps(out, plan, console::has_colour(&io::stdout()))?;
     }
-    write!(out, "valid: {}, {}", count(plan.steps.len(), "step"), count(plan.actions().count(), "action"))?;
-    match &plan.metric {
-        Some(metric) => writeln!(out, ", {metric}"),
-        None => writeln!(out),
-    }
+    writeln!(out, "valid: {}", render::text::figures(plan))
 }
 
 fn fault_fields(fault: &Fault) -> Value {

@@ -92,7 +92,7 @@ fn signals() -> Vec<i32> {
 
 fn watch(session: &Session, caught: &AtomicUsize) -> Stop {
     let time_limit = session.options.time_limit.unwrap_or(Duration::MAX);
-    let mut memory_limit = session.options.memory_limit.map(|megabytes| u64::from(megabytes) << 20);
+    let mut memory_limit = session.options.memory_limit_bytes();
     // Most runs end before there is anything to watch.
     let mut nap = Duration::from_millis(if memory_limit.is_some() { 0 } else { 5 });
     loop {

@@ -1,4 +1,4 @@
-//! Plans: reading, validating and tidying them.
+//! Plans: reading, validating and tidying them, and explaining why there is none.
 
 pub mod explain;
 mod listing;

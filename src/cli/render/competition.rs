@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
-use super::write_chosen;
+use super::write_floats;
 use crate::plan::Plan;
 
 /// Nothing stands between or after the actions: editors take any other line for the plan's end.
 pub fn write_ipc(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
-    write_chosen(out, plan)?;
+    write_floats(out, plan)?;
     writeln!(out, "; Cost: {}", cost(plan))?;
     write_actions(out, plan)
 }
@@ -15,7 +15,7 @@ pub fn write_ipc(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
 /// As Fast Downward writes it.
 pub fn write_plan_file(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
     write_actions(out, plan)?;
-    write_chosen(out, plan)?;
+    write_floats(out, plan)?;
     let has_value = plan.metric.as_ref().is_some_and(|metric| metric.value.is_some());
     writeln!(out, "; cost = {} ({} cost)", cost(plan), if has_value { "general" } else { "unit" })
 }

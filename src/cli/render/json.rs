@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::cli::json::exact;
+use crate::cli::json::{exact, location};
+use crate::plan::explain::Reason;
 use crate::plan::{Metric, Optimality, Plan, Step};
 use crate::planner::{NoPlan, Statistics};
 
@@ -12,9 +13,9 @@ pub fn result(plan: Option<&Plan>, no_plan: Option<&NoPlan>, statistics: &Statis
     fields["fewest_steps"] = plan.map(|plan| plan.has_fewest_steps).into();
     fields["summary"] =
         plan.map(super::text::summary).or(no_plan.map(|no_plan| no_plan.verdict.clone())).into();
-    fields["explanation"] = (no_plan.iter().flat_map(|no_plan| &no_plan.explanation))
-        .map(|reason| json!({ "text": reason.text, "location": reason.location.as_ref().map(crate::cli::json::location) }))
-        .collect();
+    let reason =
+        |reason: &Reason| json!({ "text": reason.text, "location": reason.location.as_ref().map(location) });
+    fields["explanation"] = no_plan.iter().flat_map(|no_plan| &no_plan.explanation).map(reason).collect();
     let seconds = statistics.stage_times().map(|(stage, time)| (stage, time.as_secs_f64()));
     let engine = &statistics.engine;
     fields["statistics"] = json!({
@@ -48,7 +49,8 @@ pub fn step(step: &Step) -> Value {
     let actions =
         step.actions.iter().map(|action| json!({ "name": action.name, "arguments": action.arguments }));
     let changes = step.changes.iter().map(|change| {
-        json!({ "fluent": change.fluent, "before": exact(change.before.as_ref()), "after": exact(Some(&change.after)) })
+        let (before, after) = (exact(change.before.as_ref()), exact(Some(&change.after)));
+        json!({ "fluent": change.fluent, "before": before, "after": after })
     });
     json!({
         "actions": actions.collect::<Value>(),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use clap::builder::styling::{AnsiColor, Style};
 
-use super::write_chosen;
+use super::write_floats;
 use crate::input::count;
 use crate::plan::{Optimality, Plan};
 
@@ -24,7 +24,7 @@ pub fn write(out: &mut dyn Write, plan: &Plan, colour: bool) -> io::Result<()> {
 pub fn write_steps(out: &mut dyn Write, plan: &Plan, colour: bool) -> io::Result<()> {
     let (heading, faint) =
         (paint(AnsiColor::Cyan.on_default(), colour), paint(Style::new().dimmed(), colour));
-    write_chosen(out, plan)?;
+    write_floats(out, plan)?;
     for (number, step) in (1..).zip(&plan.steps) {
         writeln!(out, "{heading}; step {number}{heading:#}")?;
         step.actions.iter().try_for_each(|action| writeln!(out, "{action}"))?;
@@ -40,11 +40,19 @@ pub fn write_steps(out: &mut dyn Write, plan: &Plan, colour: bool) -> io::Result
     Ok(())
 }
 
-/// Claims only what was proved.
+fn size(plan: &Plan, remark_on_steps: &str) -> String {
+    let (steps, actions) = (count(plan.steps.len(), "step"), count(plan.actions().count(), "action"));
+    format!("{steps}{remark_on_steps}, {actions}")
+}
+
+/// The plan's size and metric, with no claim about either.
+pub fn figures(plan: &Plan) -> String {
+    plan.metric.iter().fold(size(plan, ""), |size, metric| format!("{size}, {metric}"))
+}
+
+/// The same, with what was proved about them.
 pub fn summary(plan: &Plan) -> String {
-    let fewest = if plan.has_fewest_steps { " (fewest possible)" } else { "" };
-    let size =
-        format!("{}{fewest}, {}", count(plan.steps.len(), "step"), count(plan.actions().count(), "action"));
+    let size = size(plan, if plan.has_fewest_steps { " (fewest possible)" } else { "" });
     let Some(metric) = &plan.metric else { return size };
     let within = |horizon| format!("within {}", count(horizon, "step"));
     let claim = match metric.optimality {

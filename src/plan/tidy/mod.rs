@@ -6,8 +6,8 @@ mod needless;
 use crate::task::{GroundPlan, Run, Semantics, State, Task, eliminate, regroup};
 
 const ELIMINATION_TICKS: u64 = 10_000_000;
-/// Shrinking gets this many ticks for each action of the plan, up to the limit.
-const SHRINKING_TICKS: (u64, u64) = (2_000, 3_000_000);
+const SHRINKING_TICKS_PER_ACTION: u64 = 2_000;
+const MOST_SHRINKING_TICKS: u64 = 3_000_000;
 
 /// Removes needless actions. With `semantics` the plan's steps stay valid under them, and its metric
 /// gets no worse. Without, the plan is read as a sequence, and regrouped into `forall` steps.
@@ -18,7 +18,7 @@ pub fn tidy(task: &Task, plan: GroundPlan, semantics: Option<Semantics>) -> Grou
     let start = State::before(task, &plan);
     let runs = Run::join(plan.steps.into_iter().flatten().map(|occurrence| Run { occurrence, count: 1 }));
     let (runs, _) = eliminate(task, &start, runs, &task.goal, ELIMINATION_TICKS);
-    let budget = (SHRINKING_TICKS.0 * Run::total(&runs)).min(SHRINKING_TICKS.1);
+    let budget = (SHRINKING_TICKS_PER_ACTION * Run::total(&runs)).min(MOST_SHRINKING_TICKS);
     let runs = counts::shrink(task, &start, runs, budget);
     regroup(task, GroundPlan { steps: vec![Run::expand(&runs).collect()], chosen: plan.chosen })
 }
