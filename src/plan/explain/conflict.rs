@@ -92,10 +92,14 @@ pub fn minimal_conflict(
 
 /// Assumptions that cannot hold together, and whether the budget sufficed to prove each one needed.
 fn minimal_core(solver: &mut Solver, mut kept: Vec<Lit>, ticks: u64) -> Option<(FxHashSet<Lit>, bool)> {
-    let deadline = solver.statistics().ticks + ticks;
-    let mut solve = |assumptions: &[Lit]| match deadline.checked_sub(solver.statistics().ticks) {
-        Some(left) => (solver.solve(assumptions, left), solver.core().iter().copied().collect()),
-        None => (Answer::Unknown, FxHashSet::default()),
+    let mut deadline = solver.statistics().ticks + ticks;
+    let mut solve = |assumptions: &[Lit]| {
+        // The engine counts nothing for taking assumptions in, though it may be all that a call does.
+        deadline = deadline.saturating_sub(assumptions.len() as u64 / 4);
+        match deadline.checked_sub(solver.statistics().ticks) {
+            Some(left) => (solver.solve(assumptions, left), solver.core().iter().copied().collect()),
+            None => (Answer::Unknown, FxHashSet::default()),
+        }
     };
     let (Answer::Unsat, mut core) = solve(&kept) else { return None };
     let mut needed = 0;
