@@ -5,7 +5,7 @@
 
 use super::theory::Infimum;
 use super::{Answer, Solver};
-use crate::lcnf::{Direction, Lit, Model, NumVar, Objective};
+use crate::lcnf::{Direction, Lit, Model, NumVar, Objective, Optimum};
 use crate::num::{Constraint, Linear, Rational, Relation};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,12 +16,8 @@ pub enum Optimization {
     Improved,
     /// There is no solution at all.
     Infeasible,
-    /// No solution is better than [`Optimizer::best`].
-    Optimal,
-    /// Solutions come arbitrarily close to this value, but a strict bound keeps them from it.
-    NotAttained(Rational),
-    /// Solutions get better without limit.
-    Unbounded,
+    /// The search is over, and this is what holds of [`Optimizer::best`].
+    Finished(Optimum),
 }
 
 pub struct Optimizer {
@@ -52,7 +48,7 @@ impl Optimizer {
     /// Works for about `ticks`, or until the next better solution.
     pub fn advance(&mut self, solver: &mut Solver, ticks: u64) -> Optimization {
         if self.infimum == Some(Infimum::Unbounded) {
-            return Optimization::Unbounded;
+            return Optimization::Finished(Optimum::Unbounded);
         }
         solver.theory.set_objective(Some(&self.cost));
         let outcome = match (solver.search(&self.assumptions, self.bound, ticks, None), &self.infimum) {
@@ -61,9 +57,9 @@ impl Optimizer {
             (Answer::Unsat, None) => Optimization::Infeasible,
             (Answer::Unsat, Some(Infimum::Approached(cost))) => {
                 let is_minimized = self.objective.direction == Direction::Minimize;
-                Optimization::NotAttained(if is_minimized { cost.clone() } else { -cost })
+                Optimization::Finished(Optimum::Approached(if is_minimized { cost.clone() } else { -cost }))
             }
-            (Answer::Unsat, Some(_)) => Optimization::Optimal,
+            (Answer::Unsat, Some(_)) => Optimization::Finished(Optimum::Attained),
         };
         solver.theory.set_objective(None);
         outcome

@@ -39,9 +39,7 @@ impl Solver {
                 }
                 Optimization::Infeasible => return None,
                 Optimization::Improved => Optimum::Unproved,
-                Optimization::Optimal => Optimum::Attained,
-                Optimization::NotAttained(limit) => Optimum::Approached(limit),
-                Optimization::Unbounded => Optimum::Unbounded,
+                Optimization::Finished(optimum) => optimum,
             };
             let solution = Solution { model: optimizer.best()?.0.clone(), optimum: Some(optimum) };
             if solution.optimum != Some(Optimum::Unproved) {

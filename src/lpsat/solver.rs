@@ -67,6 +67,11 @@ impl Solver {
             mapped.extend(clause.iter().map(|&literal| self.engine_literal(literal)));
             self.cdcl.add_clause(&mut mapped);
         }
+        for link in self.theory.take_links() {
+            mapped.clear();
+            mapped.extend(link);
+            self.cdcl.add_clause(&mut mapped);
+        }
     }
 
     /// Gives each new variable an engine literal, and returns the triggers that were not merged.

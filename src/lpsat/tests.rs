@@ -8,7 +8,7 @@ use super::cdcl::Cdcl;
 use super::simplex::Arithmetic;
 use super::theory::{Check, Infimum, Theory};
 use super::{Answer, Optimization, Optimizer, Options, Solver};
-use crate::lcnf::{Direction, Formula, Lit, NumVar, Objective, Sort, Var};
+use crate::lcnf::{Direction, Formula, Lit, NumVar, Objective, Optimum, Sort, Var};
 use crate::num::{Constraint, Linear, Rational, Relation};
 
 const NUMERICS: u32 = 3;
@@ -201,9 +201,11 @@ fn optima_agree_with_enumeration() {
             .take(1000)
             .find(|outcome| !matches!(outcome, Optimization::Searching | Optimization::Improved))
         {
-            Some(Optimization::Optimal) => Some(Infimum::Attained(optimizer.best().unwrap().1.clone())),
-            Some(Optimization::NotAttained(value)) => Some(Infimum::Approached(value)),
-            Some(Optimization::Unbounded) => Some(Infimum::Unbounded),
+            Some(Optimization::Finished(Optimum::Attained)) => {
+                Some(Infimum::Attained(optimizer.best().unwrap().1.clone()))
+            }
+            Some(Optimization::Finished(Optimum::Approached(value))) => Some(Infimum::Approached(value)),
+            Some(Optimization::Finished(Optimum::Unbounded)) => Some(Infimum::Unbounded),
             other => {
                 assert_eq!(other, Some(Optimization::Infeasible), "seed {seed}");
                 None

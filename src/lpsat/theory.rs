@@ -47,6 +47,11 @@ pub trait Theory: Send {
     /// variable `fresh` if the atom is new. Called only at the root level.
     fn atom(&mut self, inequality: &Constraint<NumVar>, fresh: Var) -> Lit;
 
+    /// Valid binary clauses that link the atoms made since the last call to their neighbours.
+    fn take_links(&mut self) -> Vec<[Lit; 2]> {
+        Vec::new()
+    }
+
     /// Takes in what the trail gained since the last call, and may assign implied literals.
     /// Called only when the clauses imply nothing more: the papers' delayed commitment.
     fn propagate(&mut self, trail: &mut Trail, clause: &mut Vec<Lit>, ticks: u64) -> Check;

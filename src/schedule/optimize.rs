@@ -83,9 +83,7 @@ impl<'t> PlanOptimizer<'t> {
                 return Improvement::Better(unrolling.encoding.decode(model, horizon), value.clone());
             }
             Optimization::Infeasible => unreachable!("a plan within this horizon has been found"),
-            Optimization::Optimal => Optimum::Attained,
-            Optimization::NotAttained(limit) => Optimum::Approached(limit),
-            Optimization::Unbounded => Optimum::Unbounded,
+            Optimization::Finished(optimum) => optimum,
         };
         Improvement::Finished { optimum, horizon }
     }

@@ -61,8 +61,8 @@ impl Analysis {
         self.marked.push(variable);
     }
 
-    fn clear_marks(&mut self) {
-        for variable in self.marked.drain(..) {
+    fn clear_marks_from(&mut self, start: usize) {
+        for variable in self.marked.drain(start..) {
             self.marks[variable.index()] = Mark::Unseen;
         }
     }
@@ -81,9 +81,13 @@ impl Cdcl {
         self.resolve_to_first_uip(theory);
         let involved = self.analysis.marked.len();
         self.minimize_learnt(theory);
-        self.order.bump(&mut self.analysis.marked[..involved]);
         self.statistics.ticks += 4 * self.analysis.marked.len() as u64;
-        self.analysis.clear_marks();
+        self.analysis.clear_marks_from(involved);
+        if self.restarts.is_stable {
+            self.mark_reasons_of_learnt(theory);
+        }
+        self.order.bump(&mut self.analysis.marked);
+        self.analysis.clear_marks_from(0);
 
         let glue = self.analysis.levels.collect(&self.trail, &self.analysis.learnt[1..]);
         self.restarts.note_conflict(glue);
@@ -204,6 +208,19 @@ impl Cdcl {
         is_implied
     }
 
+    /// What forced the learnt clause's literals is likely to matter in the next conflicts too.
+    fn mark_reasons_of_learnt(&mut self, theory: &mut dyn Theory) {
+        for at in 1..self.analysis.learnt.len() {
+            self.push_antecedents(self.analysis.learnt[at].var(), theory);
+        }
+        while let Some(variable) = self.analysis.antecedents.pop().map(Lit::var) {
+            if self.trail.level_of(variable) > 0 && self.analysis.marks[variable.index()] == Mark::Unseen {
+                self.analysis.mark(variable, Mark::Covered);
+                self.statistics.ticks += 3;
+            }
+        }
+    }
+
     /// The decisions that make all of `falsified` false.
     pub(super) fn decisions_behind(&mut self, falsified: &[Lit], theory: &mut dyn Theory) -> Vec<Lit> {
         let mut decisions = Vec::new();
@@ -219,7 +236,7 @@ impl Cdcl {
             }
         }
         self.statistics.ticks += 2 * self.analysis.marked.len() as u64;
-        self.analysis.clear_marks();
+        self.analysis.clear_marks_from(0);
         decisions
     }
 }

@@ -33,6 +33,8 @@ pub struct Atoms {
     roles: Vec<Role>,
     /// For each column, its atoms by rising threshold.
     ladders: Vec<Vec<(Delta, Var)>>,
+    /// How many of `atoms` have been linked to their neighbours.
+    linked: usize,
 }
 
 impl Atoms {
@@ -59,6 +61,21 @@ impl Atoms {
     #[inline]
     pub fn ladder(&self, column: Column) -> &[(Delta, Var)] {
         &self.ladders[column as usize]
+    }
+
+    /// For each new atom, the clauses by which a lower threshold implies the next higher one.
+    pub fn take_links(&mut self) -> Vec<[Lit; 2]> {
+        let linked = std::mem::replace(&mut self.linked, self.atoms.len());
+        let mut links = Vec::new();
+        for atom in &self.atoms[linked..] {
+            let ladder = self.ladder(atom.column);
+            let at = ladder.partition_point(|rung| rung.0 < atom.limits[0]);
+            let is_old = |rung: &&(Delta, Var)| (self.positions[rung.1.index()] as usize) < linked;
+            let own = ladder[at].1.positive();
+            links.extend(ladder[..at].last().filter(is_old).map(|below| [!below.1.positive(), own]));
+            links.extend(ladder.get(at + 1).map(|above| [!own, above.1.positive()]));
+        }
+        links
     }
 
     /// The literal for a bound of `limit` on `side`; it is of the variable `fresh` if its atom is new.

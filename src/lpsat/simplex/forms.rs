@@ -3,7 +3,9 @@
 //! A form has coprime integer coefficients, the first of them positive. Multiples of one form thus
 //! share a slack, and a form over integers takes integer values.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Column, Row};
 use crate::num::Rational;
@@ -15,7 +17,8 @@ pub struct Forms {
     /// For each structural, the slacks whose form has it, with its coefficient there.
     occurrences: Vec<Row>,
     is_integer: Vec<bool>,
-    slacks: FxHashMap<Row, Column>,
+    /// By the hash of the definition, or the next free number after it.
+    slacks: FxHashMap<u64, Column>,
 }
 
 impl Forms {
@@ -57,15 +60,19 @@ impl Forms {
             let inverse = factor.inverse();
             terms.iter_mut().for_each(|term| term.1 *= &inverse);
         }
-        if let Some(&slack) = self.slacks.get(&terms) {
-            return (slack, factor);
+        let mut key = FxBuildHasher.hash_one(&terms);
+        while let Some(&slack) = self.slacks.get(&key) {
+            if *self.definition(slack) == terms {
+                return (slack, factor);
+            }
+            key = key.wrapping_add(1);
         }
         let slack = self.add_structural(terms.iter().all(|term| self.is_integer(term.0)));
         for (column, coefficient) in &terms {
             self.occurrences[*column as usize].push((slack, coefficient.clone()));
         }
-        self.definitions[slack as usize] = terms.clone();
-        self.slacks.insert(terms, slack);
+        self.definitions[slack as usize] = terms;
+        self.slacks.insert(key, slack);
         (slack, factor)
     }
 }

@@ -11,6 +11,7 @@ mod integers;
 mod intervals;
 mod minimize;
 mod point;
+mod pricing;
 mod tableau;
 
 pub use arithmetic::Arithmetic;

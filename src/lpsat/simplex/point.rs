@@ -4,9 +4,6 @@
 //! bounds; every basic column outside its bounds is among the suspects. Backtracking only loosens
 //! bounds, so it keeps both the basis and the point.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::bounds::{Bounds, Side};
 use super::delta::Delta;
 use super::forms::Forms;
@@ -17,7 +14,7 @@ use crate::num::Rational;
 
 #[derive(Default)]
 pub struct Suspects {
-    heap: BinaryHeap<Reverse<Column>>,
+    members: Vec<Column>,
     is_member: Vec<bool>,
 }
 
@@ -25,14 +22,19 @@ impl Suspects {
     #[inline]
     pub fn insert(&mut self, column: Column) {
         if !std::mem::replace(&mut self.is_member[column as usize], true) {
-            self.heap.push(Reverse(column));
+            self.members.push(column);
         }
     }
 
-    pub fn pop_smallest(&mut self) -> Option<Column> {
-        let Reverse(column) = self.heap.pop()?;
-        self.is_member[column as usize] = false;
-        Some(column)
+    #[inline]
+    pub fn members(&self) -> &[Column] {
+        &self.members
+    }
+
+    /// The last member takes its place.
+    #[inline]
+    pub fn remove_at(&mut self, position: usize) {
+        self.is_member[self.members.swap_remove(position) as usize] = false;
     }
 }
 

@@ -11,6 +11,8 @@ use crate::num::Rational;
 #[derive(Default)]
 pub struct Tableau {
     rows: Vec<Row>,
+    /// By basic structural, the sum of the squares of its row, unless the row has changed since.
+    squared_norms: Vec<Option<f64>>,
     is_basic: Vec<bool>,
     is_frozen: Vec<bool>,
     /// For each nonbasic column, the structurals whose row has it; with repeats and stale entries.
@@ -40,6 +42,7 @@ pub fn cost(value: &Rational) -> u64 {
 impl Tableau {
     pub fn add_column(&mut self, is_basic: bool) {
         self.rows.push(Row::new());
+        self.squared_norms.push(None);
         self.is_basic.push(is_basic);
         self.is_frozen.push(false);
         self.users.push(Vec::new());
@@ -74,6 +77,25 @@ impl Tableau {
         users.retain(|&user| {
             coefficient(&self.rows[user as usize], column).map(|rate| visit(user, rate)).is_some()
         });
+    }
+
+    /// The sum of the squares of a basic column's row; for a slack, as if no two terms' rows overlapped.
+    pub fn squared_norm(&mut self, column: Column, forms: &Forms) -> f64 {
+        let square = |entry: &(Column, Rational)| entry.1.to_f64() * entry.1.to_f64();
+        let itself = [(column, Rational::ONE)];
+        let terms = if forms.is_structural(column) { &itself[..] } else { forms.definition(column) };
+        self.ticks += terms.len() as u64 / 2;
+        let mut sum = f64::MIN_POSITIVE;
+        for term in terms {
+            let (at, ticks) = (term.0 as usize, &mut self.ticks);
+            let measure = || {
+                *ticks += self.rows[at].len() as u64 / 4;
+                self.rows[at].iter().map(square).sum()
+            };
+            sum += square(term)
+                * if self.is_basic[at] { *self.squared_norms[at].get_or_insert_with(measure) } else { 1.0 };
+        }
+        sum
     }
 
     /// Writes into `row` how `column` depends on the nonbasic columns.
@@ -126,6 +148,7 @@ impl Tableau {
         if forms.is_structural(entering) {
             row.iter().for_each(|entry| self.add_user(entry.0, entering));
             self.rows[entering as usize].append(row);
+            self.squared_norms[entering as usize] = None;
         }
         self.is_basic[leaving as usize] = false;
         self.is_basic[entering as usize] = true;
@@ -172,6 +195,7 @@ impl Tableau {
         }
         merged.extend(rest);
         self.rows[user as usize] = merged;
+        self.squared_norms[user as usize] = None;
         self.spare = old;
     }
 }

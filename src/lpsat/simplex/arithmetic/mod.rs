@@ -1,7 +1,12 @@
 //! The theory of linear arithmetic: feeds the trail to bound propagation and to the simplex.
 
+mod objective;
+mod splitting;
+
+use objective::Objective;
+
 use super::atoms::{Atoms, Role};
-use super::bounds::{Bounds, Side};
+use super::bounds::Side;
 use super::delta::Delta;
 use super::intervals::{Context, Intervals};
 use super::point::Simplex;
@@ -11,21 +16,6 @@ use crate::lpsat::cdcl::{Reason, Trail};
 use crate::lpsat::theory::{Check, FinalCheck, Infimum, Theory};
 use crate::lpsat::{Options, Statistics};
 use crate::num::{Constraint, Linear, Rational, Relation};
-
-const SPLITS_PER_CUT: u64 = 4;
-
-/// `factor * column + constant`, where a constant objective has no column.
-struct Objective {
-    scaled_column: Option<(Column, Rational)>,
-    constant: Rational,
-}
-
-impl Objective {
-    /// The side towards which the column makes the objective smaller.
-    fn goal(&self) -> Option<Side> {
-        self.scaled_column.as_ref().map(|(column, factor)| Side::new(*column, factor.is_negative()))
-    }
-}
 
 #[derive(Default)]
 pub struct Arithmetic {
@@ -127,72 +117,6 @@ impl Arithmetic {
             !trail.is_true(literal) || self.commit(literal, trail, clause)
         })
     }
-
-    /// Acts on a literal that the current point violates. An optional one that is true already was
-    /// unknown to the simplex until now.
-    fn enforce(&mut self, literal: Lit, trail: &Trail, clause: &mut Vec<Lit>) -> FinalCheck {
-        match self.commit(literal, trail, clause) {
-            true => FinalCheck::Recheck,
-            false => FinalCheck::Conflict,
-        }
-    }
-
-    fn cut(
-        &mut self,
-        column: Column,
-        trail: &Trail,
-        fresh: Var,
-        clause: &mut Vec<Lit>,
-    ) -> Option<FinalCheck> {
-        let mut lemma = vec![Lit::FALSE];
-        let (terms, limit) = self.simplex.gomory_cut(column, &mut lemma)?;
-        let (slack, factor) = self.column_for(terms);
-        lemma[0] = self.literal(
-            Side::new(slack, factor.is_negative()),
-            &(limit / factor).into(),
-            Role::Split,
-            fresh,
-        );
-        let value = if lemma[0].var() == fresh { None } else { trail.value(lemma[0]) };
-        if value == Some(true) {
-            return Some(self.enforce(lemma[0], trail, clause));
-        }
-        *clause = lemma;
-        Some(if value.is_none() { FinalCheck::Lemma } else { FinalCheck::Conflict })
-    }
-
-    /// `column <= floor` or `column >= floor + 1`, the nearer one first.
-    fn split(&mut self, column: Column, trail: &Trail, fresh: Var, clause: &mut Vec<Lit>) -> FinalCheck {
-        let value = self.simplex.value(column).clone();
-        let floor = value.floor();
-        let is_down = &value.real - &floor < Rational::fraction(1, 2);
-        let down = self.literal(Side::new(column, true), &floor.into(), Role::Split, fresh);
-        self.atoms.promote(!down, Role::Split);
-        match if down.var() == fresh { None } else { trail.value(down) } {
-            None => FinalCheck::Split(down.with_sign(is_down)),
-            Some(value) => self.enforce(down.with_sign(value), trail, clause),
-        }
-    }
-
-    /// Whether the objective falls without limit under the formula's own true triggers. With an
-    /// integer solution at hand, it then does so over the integers too.
-    fn is_unbounded_without_splits(&mut self, goal: Side, trail: &Trail) -> bool {
-        let mut required = Bounds::default();
-        (0..self.simplex.column_count()).for_each(|_| required.add_column());
-        for &literal in trail.literals() {
-            if let Some((side, limit)) = self.atoms.bound(literal)
-                && self.atoms.role(literal) == Role::Required
-                && required.is_tighter(side, limit)
-            {
-                required.push(side, limit.clone(), literal, 0);
-            }
-        }
-        let with_splits = std::mem::replace(&mut self.simplex.bounds, required);
-        let is_bounded = self.simplex.optimize(goal);
-        self.simplex.bounds = with_splits;
-        self.simplex.reestablish_invariants();
-        !is_bounded
-    }
 }
 
 impl Theory for Arithmetic {
@@ -217,6 +141,10 @@ impl Theory for Arithmetic {
         let literal = self.literal(side, &limit, Role::Required, fresh);
         self.newly_required.push(literal);
         literal
+    }
+
+    fn take_links(&mut self) -> Vec<[Lit; 2]> {
+        if self.propagates_bounds { self.atoms.take_links() } else { Vec::new() }
     }
 
     fn propagate(&mut self, trail: &mut Trail, clause: &mut Vec<Lit>, ticks: u64) -> Check {
@@ -258,37 +186,8 @@ impl Theory for Arithmetic {
     }
 
     fn final_check(&mut self, trail: &Trail, fresh: Var, clause: &mut Vec<Lit>) -> FinalCheck {
-        self.final_checks += 1;
-        let goal = self.objective.as_ref().and_then(Objective::goal);
-        if let Some(goal) = goal {
-            self.saw_unbounded |= !self.simplex.optimize(goal);
-        }
-        self.simplex.tableau.ticks += self.integers.len() as u64;
-        let mut fractional = Vec::new();
-        for &column in &self.integers {
-            if self.simplex.value(column).is_integer() {
-                continue;
-            }
-            self.simplex.load_row(column);
-            if self.simplex.fails_divisibility_test(column, clause) {
-                return FinalCheck::Conflict;
-            }
-            if goal.is_some() || !self.simplex.patch(column) {
-                fractional.push(column);
-            }
-        }
-        fractional.retain(|&column| !self.simplex.value(column).is_integer());
-        // The variable split least so far goes first, so that none is split for ever while others wait.
-        let Some(&column) = fractional.iter().min_by_key(|&&column| self.atoms.ladder(column).len()) else {
-            return FinalCheck::Satisfied;
-        };
-        if self.final_checks.is_multiple_of(SPLITS_PER_CUT) {
-            self.simplex.load_row(column);
-            if let Some(outcome) = self.cut(column, trail, fresh, clause) {
-                return outcome;
-            }
-        }
-        self.split(column, trail, fresh, clause)
+        let is_minimized = self.minimize();
+        self.make_integers_whole(!is_minimized, trail, fresh, clause)
     }
 
     fn values(&self) -> Vec<Rational> {
@@ -298,28 +197,11 @@ impl Theory for Arithmetic {
     }
 
     fn set_objective(&mut self, objective: Option<&Linear<NumVar>>) {
-        self.objective = objective.map(|objective| Objective {
-            scaled_column: objective
-                .as_constant()
-                .is_none()
-                .then(|| self.column_for(self.terms_of(objective))),
-            constant: objective.constant.clone(),
-        });
+        self.objective = objective.map(|expression| self.objective_for(expression));
     }
 
     fn infimum(&mut self, trail: &Trail) -> Option<Infimum> {
-        let objective = self.objective.as_ref()?;
-        let mut value = Delta::from(objective.constant.clone());
-        if let Some((column, factor)) = &objective.scaled_column {
-            value.add_product(factor, self.simplex.value(*column));
-        }
-        Some(match objective.goal() {
-            Some(goal) if self.saw_unbounded && self.is_unbounded_without_splits(goal, trail) => {
-                Infimum::Unbounded
-            }
-            _ if value.infinitesimal.is_zero() => Infimum::Attained(value.real),
-            _ => Infimum::Approached(value.real),
-        })
+        self.infimum_here(trail)
     }
 
     fn statistics(&self) -> Statistics {
