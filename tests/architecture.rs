@@ -13,7 +13,7 @@ const PIPELINE: [(&str, &[&str]); 15] = [
     ("solving", &["lpsat"]),
     ("dtp", &["lpsat"]),
     ("pddl", &["input"]),
-    ("task", &["lcnf"]),
+    ("task", &["num"]),
     ("ground", &["pddl", "task"]),
     ("lint", &["ground"]),
     ("encode", &["task", "lcnf"]),

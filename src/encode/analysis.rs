@@ -1,5 +1,7 @@
 //! All that the step encoding works out once, for every step and horizon.
 
+use std::sync::Arc;
+
 use super::exclusion::Exclusion;
 use super::switches::{Switch, Switches};
 use crate::task::{
@@ -30,7 +32,7 @@ pub struct Change<'t> {
 pub struct Analysis<'t> {
     pub task: &'t Task,
     pub semantics: Semantics,
-    pub invariants: Invariants,
+    pub invariants: Arc<Invariants>,
     /// By action: false if it is known never to apply.
     pub usable: Vec<bool>,
     pub switches: Switches,
@@ -43,14 +45,14 @@ pub struct Analysis<'t> {
 
 impl<'t> Analysis<'t> {
     pub fn of(task: &'t Task, semantics: Semantics) -> Self {
-        Self::new(task, semantics, &RelaxedGraph::saturated(task, semantics), Invariants::of(task))
+        Self::new(task, semantics, &RelaxedGraph::saturated(task, semantics), Invariants::of(task).into())
     }
 
     pub fn new(
         task: &'t Task,
         semantics: Semantics,
         saturated: &RelaxedGraph,
-        invariants: Invariants,
+        invariants: Arc<Invariants>,
     ) -> Self {
         let usable: Vec<_> = task
             .action_ids()

@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 
 use crate::lcnf::{Formula, Lit};
 
+/// Up to this many literals, a clause for each pair propagates faster than auxiliary variables do.
+const MOST_PAIRED: usize = 16;
+
 fn auxiliary(formula: &mut Formula, role: &str) -> Lit {
     let number = formula.boolean_count();
     formula.new_boolean(|| format!("{role}-{number}"))
@@ -13,7 +16,7 @@ fn auxiliary(formula: &mut Formula, role: &str) -> Lit {
 /// Chen's product encoding: the literals stand in a grid, each implies its row and its column, and
 /// at most one row and one column are true. It takes about `2n` clauses and `2 sqrt(n)` variables.
 pub fn at_most_one(formula: &mut Formula, literals: &[Lit]) {
-    if literals.len() <= 9 {
+    if literals.len() <= MOST_PAIRED {
         for [&first, &second] in literals.iter().array_combinations() {
             formula.add_clause([!first, !second]);
         }

@@ -41,6 +41,14 @@ pub trait Clausify {
         }
     }
 
+    /// Adds `fires <-> runs and condition`, for a conditional effect.
+    fn define_firing(&mut self, formula: &mut Formula, fires: Lit, runs: Lit, condition: &Condition) {
+        formula.add_clause([!fires, runs]);
+        self.require(formula, fires, condition);
+        let failures = self.failures(formula, condition);
+        formula.add_clause([!runs, fires].into_iter().chain(failures));
+    }
+
     /// A literal that implies the condition.
     fn witness(&mut self, formula: &mut Formula, condition: &Condition) -> Lit {
         match (&condition.facts[..], &condition.comparisons[..], &condition.disjunctions[..]) {

@@ -3,14 +3,15 @@
 //! A chain lists writers and readers of one variable, and forbids each reader together with any
 //! writer before it. For `exists` steps the links stand in the order of execution. For `forall`
 //! steps the pure writers come first and the pure readers last, so that one chain forbids every
-//! pair. Links are left out where the preconditions or the effects already exclude all partners.
+//! pair; an action that only needs a fact instead keeps it true through the step.
+//! Links are left out where the preconditions or the effects already exclude all partners.
 
 use itertools::Itertools;
 
 use super::compatibility::Compatibility;
 use super::disabling_graph::execution_order;
 use super::switches::{Switch, Switches};
-use crate::task::{Access, ActionId, Invariants, Semantics, Task};
+use crate::task::{Access, ActionId, FactId, FactLit, Invariants, Semantics, Task};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
@@ -27,6 +28,8 @@ pub struct Conflict {
 #[derive(Default)]
 pub struct Exclusion {
     pub chains: Vec<Vec<Link>>,
+    /// Each of these switches keeps the literal true through its step, and so needs no link for it.
+    pub held: Vec<(Switch, FactLit)>,
     /// The actions in an order in which those of one step can run.
     pub order: Vec<ActionId>,
     pub ticks: u64,
@@ -62,8 +65,15 @@ impl Exclusion {
                     .then(|| Conflict { writers: users(writes), readers: users(reads) })
             };
             let changes = [Access::Sets, Access::Influences];
-            disabling.extend(conflict(&[Access::Deletes], &[Access::NeedsTrue]));
-            disabling.extend(conflict(&[Access::Adds], &[Access::NeedsFalse]));
+            for (undoes, needs, value) in
+                [(Access::Deletes, Access::NeedsTrue, true), (Access::Adds, Access::NeedsFalse, false)]
+            {
+                let Some(mut conflict) = conflict(&[undoes], &[needs]) else { continue };
+                if semantics != Semantics::Exists && variable < task.facts.len() {
+                    builder.hold(FactLit::new(FactId(variable as u32), value), &mut conflict);
+                }
+                disabling.push(conflict);
+            }
             if semantics != Semantics::Simultaneous {
                 disabling.extend(conflict(&changes, &[Access::Reads]));
             }
@@ -84,6 +94,23 @@ impl Exclusion {
 }
 
 impl Builder<'_> {
+    /// Takes out the readers that need `literal` outright and never undo it. If it must still be true
+    /// after their step, the writers' effects exclude them, and unit propagation sees further too.
+    fn hold(&mut self, literal: FactLit, Conflict { writers, readers }: &mut Conflict) {
+        let (task, switches) = (self.task, self.switches);
+        if !writers.iter().all(|&writer| switches.effect(task, writer).facts.contains(&!literal)) {
+            return;
+        }
+        let only_needs = |reader: &mut Switch| {
+            let action = switches.action(*reader);
+            task.action(action).precondition.facts.contains(&literal)
+                && writers.binary_search_by_key(&action, |&writer| switches.action(writer)).is_err()
+        };
+        let mut holders = readers.extract_if(.., only_needs).collect();
+        self.keep_joinable(&mut holders, writers);
+        self.result.held.extend(holders.into_iter().map(|holder| (holder, literal)));
+    }
+
     /// The links by action; an action's reads come first, so that it does not exclude itself.
     fn links(&self, conflict: &Conflict) -> Vec<Link> {
         let readers = conflict.readers.iter().map(|&switch| Link { switch, writes: false });

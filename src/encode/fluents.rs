@@ -12,7 +12,7 @@ use super::analysis::Change;
 use super::moment::Moment;
 use crate::lcnf::{Formula, Lit, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational, Relation};
-use crate::task::{FluentId, Interval, Side, Update, UpdateKind};
+use crate::task::{FluentId, Interval, Region, Side, Update, UpdateKind};
 
 /// Updates that never fire together, and the amount by which they change their fluent.
 struct Slot<'t> {
@@ -87,31 +87,33 @@ impl<'t> Transition<'t> {
         }
     }
 
-    pub fn add_frame_axioms(&self, formula: &mut Formula) {
+    /// `region` holds the values before the step.
+    pub fn add_frame_axioms(&self, formula: &mut Formula, region: &Region) {
         let (direct, shared) = self.slots.split_first().expect("the first slot is always there");
         if shared.is_empty() {
-            return self.explain(formula, 0, direct);
+            return self.explain(formula, 0, direct, region);
         }
         let terms = shared.iter().flat_map(|slot| slot.amount.terms()).cloned().collect();
         let sum = Constraint::new(&self.difference, Relation::Equal, &Linear::new(terms, Rational::ZERO));
         let adds_up = formula.new_trigger(sum, || self.name("sum", 0));
         formula.add_clause(direct.updates.iter().map(|set| set.0).chain([adds_up]));
-        shared.iter().enumerate().for_each(|(number, slot)| self.explain(formula, number, slot));
+        shared.iter().enumerate().for_each(|(number, slot)| self.explain(formula, number, slot, region));
     }
 
     /// On each side, the amount passes zero only if an update that can do that fires, and never
-    /// passes the furthest of constant influences.
-    fn explain(&self, formula: &mut Formula, number: usize, slot: &Slot) {
+    /// passes the furthest that any can go.
+    fn explain(&self, formula: &mut Formula, number: usize, slot: &Slot, region: &Region) {
         for (side, role) in [(Side::High, "no-rise"), (Side::Low, "no-fall")] {
-            let amounts = slot.updates.iter().map(|&(switch, update)| {
-                (switch, update.value.as_constant().filter(|_| update.kind == UpdateKind::Influence))
-            });
-            let movers = amounts.filter(|(_, amount)| side.exceeds(*amount, Some(&Rational::ZERO)));
+            let amounts =
+                slot.updates.iter().map(|&(switch, update)| (switch, region.extreme(&update.change(), side)));
+            let movers = amounts.filter(|(_, amount)| side.exceeds(amount.as_ref(), Some(&Rational::ZERO)));
             let switches = movers.clone().map(|mover| mover.0);
             limit(formula, switches, &slot.amount, side, &Rational::ZERO, || self.name(role, number));
-            let furthest = movers.map(|mover| mover.1).reduce(|a, b| if side.exceeds(a, b) { a } else { b });
+            let furthest = movers
+                .map(|mover| mover.1)
+                .reduce(|a, b| if side.exceeds(a.as_ref(), b.as_ref()) { a } else { b });
             if let Some(furthest) = furthest.flatten() {
-                limit(formula, [], &slot.amount, side, furthest, || {
+                limit(formula, [], &slot.amount, side, &furthest, || {
                     self.name(&format!("{role}-beyond"), number)
                 });
             }
@@ -138,8 +140,6 @@ pub fn limit(
     bound: &Rational,
     name: impl FnOnce() -> String,
 ) {
-    let bound = Linear::constant(bound.clone());
-    let (low, high) = if side == Side::High { (value, &bound) } else { (&bound, value) };
-    let within = formula.new_trigger(Constraint::new(low, Relation::AtMost, high), name);
+    let within = formula.new_trigger(side.limit(value, bound), name);
     formula.add_clause(exceptions.into_iter().chain([within]));
 }

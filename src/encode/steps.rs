@@ -6,7 +6,7 @@
 //! preconditions   a@t -> precondition@t
 //! effects         e@t <-> a@t and condition@t        a@t -> l@t+1, e@t -> l@t+1 for their literals
 //! frame axioms    not l@t and l@t+1 -> some achiever of l at t
-//! mutex           no two switches that interfere
+//! mutex           no two switches that interfere; a@t -> l@t+1 if a needs l and leaves it alone
 //! invariants      at most one literal of each mutex group at t+1; each fluent within its interval
 //! ```
 //!
@@ -21,10 +21,10 @@ use super::clausify::Clausify;
 use super::fluents::Transition;
 use super::moment::Moment;
 use super::switches::Switch;
-use super::symbols::{ActionSymbol, SymbolTable};
+use super::symbols::{ActionSymbol, SymbolTable, leave_floats_open};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::Linear;
-use crate::task::{FactId, FactLit, FluentId, FluentKind, GroundPlan, RelaxedGraph, Semantics};
+use crate::task::{FactId, FactLit, FluentId, GroundPlan, RelaxedGraph, Semantics};
 
 /// The variables of one step.
 pub struct Step {
@@ -59,14 +59,7 @@ impl<'t> StepEncoding<'t> {
         });
         let facts = facts.collect();
         let mut values: Vec<_> = task.initial.values.iter().cloned().map(Linear::constant).collect();
-        let mut chosen = Vec::new();
-        for (id, fluent) in (0..).map(FluentId).zip(&task.fluents) {
-            if fluent.kind == FluentKind::Chosen {
-                let variable = formula.new_numeric(Sort::Real, || fluent.name.clone());
-                values[id.index()] = Linear::variable(variable);
-                chosen.push((id, variable));
-            }
-        }
+        let chosen = leave_floats_open(task, &mut values, formula);
         let graph = RelaxedGraph::new(task, analysis.semantics);
         let now = Moment { task, time: 0, facts, values, graph, tests: Default::default() };
         Self { analysis, steps: Vec::new(), now, chosen }
@@ -109,10 +102,12 @@ impl<'t> StepEncoding<'t> {
 
         begin(formula, "frame axioms");
         self.add_explanatory_frame_axioms(formula, &step.switches, &next);
-        transitions.iter().for_each(|transition| transition.add_frame_axioms(formula));
+        transitions
+            .iter()
+            .for_each(|transition| transition.add_frame_axioms(formula, &self.now.graph.region()));
 
         begin(formula, "mutex");
-        self.add_conflict_exclusion(formula, &step.switches);
+        self.add_conflict_exclusion(formula, &step.switches, &next);
 
         step.facts = std::mem::replace(&mut self.now.facts, next);
         self.now.time += 1;
@@ -158,10 +153,7 @@ impl<'t> StepEncoding<'t> {
                 continue;
             }
             let fires = formula.new_boolean(|| format!("when-{index}{}@{time}", task.action_name(action)));
-            formula.add_clause([!fires, runs]);
-            self.now.require(formula, fires, condition);
-            let failures = self.now.failures(formula, condition);
-            formula.add_clause([!runs, fires].into_iter().chain(failures));
+            self.now.define_firing(formula, fires, runs, condition);
             switches[switch.index()] = fires;
         }
     }
@@ -203,10 +195,16 @@ impl<'t> StepEncoding<'t> {
         }
     }
 
-    fn add_conflict_exclusion(&self, formula: &mut Formula, switches: &[Lit]) {
+    fn add_conflict_exclusion(&self, formula: &mut Formula, switches: &[Lit], next: &[Lit]) {
         if self.analysis.semantics == Semantics::Sequential {
             let actions = switches[..self.now.task.actions.len()].iter().copied();
             at_most_one(formula, &actions.filter(|&action| action != Lit::FALSE).collect::<Vec<_>>());
+        }
+        for &(switch, literal) in &self.analysis.exclusion.held {
+            let after = next[literal.fact().index()].with_sign(literal.is_positive());
+            if after != self.now.fact(literal) {
+                formula.add_clause([!switches[switch.index()], after]);
+            }
         }
         let mut live = Vec::new();
         for links in &self.analysis.exclusion.chains {

@@ -1,8 +1,8 @@
 //! The symbol table: which variables of a formula stand for the plan.
 
-use crate::lcnf::{Lit, Model, NumVar};
+use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::Linear;
-use crate::task::{ActionId, FluentId, GroundPlan, Occurrence};
+use crate::task::{ActionId, Fluent, FluentId, FluentKind, GroundPlan, Occurrence, Run, Task};
 
 #[derive(Clone, Debug)]
 pub struct ActionSymbol {
@@ -12,6 +12,33 @@ pub struct ActionSymbol {
     pub count: Option<Linear<NumVar>>,
     /// The values of its float parameters.
     pub arguments: Vec<Linear<NumVar>>,
+}
+
+impl ActionSymbol {
+    /// The uses of the action in `model`, if it runs.
+    pub fn run(&self, model: &Model) -> Option<Run> {
+        model.is_true(self.runs).then(|| {
+            let count = self.count.as_ref().map_or(Some(1), |count| model.evaluate(count).to_i64());
+            let arguments = self.arguments.iter().map(|argument| model.evaluate(argument)).collect();
+            let occurrence = Occurrence { action: self.action, arguments };
+            Run { occurrence, count: count.unwrap_or(0).max(0) as u64 }
+        })
+    }
+}
+
+/// Puts a variable into `values` for each `float` function whose value the solver picks, and lists them.
+pub fn leave_floats_open(
+    task: &Task,
+    values: &mut [Linear<NumVar>],
+    formula: &mut Formula,
+) -> Vec<(FluentId, NumVar)> {
+    let chosen = (0..).map(FluentId).zip(&task.fluents).filter(|entry| entry.1.kind == FluentKind::Chosen);
+    let with_variable = |(id, fluent): (FluentId, &Fluent)| {
+        let variable = formula.new_numeric(Sort::Real, || fluent.name.clone());
+        values[id.index()] = Linear::variable(variable);
+        (id, variable)
+    };
+    chosen.map(with_variable).collect()
 }
 
 #[derive(Clone, Debug, Default)]
@@ -25,16 +52,9 @@ pub struct SymbolTable {
 impl SymbolTable {
     /// The plan that `model` stands for, without its empty steps.
     pub fn decode(&self, model: &Model) -> GroundPlan {
-        let occurrences = |symbol: &ActionSymbol| {
-            let count = symbol.count.as_ref().map_or(Some(1), |count| model.evaluate(count).to_i64());
-            let arguments = symbol.arguments.iter().map(|argument| model.evaluate(argument)).collect();
-            std::iter::repeat_n(
-                Occurrence { action: symbol.action, arguments },
-                count.unwrap_or(0).max(0) as usize,
-            )
-        };
         let steps = self.steps.iter().map(|step| -> Vec<_> {
-            step.iter().filter(|symbol| model.is_true(symbol.runs)).flat_map(occurrences).collect()
+            let runs: Vec<_> = step.iter().filter_map(|symbol| symbol.run(model)).collect();
+            Run::expand(&runs).collect()
         });
         GroundPlan {
             steps: steps.filter(|step| !step.is_empty()).collect(),

@@ -3,12 +3,15 @@
 use itertools::Itertools;
 
 use super::cardinality::{at_most_one, chain};
-use super::{Analysis, translate};
+use super::{Analysis, translate, translate_patterns};
 use crate::ground::ground;
 use crate::lcnf::{Formula, Lit};
-use crate::lpsat::{Answer, Options, Solver};
+use crate::lpsat::{Answer, Options, Solver, Statistics};
 use crate::pddl::parse_text;
-use crate::task::{FluentId, GroundPlan, Occurrence, RelaxedGraph, Semantics, Side, Task, regroup};
+use crate::task::{
+    ActionId, FluentId, GroundPlan, Occurrence, RelaxedGraph, Semantics, SharedInvariants, Side, Task,
+    regroup,
+};
 
 fn task(declarations: &str, problem: &str) -> Task {
     let domain = format!("(define (domain d) (:requirements :adl :fluents) {declarations})");
@@ -116,4 +119,84 @@ fn regrouping_keeps_only_the_orders_that_matter() {
     let plan = regroup(&task, GroundPlan { steps, chosen: Vec::new() });
     let names = plan.steps.iter().map(|step| step.iter().map(|used| task.action_name(used.action)).join(""));
     assert_eq!(names.collect_vec(), ["(earn)(heat)", "(earn)(bake)", "(eat)"]);
+}
+
+/// The answer within a million ticks, and the work that it took.
+fn solved_briefly(formula: &Formula) -> (Answer, Statistics) {
+    let mut solver = Solver::new(&Options::default());
+    solver.load(formula);
+    (solver.solve(&[], 1_000_000), solver.statistics())
+}
+
+#[test]
+fn a_sum_of_changing_amounts_is_refuted_without_trying_each_choice() {
+    let task = task(
+        "(:functions (x) (speed))
+         (:action faster :precondition (< (speed) 3) :effect (increase (speed) 1))
+         (:action slower :precondition (> (speed) 1) :effect (decrease (speed) 1))
+         (:action go :effect (increase (x) (speed)))",
+        "(:init (= (x) 0) (= (speed) 1)) (:goal (> (x) 756))",
+    );
+    // Each step goes at most 63 times, at a speed of at most 3.
+    let answers = [4, 5].map(|steps| {
+        let mut formula = Formula::default();
+        translate_patterns(&task, steps, &mut formula);
+        solved_briefly(&formula).0
+    });
+    assert_eq!(answers, [Answer::Unsat, Answer::Sat]);
+}
+
+#[test]
+fn a_flow_through_many_steps_takes_few_pivots() {
+    let each = |text: &dyn Fn(usize, usize) -> String| (0..8).map(|at| text(at, (at + 1) % 8)).join(" ");
+    let task = task(
+        "(:predicates (pipe ?from ?to)) (:functions (level ?tank))
+         (:action pour :parameters (?from ?to) :precondition (and (pipe ?from ?to) (>= (level ?from) 4))
+           :effect (and (decrease (level ?from) 4) (increase (level ?to) 2)))
+         (:action drip :parameters (?from ?to) :precondition (and (pipe ?from ?to) (>= (level ?from) 1))
+           :effect (and (decrease (level ?from) 1) (increase (level ?to) 1)))",
+        &format!(
+            "(:objects {}) (:init {} {}) (:goal (and {}))",
+            each(&|at, _| format!("t{at}")),
+            each(&|at, next| format!("(pipe t{at} t{next}) (pipe t{next} t{at})")),
+            each(&|at, _| format!("(= (level t{at}) {})", if at == 0 { 900 } else { 0 })),
+            each(&|at, _| format!("(>= (level t{at}) {})", 90 + at)),
+        ),
+    );
+    let mut formula = Formula::default();
+    translate_patterns(&task, 8, &mut formula);
+    let (answer, work) = solved_briefly(&formula);
+    assert!(answer == Answer::Sat && work.pivots < 150, "{answer:?} after {} pivots", work.pivots);
+}
+
+#[test]
+fn an_action_that_only_needs_a_fact_holds_it_instead_of_joining_a_chain() {
+    let task = rooms(5);
+    let Analysis { exclusion, .. } = Analysis::of(&task, Semantics::Forall);
+    let holders = exclusion.held.iter().map(|held| task.action_name(ActionId(held.0.0)));
+    assert_eq!(holders.filter(|name| name.starts_with("(light ")).count(), 5);
+    let mut linked = exclusion.chains.iter().flatten().map(|link| task.action_name(ActionId(link.switch.0)));
+    assert!(linked.all(|name| name.starts_with("(go ")));
+}
+
+#[test]
+fn shared_invariants_cost_the_same_whoever_worked_them_out() {
+    let task = rooms(12);
+    let charges = |mut invariants: SharedInvariants| {
+        let mut charges = Vec::new();
+        loop {
+            let (result, ticks) = invariants.advance(70);
+            charges.push(ticks);
+            if result.is_some() {
+                return charges;
+            }
+        }
+    };
+    let alone = charges(SharedInvariants::new(&task));
+    assert!(alone.len() > 5);
+    for head_start in [1, 100, 333, u64::MAX] {
+        let shared = SharedInvariants::new(&task);
+        shared.clone().advance(head_start);
+        assert_eq!(charges(shared), alone);
+    }
 }

@@ -1,7 +1,7 @@
 //! The LCNF formula. A true trigger asserts its constraint; a false one asserts nothing.
 
 use super::{Lit, NumVar, Var};
-use crate::num::{Constraint, Direction, Linear};
+use crate::num::{Constraint, Direction, Linear, Rational};
 
 /// The values that a numeric variable ranges over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,6 +129,14 @@ impl Formula {
     /// The sort of each numeric variable.
     pub fn sorts(&self) -> &[Sort] {
         &self.sorts
+    }
+
+    /// Whether the expression is sure to be a whole number.
+    pub fn is_integral(&self, expression: &Linear<NumVar>) -> bool {
+        let is_whole = |(variable, factor): &(NumVar, Rational)| {
+            factor.is_integer() && self.sorts[variable.index()] == Sort::Integer
+        };
+        expression.constant.is_integer() && expression.terms().iter().all(is_whole)
     }
 
     pub fn clause_count(&self) -> usize {

@@ -4,25 +4,33 @@ use std::cmp::Ordering;
 use std::ops::{Add, Neg, Sub};
 
 use itertools::{EitherOrBoth, Itertools};
+use smallvec::{SmallVec, smallvec};
 
 use super::Rational;
+
+/// Most expressions are this short, and then take no allocation.
+type Terms<V> = SmallVec<[(V, Rational); 2]>;
 
 /// `sum of coefficient * variable + constant`. Terms are sorted by variable, and none is zero.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Linear<V> {
-    terms: Vec<(V, Rational)>,
+    terms: Terms<V>,
     pub constant: Rational,
 }
 
 impl<V> Default for Linear<V> {
     fn default() -> Self {
-        Self { terms: Vec::new(), constant: Rational::ZERO }
+        Self { terms: Terms::new(), constant: Rational::ZERO }
     }
 }
 
 impl<V: Copy + Ord> Linear<V> {
     /// From terms in any order; repeated variables add up.
-    pub fn new(mut terms: Vec<(V, Rational)>, constant: Rational) -> Self {
+    pub fn new(terms: Vec<(V, Rational)>, constant: Rational) -> Self {
+        Self::merging(Terms::from_vec(terms), constant)
+    }
+
+    fn merging(mut terms: Terms<V>, constant: Rational) -> Self {
         terms.sort_by_key(|term| term.0);
         terms.dedup_by(|later, kept| {
             let same = later.0 == kept.0;
@@ -36,11 +44,11 @@ impl<V: Copy + Ord> Linear<V> {
     }
 
     pub fn constant(constant: Rational) -> Self {
-        Self { terms: Vec::new(), constant }
+        Self { terms: Terms::new(), constant }
     }
 
     pub fn variable(variable: V) -> Self {
-        Self { terms: vec![(variable, Rational::ONE)], constant: Rational::ZERO }
+        Self { terms: smallvec![(variable, Rational::ONE)], constant: Rational::ZERO }
     }
 
     pub fn terms(&self) -> &[(V, Rational)] {
@@ -65,7 +73,7 @@ impl<V: Copy + Ord> Linear<V> {
 
     /// `self + factor * other`.
     pub fn plus_scaled(&self, other: &Self, factor: &Rational) -> Self {
-        let mut terms = Vec::with_capacity(self.terms.len() + other.terms.len());
+        let mut terms = Terms::with_capacity(self.terms.len() + other.terms.len());
         for pair in self.terms.iter().merge_join_by(&other.terms, |a, b| a.0.cmp(&b.0)) {
             let term = match pair {
                 EitherOrBoth::Left(own) => own.clone(),
@@ -89,14 +97,14 @@ impl<V: Copy + Ord> Linear<V> {
 
     /// Replaces each variable by an expression over other variables.
     pub fn substitute<'a, W: Copy + Ord + 'a>(&self, image: impl Fn(V) -> &'a Linear<W>) -> Linear<W> {
-        let mut terms = Vec::new();
+        let mut terms = Terms::new();
         let mut constant = self.constant.clone();
         for (variable, factor) in &self.terms {
             let replacement = image(*variable);
             terms.extend(replacement.terms.iter().map(|(inner, weight)| (*inner, weight * factor)));
             constant.add_product(&replacement.constant, factor);
         }
-        Linear::new(terms, constant)
+        Linear::merging(terms, constant)
     }
 }
 

@@ -6,7 +6,7 @@ use super::race::{Finish, Runner, race};
 use super::stages::{Approach, PatternSearch};
 use super::{StepSearch, StepSettings};
 use crate::lpsat::{Options, Statistics};
-use crate::task::{Semantics, Task};
+use crate::task::{Semantics, SharedInvariants, Task};
 
 /// The plan is a valid sequence of actions, and the same for any number of `threads`.
 pub fn portfolio(
@@ -16,12 +16,15 @@ pub fn portfolio(
     threads: usize,
     goes_on: &(dyn Fn(Statistics) -> bool + Sync),
 ) -> Finish {
-    let guide = OnceLock::new();
+    let (guide, invariants) = (OnceLock::new(), SharedInvariants::new(task));
     let patterns = |approach, share| Runner {
-        strategy: Box::new(PatternSearch::new(task, &guide, approach, options.clone())),
+        strategy: Box::new(PatternSearch::new(invariants.clone(), &guide, approach, options.clone())),
         share,
     };
-    let steps = |settings, share| Runner { strategy: Box::new(StepSearch::new(task, settings)), share };
+    let steps = |settings, share| Runner {
+        strategy: Box::new(StepSearch::sharing(invariants.clone(), settings)),
+        share,
+    };
     // Patterns do best where there are numbers to roll, and the step encoding where there are none.
     let [staged, widening, plain, exists] = if task.fluents.is_empty() { [8, 1, 1, 6] } else { [8, 3, 3, 2] };
     let runners = vec![

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::meter::Meter;
 use crate::encode::Analysis;
-use crate::task::{InvariantSynthesis, RelaxedGraph, Semantics, Task};
+use crate::task::{Invariants, RelaxedGraph, Semantics, SharedInvariants};
 
 pub enum Prepared<'t> {
     NotYet,
@@ -13,44 +13,43 @@ pub enum Prepared<'t> {
 }
 
 pub struct Preparation<'t> {
-    task: &'t Task,
     semantics: Semantics,
-    underway: Option<Box<(RelaxedGraph<'t>, InvariantSynthesis<'t>)>>,
+    synthesis: SharedInvariants<'t>,
+    graph: Option<RelaxedGraph<'t>>,
+    invariants: Option<Arc<Invariants>>,
 }
 
 impl<'t> Preparation<'t> {
-    pub fn new(task: &'t Task, semantics: Semantics) -> Self {
-        Self { task, semantics, underway: None }
+    pub fn new(synthesis: SharedInvariants<'t>, semantics: Semantics) -> Self {
+        Self { semantics, synthesis, graph: None, invariants: None }
     }
 
+    /// Does the next piece of work, if the meter can pay for it.
     pub fn advance(&mut self, meter: &mut Meter) -> Prepared<'t> {
-        let (task, actions) = (self.task, self.task.actions.len() as u64);
-        if self.underway.is_none() {
-            if !meter.affords(50 * actions) {
-                return Prepared::NotYet;
+        let task = self.synthesis.task;
+        let actions = task.actions.len() as u64;
+        let mut is_reachable = true;
+        match (&self.graph, &self.invariants) {
+            (None, _) if meter.affords(50 * actions) => {
+                let graph = self.graph.insert(RelaxedGraph::saturated(task, self.semantics));
+                meter.charge(graph.ticks + 20 * actions);
+                is_reachable = graph.admits(&task.goal);
             }
-            let graph = RelaxedGraph::saturated(task, self.semantics);
-            meter.charge(graph.ticks + 20 * actions);
-            if !graph.admits(&task.goal) {
-                return Prepared::Unsolvable;
+            (Some(_), None) => {
+                let (invariants, ticks) = self.synthesis.advance(meter.left());
+                meter.charge(ticks);
+                is_reachable = invariants.as_ref().is_none_or(|invariants| invariants.admits(&task.goal));
+                self.invariants = invariants;
             }
-            self.underway = Some(Box::new((graph, InvariantSynthesis::new(task))));
+            (Some(graph), Some(invariants)) if meter.affords(200 * actions) => {
+                let analysis = Analysis::new(task, self.semantics, graph, Arc::clone(invariants));
+                meter.charge(analysis.exclusion.ticks + 6 * task.size());
+                let (groups, chains) = (invariants.groups().count(), analysis.exclusion.chains.len());
+                tracing::debug!("analysis: {groups} mutex groups, {chains} exclusion chains");
+                return Prepared::Ready(Arc::new(analysis));
+            }
+            _ => {}
         }
-        let finished = self.underway.take_if(|underway| {
-            let (is_fixpoint, ticks) = underway.1.advance(meter.left());
-            meter.charge(ticks);
-            is_fixpoint && meter.affords(200 * actions)
-        });
-        let Some((graph, synthesis)) = finished.map(|underway| *underway) else { return Prepared::NotYet };
-        let invariants = synthesis.finish();
-        meter.charge(invariants.ticks);
-        if !invariants.admits(&task.goal) {
-            return Prepared::Unsolvable;
-        }
-        let analysis = Analysis::new(task, self.semantics, &graph, invariants);
-        meter.charge(analysis.exclusion.ticks + 6 * task.size());
-        let (groups, chains) = (analysis.invariants.groups().count(), analysis.exclusion.chains.len());
-        tracing::debug!("analysis: {groups} mutex groups, {chains} exclusion chains");
-        Prepared::Ready(Arc::new(analysis))
+        if is_reachable { Prepared::NotYet } else { Prepared::Unsolvable }
     }
 }

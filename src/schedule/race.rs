@@ -8,10 +8,12 @@
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::{Progress, Strategy};
+use crate::input::limits::STACK_BYTES;
 use crate::lpsat::Statistics;
 
-/// A slice is this long on the clock at least, and at most; in between it is a tenth of the time so far.
-const SLICE_RANGE: (u64, u64) = (2_000, 300_000);
+/// Between these lengths on the clock, a slice is a tenth of the time so far.
+const SHORTEST_SLICE: u64 = 2_000;
+const LONGEST_SLICE: u64 = 300_000;
 
 pub struct Runner<'s> {
     pub strategy: Box<dyn Strategy + 's>,
@@ -20,7 +22,7 @@ pub struct Runner<'s> {
 }
 
 /// A time on a runner's clock, with the runner's position to break ties.
-type Moment = (u64, usize);
+type Reading = (u64, usize);
 
 struct Track<'s> {
     /// `None` while a thread has the runner.
@@ -28,7 +30,7 @@ struct Track<'s> {
     /// `None` once the runner has finished.
     clocks: Vec<Option<u64>>,
     statistics: Vec<Statistics>,
-    verdict: Option<(Moment, Progress)>,
+    verdict: Option<(Reading, Progress)>,
     is_abandoned: bool,
 }
 
@@ -41,10 +43,10 @@ pub struct Finish {
 
 impl Track<'_> {
     /// The runners that could still win.
-    fn contenders(&self) -> impl Iterator<Item = Moment> {
-        let moments = self.clocks.iter().enumerate().filter_map(|(index, clock)| Some(((*clock)?, index)));
-        moments.filter(|moment| {
-            !self.is_abandoned && self.verdict.as_ref().is_none_or(|verdict| *moment < verdict.0)
+    fn contenders(&self) -> impl Iterator<Item = Reading> {
+        let readings = self.clocks.iter().enumerate().filter_map(|(index, clock)| Some(((*clock)?, index)));
+        readings.filter(|reading| {
+            !self.is_abandoned && self.verdict.as_ref().is_none_or(|verdict| *reading < verdict.0)
         })
     }
 }
@@ -74,8 +76,8 @@ impl<'s> Race<'s> {
         let _departure = Departure(self);
         let mut track = self.lock();
         while track.contenders().next().is_some() {
-            let Some(moment @ (clock, index)) =
-                track.contenders().filter(|moment| track.runners[moment.1].is_some()).min()
+            let Some(reading @ (clock, index)) =
+                track.contenders().filter(|reading| track.runners[reading.1].is_some()).min()
             else {
                 track = self.changed.wait(track).unwrap_or_else(PoisonError::into_inner);
                 continue;
@@ -86,16 +88,16 @@ impl<'s> Race<'s> {
             let mut runner = track.runners[index].take().expect("the runner is free");
             drop(track);
             let (progress, spent) =
-                runner.strategy.advance((clock / 10).clamp(SLICE_RANGE.0, SLICE_RANGE.1) * runner.share);
+                runner.strategy.advance((clock / 10).clamp(SHORTEST_SLICE, LONGEST_SLICE) * runner.share);
             track = self.lock();
             track.clocks[index] =
                 matches!(progress, Progress::Searching).then(|| clock + spent / runner.share + 1);
             track.statistics[index] = runner.strategy.statistics();
             track.runners[index] = Some(runner);
             if matches!(progress, Progress::Found(_) | Progress::Unsolvable)
-                && track.verdict.as_ref().is_none_or(|other| moment < other.0)
+                && track.verdict.as_ref().is_none_or(|other| reading < other.0)
             {
-                track.verdict = Some((moment, progress));
+                track.verdict = Some((reading, progress));
             }
             self.changed.notify_all();
         }
@@ -115,13 +117,13 @@ pub fn race(runners: Vec<Runner>, threads: usize, goes_on: &(dyn Fn(Statistics) 
     };
     let race = Race { track: Mutex::new(track), changed: Condvar::new() };
     // Most small tasks are done before a thread would have started.
-    race.work(|clock, _| clock < 10 * SLICE_RANGE.0);
+    race.work(|clock, _| clock < 10 * SHORTEST_SLICE);
     if race.lock().contenders().next().is_some() {
         std::thread::scope(|scope| {
             for _ in 0..helpers {
                 // Without the thread the race is only slower.
                 _ = std::thread::Builder::new()
-                    .stack_size(64 << 20)
+                    .stack_size(STACK_BYTES)
                     .spawn_scoped(scope, || race.work(|_, work| goes_on(work)));
             }
             race.work(|_, work| goes_on(work));

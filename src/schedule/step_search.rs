@@ -10,7 +10,7 @@
 
 use std::sync::Arc;
 
-use super::goal_branching::{Agenda, GoalBranching};
+use super::goal_branching::{GoalBranching, Memo};
 use super::horizons::{Horizons, Schedule};
 use super::meter::Meter;
 use super::preparation::{Preparation, Prepared};
@@ -19,7 +19,7 @@ use super::{Progress, Strategy};
 use crate::encode::Analysis;
 use crate::lcnf::Lit;
 use crate::lpsat::{Answer, Options, Statistics};
-use crate::task::{Semantics, Task};
+use crate::task::{Semantics, SharedInvariants, Task};
 
 /// A turn ends after this many conflicts, which are counted after every so many ticks.
 const TURN_CONFLICTS: u64 = 100;
@@ -99,7 +99,7 @@ pub struct StepSearch<'t> {
     preparation: Preparation<'t>,
     analysis: Option<Arc<Analysis<'t>>>,
     pub(super) shared: Option<Box<Unrolling<'t>>>,
-    agenda: Agenda<'t>,
+    memo: Memo<'t>,
     /// In ascending order.
     attempts: Vec<Attempt<'t>>,
     /// The horizon to open next and its share, unless the cap has been opened.
@@ -114,13 +114,17 @@ pub struct StepSearch<'t> {
 impl<'t> StepSearch<'t> {
     /// Does no work yet.
     pub fn new(task: &'t Task, settings: StepSettings) -> Self {
+        Self::sharing(SharedInvariants::new(task), settings)
+    }
+
+    pub(super) fn sharing(invariants: SharedInvariants<'t>, settings: StepSettings) -> Self {
         Self {
             horizons: Horizons::of(settings.schedule),
             meter: Meter::default(),
-            preparation: Preparation::new(task, settings.semantics),
+            preparation: Preparation::new(invariants, settings.semantics),
             analysis: None,
             shared: None,
-            agenda: Agenda::default(),
+            memo: Memo::default(),
             attempts: Vec::new(),
             upcoming: Some((0, 1.0)),
             turn: None,
@@ -197,11 +201,9 @@ impl<'t> StepSearch<'t> {
             (solver.statistics(), attempt.horizon, self.meter.left().min(TURN_TICKS));
         let answer = match self.settings.heuristic {
             Heuristic::Vsids => solver.solve(&[goal], ticks),
-            Heuristic::Goal => solver.solve_with(
-                &[goal],
-                ticks,
-                &mut GoalBranching::new(encoding, horizon, &mut self.agenda),
-            ),
+            Heuristic::Goal => {
+                solver.solve_with(&[goal], ticks, &mut GoalBranching::new(encoding, horizon, &mut self.memo))
+            }
         };
         let probes =
             answer == Answer::Unsat && looks_for_dead_ends && horizon >= 8 && horizon.is_power_of_two();

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Comparison, Condition, Expression, FluentId, Task, UpdateKind};
-use crate::num::{Rational, Relation};
+use crate::num::{Constraint, Linear, Rational, Relation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -17,6 +17,13 @@ impl Side {
     /// This side of a term is reached at the returned side of its variable.
     fn through(self, coefficient: &Rational) -> Self {
         if coefficient.is_positive() == (self == Self::High) { Self::High } else { Self::Low }
+    }
+
+    /// The constraint that `value` does not pass `bound` on this side.
+    pub fn limit<V: Copy + Ord>(self, value: &Linear<V>, bound: &Rational) -> Constraint<V> {
+        let bound = Linear::constant(bound.clone());
+        let (low, high) = if self == Self::High { (value, &bound) } else { (&bound, value) };
+        Constraint::new(low, Relation::AtMost, high)
     }
 
     /// Whether `bound` lies further out on this side than `other`. `None` is infinite.
@@ -124,6 +131,10 @@ impl<'a> Region<'a> {
 
     pub fn extreme(&self, expression: &Expression, side: Side) -> Option<Rational> {
         self.extreme_without(None, expression, side)
+    }
+
+    pub fn range(&self, expression: &Expression) -> Interval {
+        Interval(Side::BOTH.map(|side| self.extreme(expression, side)))
     }
 
     fn extreme_without(

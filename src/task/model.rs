@@ -6,9 +6,10 @@
 //!   deleted, and a fluent that is set gets one value and no influence.
 //! - Within one [`Effect`] a fact or fluent occurs at most once.
 
+use std::borrow::Cow;
+
 use super::{State, Touch};
-use crate::lcnf::Direction;
-use crate::num::{Constraint, Linear};
+use crate::num::{Constraint, Direction, Linear};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -97,6 +98,16 @@ pub struct Update {
     pub fluent: FluentId,
     pub kind: UpdateKind,
     pub value: Expression,
+}
+
+impl Update {
+    /// By how much the update moves its fluent.
+    pub fn change(&self) -> Cow<'_, Expression> {
+        match self.kind {
+            UpdateKind::Influence => Cow::Borrowed(&self.value),
+            UpdateKind::Set => Cow::Owned(&self.value - &Expression::variable(self.fluent)),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

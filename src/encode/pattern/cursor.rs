@@ -5,9 +5,9 @@ use smallvec::SmallVec;
 use super::Term;
 use crate::encode::clausify::Clausify;
 use crate::lcnf::{Formula, Lit, NumVar, Sort};
-use crate::num::{Constraint, Linear, Rational, Relation};
+use crate::num::{Constraint, Linear, Relation};
 use crate::task::{
-    ActionId, Comparison, Condition, Expression, FactLit, FluentId, Interval, Side, State, Task,
+    ActionId, Comparison, Condition, Expression, FactLit, FluentId, Interval, Region, Side, State, Task,
 };
 
 /// A longer sum gets a variable of its own, which keeps the formula linear in the pattern's length.
@@ -62,6 +62,11 @@ impl<'t> Cursor<'t> {
         expression.substitute(|fluent| &self.values[fluent.index()])
     }
 
+    /// The values that `expression` can have in a reachable state.
+    pub fn range(&self, expression: &Expression) -> Interval {
+        Region::new(self.ranges, &[]).range(expression)
+    }
+
     fn trigger(&self, formula: &mut Formula, constraint: Constraint<NumVar>) -> Lit {
         let number = formula.boolean_count();
         formula.new_trigger(constraint, || format!("test-{number}@{}", self.place))
@@ -74,11 +79,7 @@ impl<'t> Cursor<'t> {
 
     /// A new variable for a value of `fluent`: an integer if all of `terms` are.
     pub fn variable_like(&self, formula: &mut Formula, terms: &[&Term], fluent: FluentId) -> Term {
-        let is_whole = |(variable, factor): &(NumVar, Rational)| {
-            factor.is_integer() && formula.sorts()[variable.index()] == Sort::Integer
-        };
-        let is_integer =
-            terms.iter().all(|term| term.constant.is_integer() && term.terms().iter().all(is_whole));
+        let is_integer = terms.iter().all(|term| formula.is_integral(term));
         Linear::variable(
             formula.new_numeric(if is_integer { Sort::Integer } else { Sort::Real }, || {
                 self.fluent_name(fluent)
@@ -96,10 +97,8 @@ impl<'t> Cursor<'t> {
             self.values[at] = variable;
         }
         for side in Side::BOTH {
-            if let Some(bound) = self.ranges[at].bound(side).cloned().map(Linear::constant) {
-                let (low, high) =
-                    if side == Side::Low { (&bound, &self.values[at]) } else { (&self.values[at], &bound) };
-                self.assert_if(formula, Lit::TRUE, Constraint::new(low, Relation::AtMost, high));
+            if let Some(bound) = self.ranges[at].bound(side) {
+                self.assert_if(formula, Lit::TRUE, side.limit(&self.values[at], bound));
             }
         }
     }

@@ -11,13 +11,11 @@ use cursor::Cursor;
 use smallvec::SmallVec;
 
 use super::clausify::Clausify;
-use super::{ActionSymbol, SymbolTable};
+use super::symbols::{ActionSymbol, SymbolTable, leave_floats_open};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational, Relation};
 use crate::task::support::{Estimate, Guide, Selection};
-use crate::task::{
-    ActionId, Condition, Expression, FluentId, FluentKind, Interval, Occurrence, Run, State, Task, UpdateKind,
-};
+use crate::task::{ActionId, Condition, Expression, FluentId, Interval, Run, Side, State, Task, UpdateKind};
 
 type Term = Linear<NumVar>;
 
@@ -50,12 +48,8 @@ impl<'t> PatternEncoding<'t> {
         formula: &mut Formula,
     ) -> Self {
         let mut encoding = Self { cursor: Cursor::new(task, start, ranges), symbols: SymbolTable::default() };
-        for (fluent, index) in task.fluents.iter().zip(0..) {
-            if fluent.kind == FluentKind::Chosen && !keeps_chosen {
-                let variable = formula.new_numeric(Sort::Real, || fluent.name.clone());
-                encoding.cursor.values[index as usize] = Linear::variable(variable);
-                encoding.symbols.chosen.push((FluentId(index), variable));
-            }
+        if !keeps_chosen {
+            encoding.symbols.chosen = leave_floats_open(task, &mut encoding.cursor.values, formula);
         }
         encoding
     }
@@ -90,15 +84,7 @@ impl<'t> PatternEncoding<'t> {
 
     /// The plan that `model` stands for, with repetitions left folded.
     pub fn runs(&self, model: &Model) -> Vec<Run> {
-        let symbols = self.symbols.steps.iter().flatten().filter(|symbol| model.is_true(symbol.runs));
-        Run::join(symbols.map(|symbol| {
-            let arguments = symbol.arguments.iter().map(|argument| model.evaluate(argument)).collect();
-            let count = symbol.count.as_ref().and_then(|count| model.evaluate(count).to_i64());
-            Run {
-                occurrence: Occurrence { action: symbol.action, arguments },
-                count: count.unwrap_or(1) as u64,
-            }
-        }))
+        Run::join(self.symbols.steps.iter().flatten().filter_map(|symbol| symbol.run(model)))
     }
 
     /// Gives no symbol if the action plainly cannot run here.
@@ -151,7 +137,12 @@ impl Cursor<'_> {
                     Some(change) => {
                         old.plus_scaled(count.get_or_insert_with(|| self.count(formula, fires, 1)), change)
                     }
-                    None => self.either(formula, fires, &new, &old, update.fluent),
+                    None => {
+                        // An earlier effect may have left the fluent between two states.
+                        let is_known = update.kind == UpdateKind::Influence || action.effects.len() == 1;
+                        let gap = if is_known { self.range(&update.change()) } else { Interval::default() };
+                        self.either(formula, fires, [&new, &old], &gap, update.fluent)
+                    }
                 };
             }
             own_count = own_count.or(count.filter(|_| fires == runs));
@@ -165,10 +156,7 @@ impl Cursor<'_> {
             return runs;
         }
         let fires = self.auxiliary(formula, "fires");
-        formula.add_clause([!fires, runs]);
-        self.require(formula, fires, condition);
-        let failures = self.failures(formula, condition);
-        formula.add_clause([!runs, fires].into_iter().chain(failures));
+        self.define_firing(formula, fires, runs, condition);
         fires
     }
 
@@ -187,18 +175,26 @@ impl Cursor<'_> {
         count
     }
 
-    /// A variable that equals `then` if `choice`, and else `otherwise`.
+    /// A variable that equals `then` if `choice`, and else `otherwise`; `then - otherwise` is in `gap`.
+    ///
+    /// If it is known which is larger, that the variable lies between them is stated outright. Without
+    /// this, refuting a sum of n such variables takes a conflict for each of the 2^n choices.
     fn either(
         &self,
         formula: &mut Formula,
         choice: Lit,
-        then: &Term,
-        otherwise: &Term,
+        [then, otherwise]: [&Term; 2],
+        gap: &Interval,
         fluent: FluentId,
     ) -> Term {
         let result = self.variable_like(formula, &[then, otherwise], fluent);
-        self.assert_if(formula, choice, Constraint::new(&result, Relation::Equal, then));
-        self.assert_if(formula, !choice, Constraint::new(&result, Relation::Equal, otherwise));
+        for (guard, distance) in [(choice, then - &result), (!choice, &result - otherwise)] {
+            for side in Side::BOTH {
+                let may_pass = side.exceeds(gap.bound(side), Some(&Rational::ZERO));
+                let guard = if may_pass { guard } else { Lit::TRUE };
+                self.assert_if(formula, guard, side.limit(&distance, &Rational::ZERO));
+            }
+        }
         result
     }
 }

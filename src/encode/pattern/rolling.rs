@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use crate::encode::clausify::Clausify;
 use crate::lcnf::{Formula, Lit};
 use crate::num::{Constraint, Linear, Rational};
-use crate::task::{Action, FluentId, UpdateKind};
+use crate::task::{Action, Expression, Update, UpdateKind};
 
 /// Longer runs take several places in the pattern.
 const MOST_REPETITIONS: i64 = 100_000;
@@ -20,7 +20,7 @@ impl Cursor<'_> {
         let effect = &action.effects[0];
         let influences = effect.updates.iter().filter(|update| update.kind == UpdateKind::Influence);
         let amounts: SmallVec<[_; 4]> =
-            influences.map(|update| (update.fluent, self.value(&update.value))).collect();
+            influences.clone().map(|update| (update.fluent, self.value(&update.value))).collect();
         let bits = match amounts.iter().all(|amount| amount.1.as_constant().is_some()) {
             true => Vec::new(),
             false => self.bits(formula, runs),
@@ -33,10 +33,8 @@ impl Cursor<'_> {
             .reduce(|sum, term| &sum + &term)
             .unwrap_or_else(|| self.count(formula, runs, MOST_REPETITIONS));
         let mut products = Vec::new();
-        let totals: SmallVec<[_; 4]> = amounts
-            .iter()
-            .map(|(fluent, amount)| self.times(formula, amount, &count, &bits, *fluent, &mut products))
-            .collect();
+        let totals: SmallVec<[_; 4]> =
+            influences.map(|update| self.times(formula, update, &count, &bits, &mut products)).collect();
 
         self.require_logic(formula, runs, &action.precondition);
         for test in &action.precondition.comparisons {
@@ -63,8 +61,8 @@ impl Cursor<'_> {
         }
         for update in effect.updates.iter().filter(|update| update.kind == UpdateKind::Set) {
             let at = update.fluent.index();
-            self.values[at] =
-                self.either(formula, runs, &self.value(&update.value), &self.values[at], update.fluent);
+            let (new, gap) = (self.value(&update.value), self.range(&update.change()));
+            self.values[at] = self.either(formula, runs, [&new, &self.values[at]], &gap, update.fluent);
         }
         count
     }
@@ -79,30 +77,31 @@ impl Cursor<'_> {
         bits
     }
 
-    /// `amount * count`, kept linear: each bit triggers its share of the product. `products` holds the
-    /// ones made so far, which amounts that are multiples of each other share.
+    /// The influence's amount times `count`, kept linear: each bit triggers its share of the product.
+    /// `products` holds the ones made so far, which amounts that are multiples of each other share.
     fn times(
         &self,
         formula: &mut Formula,
-        amount: &Term,
+        influence: &Update,
         count: &Term,
         bits: &[Lit],
-        fluent: FluentId,
-        products: &mut Vec<(Term, Term)>,
+        products: &mut Vec<(Expression, Term)>,
     ) -> Term {
-        let fixed_part = count.scaled(&amount.constant);
-        let Some((_, scale)) = amount.terms().first() else { return fixed_part };
+        let amount = &influence.value;
+        if let Some(amount) = self.value(amount).as_constant() {
+            return count.scaled(amount);
+        }
+        let scale = &amount.terms()[0].1;
         let unit = Linear::new(amount.terms().to_vec(), Rational::ZERO).scaled(&scale.inverse());
         let known = products.iter().position(|product| product.0 == unit).unwrap_or_else(|| {
+            let (value, range) = (self.value(&unit), self.range(&unit));
             let product = bits.iter().zip(0..).fold(Term::default(), |sum, (&bit, place)| {
-                sum.plus_scaled(
-                    &self.either(formula, bit, &unit, &Term::default(), fluent),
-                    &(1i64 << place).into(),
-                )
+                let share = self.either(formula, bit, [&value, &Term::default()], &range, influence.fluent);
+                sum.plus_scaled(&share, &(1i64 << place).into())
             });
             products.push((unit, product));
             products.len() - 1
         });
-        fixed_part.plus_scaled(&products[known].1, scale)
+        count.scaled(&amount.constant).plus_scaled(&products[known].1, scale)
     }
 }

@@ -115,14 +115,6 @@ pub struct Builder {
     defined: FxHashMap<Definition, NumVar>,
 }
 
-/// Whether the expression is whole in every model.
-pub fn is_integral(expression: &Linear<NumVar>, formula: &Formula) -> bool {
-    let whole = |(variable, weight): &(NumVar, Rational)| {
-        weight.is_integer() && formula.sorts()[variable.index()] == Sort::Integer
-    };
-    expression.constant.is_integer() && expression.terms().iter().all(whole)
-}
-
 fn boolean(value: Value) -> Result<Term, Misuse> {
     value.as_boolean().ok_or(Misuse::Takes("a Boolean where a number stands"))
 }
@@ -263,7 +255,7 @@ impl Builder {
         } else if condition == Term::FALSE {
             return otherwise.into();
         }
-        let whole = is_integral(&then, &self.formula) && is_integral(&otherwise, &self.formula);
+        let whole = self.formula.is_integral(&then) && self.formula.is_integral(&otherwise);
         let sort = if whole { Sort::Integer } else { Sort::Real };
         let (value, new) =
             self.variable(Definition::Ite(condition, then.clone(), otherwise.clone()), sort, "ite");
@@ -281,7 +273,7 @@ impl Builder {
         let value = value.finish();
         if let Some(constant) = value.as_constant() {
             return Sum::constant(constant.floor());
-        } else if is_integral(&value, &self.formula) {
+        } else if self.formula.is_integral(&value) {
             return value.into();
         }
         let (floor, new) = self.variable(Definition::Floor(value.clone()), Sort::Integer, "floor");

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use super::operators::is_integral;
 use super::terms::{Term, Value};
 use super::write::numeral;
 use super::{Query, Request, Script};
@@ -78,7 +77,7 @@ impl Script {
             Value::Boolean(term) => return ("Bool", holds(*term).to_string()),
             Value::Number(sum) => sum.clone().finish(),
         };
-        match is_integral(&expression, &self.formula) {
+        match self.formula.is_integral(&expression) {
             true => ("Int", numeral(&model.evaluate(&expression), Sort::Integer)),
             false => ("Real", numeral(&model.evaluate(&expression), Sort::Real)),
         }
@@ -86,7 +85,7 @@ impl Script {
 
     /// In the notation of Z3, with `oo` for infinity and `epsilon` for an infinitesimal.
     fn best_value(&self, objective: &Objective, optimum: &Optimum, model: &Model) -> String {
-        let sort = if is_integral(&objective.expression, &self.formula) { Sort::Integer } else { Sort::Real };
+        let sort = if self.formula.is_integral(&objective.expression) { Sort::Integer } else { Sort::Real };
         let value = numeral(&model.evaluate(&objective.expression), sort);
         match (optimum, objective.direction) {
             (Optimum::Attained, _) => value,

@@ -57,7 +57,7 @@ pub fn write(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn sort_of(expression: &Linear<NumVar>, formula: &Formula) -> Sort {
-    if super::operators::is_integral(expression, formula) { Sort::Integer } else { Sort::Real }
+    if formula.is_integral(expression) { Sort::Integer } else { Sort::Real }
 }
 
 fn logic(formula: &Formula) -> &'static str {

@@ -48,7 +48,7 @@ fn most_active<T: Copy>(
 
 /// What the heuristic remembers from one decision to the next.
 #[derive(Default)]
-pub struct Agenda<'t> {
+pub struct Memo<'t> {
     /// The horizon and the count of backtracks for which `goals` and `settled` hold.
     valid_for: Option<(usize, u64)>,
     /// The top-level goals that may lack support, the most urgent last.
@@ -68,18 +68,18 @@ pub struct Agenda<'t> {
 pub struct GoalBranching<'a, 't> {
     encoding: &'a StepEncoding<'t>,
     horizon: usize,
-    agenda: &'a mut Agenda<'t>,
+    memo: &'a mut Memo<'t>,
 }
 
 impl Branching for GoalBranching<'_, '_> {
     fn decide(&mut self, assignment: &mut Assignment) -> Option<Lit> {
         let now = Some((self.horizon, assignment.backtracks()));
-        if std::mem::replace(&mut self.agenda.valid_for, now) != now {
-            self.agenda.goals.clear();
-            self.agenda.settled = None;
+        if std::mem::replace(&mut self.memo.valid_for, now) != now {
+            self.memo.goals.clear();
+            self.memo.settled = None;
         }
-        if self.agenda.settled.is_none() {
-            self.agenda.forecast.clear();
+        if self.memo.settled.is_none() {
+            self.memo.forecast.clear();
             // Later decisions may have taken the support of goals that had some, so all are checked again.
             let action = self.support_goals(assignment).or_else(|| {
                 self.order_goals(assignment);
@@ -94,8 +94,8 @@ impl Branching for GoalBranching<'_, '_> {
 }
 
 impl<'a, 't> GoalBranching<'a, 't> {
-    pub fn new(encoding: &'a StepEncoding<'t>, horizon: usize, agenda: &'a mut Agenda<'t>) -> Self {
-        Self { encoding, horizon, agenda }
+    pub fn new(encoding: &'a StepEncoding<'t>, horizon: usize, memo: &'a mut Memo<'t>) -> Self {
+        Self { encoding, horizon, memo }
     }
 
     fn order_goals(&mut self, assignment: &mut Assignment) {
@@ -111,7 +111,7 @@ impl<'a, 't> GoalBranching<'a, 't> {
             (due, Reverse(activity.to_bits()))
         });
         goals.reverse();
-        self.agenda.goals = goals;
+        self.memo.goals = goals;
     }
 
     /// The time from which the subgoal is known to hold up to `time`.
@@ -126,27 +126,27 @@ impl<'a, 't> GoalBranching<'a, 't> {
 
     /// An action for the most urgent goal that lacks support.
     fn support_goals(&mut self, assignment: &mut Assignment) -> Option<Lit> {
-        self.agenda.pass += 1;
-        self.agenda.queue.clear();
-        self.agenda.pushed.clear();
-        self.agenda.candidates.clear();
-        while let Some(&goal) = self.agenda.goals.last() {
+        self.memo.pass += 1;
+        self.memo.queue.clear();
+        self.memo.pushed.clear();
+        self.memo.candidates.clear();
+        while let Some(&goal) = self.memo.goals.last() {
             self.push(goal, self.horizon, assignment);
             self.support(assignment);
             if let Some(action) =
-                most_active(self.agenda.candidates.iter().copied(), |entry| entry.0, assignment)
+                most_active(self.memo.candidates.iter().copied(), |entry| entry.0, assignment)
             {
                 return Some(action.0);
             }
-            self.agenda.goals.pop();
+            self.memo.goals.pop();
         }
         None
     }
 
     /// Works off the queue, and gathers candidates on the way.
     fn support(&mut self, assignment: &mut Assignment) {
-        while let Some(Reverse((_, index))) = self.agenda.queue.pop() {
-            let (subgoal, time) = self.agenda.pushed[index];
+        while let Some(Reverse((_, index))) = self.memo.queue.pop() {
+            let (subgoal, time) = self.memo.pushed[index];
             let supporter = match subgoal {
                 Subgoal::Fact(literal) => self.support_fact(literal, time, assignment),
                 Subgoal::Comparison(comparison) => self.support_comparison(comparison, time, assignment),
@@ -156,7 +156,7 @@ impl<'a, 't> GoalBranching<'a, 't> {
                 }
             };
             let Some((switch, time)) = supporter else { continue };
-            let (literal, candidates) = (self.encoding.switch_at(switch, time), &mut self.agenda.candidates);
+            let (literal, candidates) = (self.encoding.switch_at(switch, time), &mut self.memo.candidates);
             if assignment.value(literal).is_none() {
                 if candidates.first().is_some_and(|first| time > first.1) {
                     return;
@@ -206,7 +206,7 @@ impl<'a, 't> GoalBranching<'a, 't> {
 
     /// Whether this pass meets the literal for the first time.
     fn is_new(&mut self, literal: Lit) -> bool {
-        let Agenda { seen, pass, .. } = &mut *self.agenda;
+        let Memo { seen, pass, .. } = &mut *self.memo;
         if seen.len() <= literal.index() {
             seen.resize(literal.index() + 1, 0);
         }
@@ -222,8 +222,8 @@ impl<'a, 't> GoalBranching<'a, 't> {
         let due = self.due(subgoal, time, assignment);
         if due > 0 || !matches!(subgoal, Subgoal::Fact(_)) {
             assignment.spend(4);
-            self.agenda.queue.push(Reverse((due, self.agenda.pushed.len())));
-            self.agenda.pushed.push((subgoal, due));
+            self.memo.queue.push(Reverse((due, self.memo.pushed.len())));
+            self.memo.pushed.push((subgoal, due));
         }
     }
 
@@ -267,7 +267,7 @@ impl<'a, 't> GoalBranching<'a, 't> {
 
     /// Each open fact keeps the value that it had before, and each open switch is off.
     fn inertia(&mut self, assignment: &mut Assignment) -> Option<Lit> {
-        let (time, next) = self.agenda.settled.get_or_insert((0, 0));
+        let (time, next) = self.memo.settled.get_or_insert((0, 0));
         while let Some(step) = self.encoding.steps.get(*time) {
             let after =
                 self.encoding.steps.get(*time + 1).map_or(&self.encoding.now.facts, |later| &later.facts);

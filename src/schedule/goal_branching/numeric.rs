@@ -81,8 +81,8 @@ impl GoalBranching<'_, '_> {
         time: usize,
         assignment: &mut Assignment,
     ) -> bool {
-        self.agenda.forecast.extend_to(time, self.encoding, assignment);
-        remedy(comparison, &self.agenda.forecast.values[time]).is_some()
+        self.memo.forecast.extend_to(time, self.encoding, assignment);
+        remedy(comparison, &self.memo.forecast.values[time]).is_some()
     }
 
     /// Pushes the conditions of the chosen actions that change the comparison. If it still fails at
@@ -97,11 +97,11 @@ impl GoalBranching<'_, '_> {
         let changes = || {
             comparison.expression.variables().flat_map(|fluent| &encoding.analysis.changes[fluent.index()])
         };
-        self.agenda.forecast.extend_to(time, encoding, assignment);
+        self.memo.forecast.extend_to(time, encoding, assignment);
         let scan_ticks = 1 + changes().count() as u64 / 3;
         for earlier in 0..time {
             let (before, after) =
-                (&self.agenda.forecast.values[earlier], &self.agenda.forecast.values[earlier + 1]);
+                (&self.memo.forecast.values[earlier], &self.memo.forecast.values[earlier + 1]);
             assignment.spend(1);
             if comparison.expression.variables().any(|fluent| before[fluent.index()] != after[fluent.index()])
             {
@@ -113,7 +113,7 @@ impl GoalBranching<'_, '_> {
                 }
             }
         }
-        let values = &self.agenda.forecast.values;
+        let values = &self.memo.forecast.values;
         let direction = remedy(comparison, &values[time])?;
         let fails_since = (0..time)
             .rev()

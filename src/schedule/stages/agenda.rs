@@ -11,20 +11,15 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::task::support::{Guide, Need};
-use crate::task::{FactLit, InvariantSynthesis, Invariants, State};
+use crate::task::{FactLit, Invariants, SharedInvariants, State};
 
 /// Ordering is quadratic in the number of goals.
 const MOST_ORDERED_GOALS: usize = 1000;
 
-enum Analysis<'g> {
-    NotBegun,
-    Underway(Box<InvariantSynthesis<'g>>),
-    Done,
-}
-
 pub struct Agenda<'g> {
     guide: &'g Guide<'g>,
-    analysis: Analysis<'g>,
+    /// `None` once the orders are known, or if none are looked for.
+    synthesis: Option<SharedInvariants<'g>>,
     /// Spent on the analysis.
     pub ticks: u64,
     /// All goals, each after those that it waits for.
@@ -35,13 +30,12 @@ pub struct Agenda<'g> {
 }
 
 impl<'g> Agenda<'g> {
-    pub fn new(guide: &'g Guide<'g>) -> Self {
+    pub fn new(guide: &'g Guide<'g>, invariants: SharedInvariants<'g>) -> Self {
         let goals = guide.network.goals.len();
         let is_ordered = (2..=MOST_ORDERED_GOALS).contains(&guide.task.goal.facts.len());
-        let analysis = if is_ordered { Analysis::NotBegun } else { Analysis::Done };
         Self {
             guide,
-            analysis,
+            synthesis: is_ordered.then_some(invariants),
             ticks: 0,
             sequence: (0..goals).collect(),
             waits_for: vec![Vec::new(); goals],
@@ -50,23 +44,17 @@ impl<'g> Agenda<'g> {
     }
 
     pub fn is_analyzing(&self) -> bool {
-        !matches!(self.analysis, Analysis::Done)
+        self.synthesis.is_some()
     }
 
     /// Works on the orders for about `ticks`. Returns true when it has found some.
     pub fn analyze(&mut self, ticks: u64) -> bool {
-        let mut synthesis = match std::mem::replace(&mut self.analysis, Analysis::Done) {
-            Analysis::Underway(synthesis) => synthesis,
-            _ => Box::new(InvariantSynthesis::new(self.guide.task)),
-        };
-        let (is_fixpoint, spent) = synthesis.advance(ticks);
+        let Some(synthesis) = &mut self.synthesis else { return false };
+        let (invariants, spent) = synthesis.advance(ticks);
         self.ticks += spent + 1;
-        if !is_fixpoint {
-            self.analysis = Analysis::Underway(synthesis);
-            return false;
-        }
-        let invariants = synthesis.finish();
-        self.ticks += invariants.ticks + 5 * self.guide.task.goal.facts.len().pow(2) as u64;
+        let Some(invariants) = invariants else { return false };
+        self.synthesis = None;
+        self.ticks += 5 * self.guide.task.goal.facts.len().pow(2) as u64;
         self.order(&invariants);
         self.waits_for.iter().any(|earlier| !earlier.is_empty())
     }

@@ -17,7 +17,8 @@ const TURN_TICKS: u64 = 50_000;
 /// A formula has at most this many places for actions, which bounds its memory.
 const MOST_PLACES: usize = 60_000;
 /// The relaxed plans that the first lookahead chains, and the most that any does.
-const LOOKAHEAD_ROUNDS: (usize, usize) = (16, 100);
+const FIRST_LOOKAHEAD_ROUNDS: usize = 16;
+const MOST_LOOKAHEAD_ROUNDS: usize = 100;
 
 pub struct Ladder<'g> {
     guide: &'g Guide<'g>,
@@ -157,7 +158,7 @@ impl<'g> Ladder<'g> {
     fn look_ahead(&mut self, options: &Options) {
         let first = (self.lookaheads == 0).then_some(&self.estimate);
         let noise = self.noise.wrapping_mul(self.lookaheads).rotate_left(17);
-        let rounds = (LOOKAHEAD_ROUNDS.0 + 4 * self.lookaheads as usize).min(LOOKAHEAD_ROUNDS.1);
+        let rounds = (FIRST_LOOKAHEAD_ROUNDS + 4 * self.lookaheads as usize).min(MOST_LOOKAHEAD_ROUNDS);
         self.lookaheads += 1;
         let Lookahead { pattern, arrives, ticks } =
             Lookahead::new(self.guide, &self.start.state, first, &self.target.needs, rounds, noise);

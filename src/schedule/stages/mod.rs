@@ -23,7 +23,7 @@ use target::Target;
 use super::meter::Meter;
 use super::{Progress, Strategy};
 use crate::lpsat::{Options, Statistics};
-use crate::task::Task;
+use crate::task::SharedInvariants;
 use crate::task::support::{Estimate, Guide};
 
 /// Plans longer than this would not fit in memory once they are written out.
@@ -31,10 +31,13 @@ const MOST_ACTIONS: u64 = 20_000_000;
 /// Rolling can reach by sheer repetition what a few other actions would. A plan with more actions than
 /// this is held back, to give the other strategies a chance.
 const LONG_PLAN: u64 = 2_000;
-/// For how long: ticks for each further action, and at most.
-const LONG_PLAN_TICKS: (u64, u64) = (2_000, 30_000_000);
+/// The same where a value can grow geometrically, so that far shorter plans are likely.
+const LONG_PLAN_IF_COMPOUNDING: u64 = 30;
+const DELAY_PER_FURTHER_ACTION: u64 = 2_000;
+const LONGEST_DELAY: u64 = 30_000_000;
 /// A stage gets these ticks at first, and this many more for each link of the task's network.
-const FIRST_EFFORT: (u64, u64) = (2_000_000, 40);
+const FIRST_EFFORT: u64 = 2_000_000;
+const EFFORT_PER_LINK: u64 = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Approach {
@@ -47,7 +50,7 @@ pub enum Approach {
 }
 
 pub struct PatternSearch<'g> {
-    task: &'g Task,
+    invariants: SharedInvariants<'g>,
     /// Built by whichever search needs it first; each is charged for it.
     guide: &'g OnceLock<Guide<'g>>,
     approach: Approach,
@@ -58,8 +61,13 @@ pub struct PatternSearch<'g> {
 
 impl<'g> PatternSearch<'g> {
     /// Does no work yet.
-    pub fn new(task: &'g Task, guide: &'g OnceLock<Guide<'g>>, approach: Approach, options: Options) -> Self {
-        Self { task, guide, approach, options, meter: Meter::default(), stages: None }
+    pub fn new(
+        invariants: SharedInvariants<'g>,
+        guide: &'g OnceLock<Guide<'g>>,
+        approach: Approach,
+        options: Options,
+    ) -> Self {
+        Self { invariants, guide, approach, options, meter: Meter::default(), stages: None }
     }
 }
 
@@ -80,9 +88,9 @@ impl Strategy for PatternSearch<'_> {
         if let Some(stages) = &mut self.stages {
             return stages.work(&mut self.meter);
         }
-        let guide = self.guide.get_or_init(|| Guide::new(self.task));
+        let guide = self.guide.get_or_init(|| Guide::new(self.invariants.task));
         self.meter.charge(guide.ticks);
-        self.stages = Some(Stages::new(guide, self.approach, self.options.clone()));
+        self.stages = Some(Stages::new(guide, self.invariants.clone(), self.approach, self.options.clone()));
         Progress::Searching
     }
 
@@ -115,16 +123,21 @@ struct Stages<'g> {
 }
 
 impl<'g> Stages<'g> {
-    fn new(guide: &'g Guide<'g>, approach: Approach, options: Options) -> Self {
+    fn new(
+        guide: &'g Guide<'g>,
+        invariants: SharedInvariants<'g>,
+        approach: Approach,
+        options: Options,
+    ) -> Self {
         let effort = if approach == Approach::Staged {
-            FIRST_EFFORT.0 + FIRST_EFFORT.1 * guide.network.size
+            FIRST_EFFORT + EFFORT_PER_LINK * guide.network.size
         } else {
             u64::MAX
         };
         Self {
             guide,
             approach,
-            agenda: Agenda::new(guide),
+            agenda: Agenda::new(guide, invariants),
             route: Route::new(guide.task),
             stage: None,
             aim: Aim::Goal,
@@ -188,8 +201,9 @@ impl<'g> Stages<'g> {
             return Progress::Exhausted;
         }
         if unmet.is_empty() {
-            let excess = self.route.action_count().saturating_sub(LONG_PLAN);
-            let is_due = meter.affords((excess * LONG_PLAN_TICKS.0).min(LONG_PLAN_TICKS.1));
+            let long = if self.guide.compounds { LONG_PLAN_IF_COMPOUNDING } else { LONG_PLAN };
+            let excess = self.route.action_count().saturating_sub(long);
+            let is_due = meter.affords((excess * DELAY_PER_FURTHER_ACTION).min(LONGEST_DELAY));
             return if is_due { Progress::Found(self.route.plan(task)) } else { Progress::Searching };
         }
         let estimate = Estimate::new(task, network, &here.state, self.noise);

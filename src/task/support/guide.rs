@@ -1,7 +1,8 @@
 //! What every pattern of a task is built from.
 
 use super::Network;
-use crate::task::{FluentId, FluentKind, Interval, Region, RelaxedGraph, Semantics, Task};
+use crate::num::Rational;
+use crate::task::{Action, FluentId, FluentKind, Interval, Region, RelaxedGraph, Semantics, Task};
 
 pub struct Guide<'t> {
     pub task: &'t Task,
@@ -10,6 +11,8 @@ pub struct Guide<'t> {
     pub ranges: Vec<Interval>,
     /// The solver picks some values; the network leaves out the comparisons that read them.
     pub has_free_values: bool,
+    /// Some update grows with the fluent that it changes, as doubling does.
+    pub compounds: bool,
     /// What building it took.
     pub ticks: u64,
 }
@@ -22,6 +25,10 @@ impl<'t> Guide<'t> {
         let ranges = fluents.filter_map(|fluent| Some(graph.as_ref()?.interval(fluent).clone())).collect();
         let ticks = 10 * network.size + graph.map_or(0, |graph| graph.ticks);
         let has_free_values = task.fluents.iter().any(|fluent| fluent.kind != FluentKind::Changing);
-        Self { task, network, ranges, has_free_values, ticks }
+        let compounds = task.actions.iter().flat_map(Action::updates).any(|update| {
+            update.value.coefficient(update.fluent).is_some()
+                && update.change().coefficient(update.fluent).is_some_and(Rational::is_positive)
+        });
+        Self { task, network, ranges, has_free_values, compounds, ticks }
     }
 }
