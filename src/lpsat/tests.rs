@@ -121,6 +121,10 @@ fn solver_for(formula: &Formula, seed: u64) -> Solver {
         bound_propagation: !seed.is_multiple_of(4),
         ..Options::default()
     });
+    // These formulas are too easy to get there by themselves.
+    if seed % 5 < 2 {
+        solver.theory.enforce_both_sides();
+    }
     solver.load(formula);
     solver
 }

@@ -62,6 +62,10 @@ pub trait Theory: Send {
     /// Forgets all but the first `trail_length` literals of the trail.
     fn backtrack(&mut self, trail_length: usize);
 
+    /// From now on, literals that are not required may be enforced too. That costs pivots, but gives
+    /// conflicts more bounds to rest on, which shortens long refutations.
+    fn enforce_both_sides(&mut self) {}
+
     /// For an atom, whether the current point satisfies it.
     fn phase(&self, variable: Var) -> Option<bool>;
 

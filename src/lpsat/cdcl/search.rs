@@ -4,6 +4,8 @@ use super::Cdcl;
 use crate::lcnf::{Lit, Var};
 use crate::lpsat::theory::{Check, FinalCheck, Theory};
 
+const CONFLICTS_OF_A_HARD_FORMULA: u64 = 1000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
     Sat,
@@ -40,7 +42,12 @@ impl Cdcl {
             }
             match self.propagate_all(theory, deadline - now) {
                 Check::Paused => return Answer::Unknown,
-                Check::Conflict => self.learn_from_conflict(theory),
+                Check::Conflict => {
+                    self.learn_from_conflict(theory);
+                    if self.statistics.conflicts >= CONFLICTS_OF_A_HARD_FORMULA {
+                        theory.enforce_both_sides();
+                    }
+                }
                 Check::Consistent if self.tidy_up(theory, now) => {}
                 Check::Consistent => {
                     if let Some(&assumption) = self.assumptions.get(self.trail.level() as usize) {

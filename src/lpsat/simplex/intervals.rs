@@ -184,9 +184,11 @@ impl Intervals {
     fn tighten(&mut self, side: Side, limit: Delta, cause: Cause, context: &mut Context) -> bool {
         let ladder = context.atoms.ladder(side.column());
         let rung = |limit: &Delta| ladder.partition_point(|rung| rung.0 < *limit);
-        let settled = match (side.is_upper(), self.bounds.limit(side)) {
-            (true, old) => rung(&limit)..old.map_or(ladder.len(), rung),
-            (false, old) => old.map_or(0, rung)..rung(&limit),
+        let settled = match (cause, side.is_upper(), self.bounds.limit(side)) {
+            // Clauses link an atom to its neighbours.
+            (Cause::Literal(_), ..) => 0..0,
+            (_, true, old) => rung(&limit)..old.map_or(ladder.len(), rung),
+            (_, false, old) => old.map_or(0, rung)..rung(&limit),
         };
         let is_crossed = self.bounds.crosses(side, &limit);
         let position = self.bounds.push(side, limit, cause, context.trail.literals().len());

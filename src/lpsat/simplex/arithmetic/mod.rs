@@ -23,6 +23,7 @@ pub struct Arithmetic {
     atoms: Atoms,
     intervals: Intervals,
     propagates_bounds: bool,
+    enforces_both_sides: bool,
     /// By numeric variable of the formula.
     columns: Vec<Column>,
     integers: Vec<Column>,
@@ -91,7 +92,9 @@ impl Arithmetic {
     /// Hands a true literal's bound to the simplex. Returns false on a conflict.
     fn commit(&mut self, literal: Lit, trail: &Trail, clause: &mut Vec<Lit>) -> bool {
         let Some((side, limit)) = self.atoms.bound(literal) else { return true };
-        if self.atoms.role(literal) == Role::Optional {
+        // An optional bound would cut the region over which the objective is minimized.
+        let takes_optional = self.enforces_both_sides && self.objective.is_none();
+        if self.atoms.role(literal) == Role::Optional && !takes_optional {
             return true;
         }
         self.simplex.tableau.ticks += 3;
@@ -178,6 +181,10 @@ impl Theory for Arithmetic {
         self.committed = self.committed.min(trail_length);
         self.intervals.backtrack(trail_length);
         self.simplex.bounds.backtrack(trail_length);
+    }
+
+    fn enforce_both_sides(&mut self) {
+        self.enforces_both_sides = true;
     }
 
     fn phase(&self, variable: Var) -> Option<bool> {
