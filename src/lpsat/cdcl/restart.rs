@@ -2,7 +2,11 @@
 //! suits refutations. The stable mode restarts rarely, on Luby's sequence, which suits solutions.
 //! The two alternate with equal, growing budgets.
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
 use super::Cdcl;
+use crate::lcnf::Var;
 use crate::lpsat::theory::Theory;
 
 const FAST_WINDOW: f64 = 33.0;
@@ -13,6 +17,9 @@ const LUBY_UNIT: u64 = 512;
 /// The first mode ends after this many conflicts, or after a tenth of them if they were dear.
 const FIRST_MODE_CONFLICTS: u64 = 1000;
 const FIRST_MODE_TICKS: u64 = 5_000_000;
+/// After this many conflicts among constraints, the focused mode stays in one place only for a visit.
+const THEORY_CONFLICTS_BEFORE_VISITS: u64 = 5000;
+const VISIT_CONFLICTS: u64 = 300;
 
 #[derive(Default)]
 pub struct Restarts {
@@ -23,6 +30,7 @@ pub struct Restarts {
     conflicts_in_run: u64,
     stable_runs: u64,
     switches: u64,
+    conflicts_before_visit: u64,
     /// The ticks that the first mode took, and those at which the present one ends.
     mode_unit: u64,
     mode_end: u64,
@@ -57,6 +65,12 @@ impl Restarts {
         }
     }
 
+    pub fn moving_on(&self, theory_conflicts: u64) -> bool {
+        !self.is_stable
+            && theory_conflicts >= THEORY_CONFLICTS_BEFORE_VISITS
+            && self.conflicts >= self.conflicts_before_visit + VISIT_CONFLICTS
+    }
+
     pub fn switching(&self, ticks: u64) -> bool {
         if self.switches == 0 {
             self.conflicts >= FIRST_MODE_CONFLICTS / if ticks > FIRST_MODE_TICKS { 10 } else { 1 }
@@ -81,6 +95,17 @@ impl Cdcl {
             }
         }
         self.backtrack(level, theory);
+    }
+
+    /// Restarts in a random part of the formula. Recent conflicts can hold the search in a hard part for
+    /// good, while another part has a short refutation.
+    pub(super) fn move_on(&mut self, theory: &mut dyn Theory) {
+        self.restart(theory, false);
+        self.restarts.conflicts_before_visit = self.restarts.conflicts;
+        let count = self.trail.variable_count();
+        let place = Xoshiro256PlusPlus::seed_from_u64(self.statistics.conflicts).random_range(0..count);
+        self.order.requeue_from(Var(place as u32));
+        self.statistics.ticks += 10 * count as u64;
     }
 
     pub(super) fn switch_mode(&mut self, ticks: u64, theory: &mut dyn Theory) {

@@ -94,6 +94,8 @@ impl Cdcl {
         }
         if self.restarts.switching(now) {
             self.switch_mode(now, theory);
+        } else if self.restarts.moving_on(self.statistics.theory_conflicts) {
+            self.move_on(theory);
         } else if self.restarts.restarting() {
             self.restart(theory, true);
         } else if self.reducing() {

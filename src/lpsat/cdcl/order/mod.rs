@@ -105,9 +105,44 @@ impl Order {
         if self.uses_heap { self.heap.best(is_free, ticks) } else { self.queue.best(is_free, ticks) }
     }
 
+    /// Makes the queue forget all conflicts: it runs down from just below `last`, and wraps round to it.
+    pub fn requeue_from(&mut self, last: Var) {
+        for variable in (last.0..self.is_enabled.len() as u32).chain(0..last.0).map(Var) {
+            if self.is_enabled(variable) {
+                self.queue.move_to_front(variable);
+            }
+        }
+        self.queue.rewind();
+    }
+
     pub fn switch(&mut self, uses_heap: bool) {
         self.uses_heap = uses_heap;
         self.queue.rewind();
         (0..self.is_enabled.len() as u32).for_each(|variable| self.reinsert(Var(variable)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn requeueing_forgets_conflicts_and_keeps_every_enabled_variable() {
+        let (mut order, mut trail) = (Order::new(0), Trail::default());
+        for variable in (0..7).map(Var) {
+            trail.add_variable();
+            order.add_variable();
+            if variable != Var(5) {
+                order.enable(variable);
+            }
+        }
+        order.bump(&mut [Var(1), Var(6)]);
+        order.requeue_from(Var(4));
+        let mut decided = Vec::new();
+        while let Some(variable) = order.next(&trail, &mut 0) {
+            trail.decide(variable.positive());
+            decided.push(variable.0);
+        }
+        assert_eq!(decided, [3, 2, 1, 6, 4]);
     }
 }
