@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness import comparison, options
 from harness.peers import Peers
-from harness.planners import Bench, Planner
+from harness.planners import QUESTIONS, Bench, Planner
 from harness.process import pin
 from harness.records import Store, write_csv, write_whole
 from harness.tasks import Task, find_tasks, selected
@@ -28,7 +28,13 @@ def parse_arguments() -> Namespace:
         action="append",
         type=Planner.parse,
         metavar="'[LABEL=]NAME [FLAGS]'",
-        help="mplan, kairos, enhsp or lama; may be repeated (default: the first three)",
+        help="mplan, kairos, enhsp, ferroplan or lama; may be repeated (default: the first three)",
+    )
+    running.add_argument(
+        "--question",
+        choices=QUESTIONS,
+        default="any",
+        help="any plan, the best found within the time limit, or one proved best (default: any)",
     )
     running.add_argument(
         "--validator",
@@ -55,6 +61,9 @@ def run(arguments: Namespace) -> None:
     planners = arguments.planner or [Planner.parse(name) for name in DEFAULT_PLANNERS]
     if len({planner.label for planner in planners}) < len(planners):
         sys.exit("error: two planners share a label; write --planner 'LABEL=NAME FLAGS'")
+    for planner in planners:
+        if arguments.question != "any" and planner.name not in QUESTIONS[arguments.question]:
+            sys.exit(f"error: {planner.name} has no {arguments.question} mode")
     due = [
         (planner, task)
         for task in find_tasks(arguments.tasks, arguments.only)
@@ -67,7 +76,8 @@ def run(arguments: Namespace) -> None:
         return
     pin(arguments.core)
     limits = options.limits(arguments)
-    bench = Bench(store, limits, Peers(arguments.peers), arguments.mplan, arguments.validator)
+    peers = Peers(arguments.peers)
+    bench = Bench(store, limits, peers, arguments.mplan, arguments.validator, arguments.question)
     for planner, task in due:
         store.put(bench.run(planner, task))
 
@@ -82,6 +92,7 @@ def single_run(planner: Planner, task: Task, arguments: Namespace) -> str:
         "time-limit": arguments.time_limit,
         "memory-limit": arguments.memory_limit,
         "validator": arguments.validator,
+        "question": arguments.question,
         "redo": arguments.redo,
         "core": arguments.core,
     }

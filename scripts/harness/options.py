@@ -37,7 +37,7 @@ def add_runs(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit", type=float, default=20, metavar="SECONDS", help="of CPU time (default: 20)"
     )
-    parser.add_argument("--memory-limit", type=int, default=8192, metavar="MB", help="default: 8192")
+    parser.add_argument("--memory-limit", type=int, default=7168, metavar="MB", help="default: 7168")
     parser.add_argument(
         "--redo",
         choices=["all", "solved", "unsolved"],

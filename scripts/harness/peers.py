@@ -10,6 +10,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 DEFAULT_ENVIRONMENT = ROOT / "target" / "peers"
 DEFAULT_MPLAN = ROOT / "target" / "release" / "mplan"
+FERROPLAN_VERSION = "0.30.0"
 
 # Each peer's package, and a file that it installs in the environment.
 PACKAGES = {
@@ -32,12 +33,21 @@ class Peers:
 
     def locate(self, peer: str) -> Path:
         """The peer's program, installed first if it is missing."""
+        if peer == "ferroplan":
+            return self._ferroplan()
         package, pattern = PACKAGES[peer]
         if not any(self.environment.glob(pattern)):
             self._install(package)
         for path in self.environment.absolute().glob(pattern):
             return path
         sys.exit(f"error: {package} installed no {pattern} in {self.environment}")
+
+    def _ferroplan(self) -> Path:
+        path = self.environment.absolute() / "bin" / "ff"
+        if not path.exists():
+            crate = ["ferroplan-cli", "--version", FERROPLAN_VERSION, "--root", str(self.environment)]
+            subprocess.run(["cargo", "install", "--quiet", *crate], check=True)
+        return path
 
     def _install(self, package: str) -> None:
         self.environment.mkdir(parents=True, exist_ok=True)

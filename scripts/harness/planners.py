@@ -3,7 +3,7 @@
 import re
 import shlex
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from harness import peers, val
@@ -19,6 +19,13 @@ EXIT_CODES = {
     "lama": DOWNWARD_CODES,
     "kairos": {10: "unsolvable", 11: "out-of-time", 12: "out-of-memory", 13: "unsupported", 14: "no-plan"},
     "enhsp": {},
+    "ferroplan": {1: "no-plan"},
+}
+# How each planner is asked for any plan, for the best that it finds in the time, and for a proved best.
+QUESTIONS = {
+    "any": {"kairos": "--no-anytime", "enhsp": "-planner sat-hmrphj", "lama": "--alias lama-first"},
+    "anytime": {"mplan": "--best", "kairos": "--anytime", "lama": "--alias lama"},
+    "optimal": {"mplan": "--best", "enhsp": "-planner opt-hrmax", "lama": "--alias seq-opt-lmcut"},
 }
 
 
@@ -51,38 +58,52 @@ class Bench:
     peers: peers.Peers
     mplan: Path
     validator: str | None
+    question: str = "any"
 
     def run(self, planner: Planner, task: Task) -> Record:
         log, plan = (self.store.path(planner.label, task.name, end) for end in (".log", ".plan"))
         plan.unlink(missing_ok=True)
         with tempfile.TemporaryDirectory() as scratch:
-            found = Path(scratch, "plan")
-            run = measure(self._command(planner, task, found), self.limits, log, Path(scratch))
-            actions = _actions(found) if found.exists() and not run.exceeded else None
-        if actions is None:
+            command = self._command(planner, task, Path(scratch, "plan"))
+            run = measure(command, self.limits, log, Path(scratch))
+            counts = self.question == "anytime" or not run.exceeded
+            actions = _found(planner, Path(scratch), log) if counts else None
+        proved = self.question == "optimal"
+        if planner.name == "mplan":
+            proved = "best possible" in log.read_text(errors="replace")
+        if actions is None or (self.question == "optimal" and not proved):
             return run.record(planner.label, task.name, _failure(planner, run))
         plan.write_text("".join(f"{action}\n" for action in actions))
-        return run.record(planner.label, task.name, self._validate(task, plan), len(actions))
+        record = run.record(planner.label, task.name, self._validate(task, plan), len(actions))
+        if self.validator or not record.solved:
+            return record
+        cost = val.final_value(plan.with_suffix(".validation"))
+        return replace(record, cost=cost, maximize=task.maximizes, proved_best=proved)
 
     def _command(self, planner: Planner, task: Task, plan: Path) -> Command:
         # Planners' own time limits read the wall clock, so they are left unset where possible.
         files, memory, flags = [task.domain, task.problem], self.limits.megabytes, planner.flags
+        asked = shlex.split(QUESTIONS[self.question].get(planner.name, ""))
         if planner.name == "mplan":
             defaults = {"--threads": "1", "--memory-limit": str(memory)}
             given = {flag.partition("=")[0] for flag in flags}
             rest = [f"{flag}={value}" for flag, value in defaults.items() if flag not in given]
-            return [peers.mplan(self.mplan), *files, "--plan-file", plan, "-q", *rest, *flags]
+            return [peers.mplan(self.mplan), *files, "--plan-file", plan, "-q", *asked, *rest, *flags]
         program = self.peers.locate(planner.name)
         if planner.name == "kairos":
             # It divides its time limit among its searches: with none, it never leaves the first.
-            options = f"--no-anytime --threads 1 --timeout {self.limits.seconds:g} --memory {memory}".split()
-            return [program, *files, *options, "--output", plan, *flags]
+            options = f"--threads 1 --timeout {self.limits.seconds:g} --memory {memory}".split()
+            return [program, *files, *asked, *options, "--output", plan, *flags]
+        if planner.name == "ferroplan":
+            limit = f"FF_TIME_LIMIT={self.limits.seconds:g}"
+            return ["env", limit, program, "-o", files[0], "-f", files[1], "--threads", "1", *flags]
+        search = list(flags) or asked
         if planner.name == "enhsp":
             java: Command = [peers.program("java", "ENHSP needs a Java runtime"), f"-Xmx{memory}m"]
-            search = flags or ("-planner", "sat-hmrphj")
             return [*java, "-jar", program, *search, "-o", files[0], "-f", files[1], "-sp", plan]
-        search = flags or ("--alias", "lama-first")
-        return [self.peers.python, program, "--plan-file", plan, *search, *files]
+        # Fast Downward takes an alias before the files, and a search after them.
+        rest_of_line: Command = [*search, *files] if search[0] == "--alias" else [*files, *search]
+        return [self.peers.python, program, "--plan-file", plan, *rest_of_line]
 
     def _validate(self, task: Task, plan: Path) -> str:
         files, log = (task.domain, task.problem, plan), plan.with_suffix(".validation")
@@ -92,9 +113,18 @@ class Bench:
         return {0: "solved", 1: "invalid"}.get(run.exit_code, "unchecked")
 
 
-def _actions(plan: Path) -> list[str]:
-    """The actions of a plan file, without comments and time stamps."""
-    return re.findall(r"^[^;(\n]*(\([^)\n]*\))", plan.read_text(errors="replace"), re.MULTILINE)
+def _found(planner: Planner, folder: Path, log: Path) -> list[str] | None:
+    """The actions of the last plan that a run wrote, without comments and time stamps."""
+    if planner.name == "ferroplan":
+        _, found, rest = log.read_text(errors="replace").partition("found legal plan")
+        steps = re.findall(r"^(?:step)?\s+\d+: (.*)$", rest, re.MULTILINE)
+        return [f"({step.lower()})" for step in steps if step != "REACH-GOAL"] if found else None
+    # Anytime planners number their plans.
+    numbered = sorted(folder.glob("plan.[0-9]*"), key=lambda path: int(path.suffix[1:]))
+    last = next(filter(Path.exists, [*reversed(numbered), folder / "plan"]), None)
+    if last is None:
+        return None
+    return re.findall(r"^[^;(\n]*(\([^)\n]*\))", last.read_text(errors="replace"), re.MULTILINE)
 
 
 def _failure(planner: Planner, run: Measurement) -> str:

@@ -27,7 +27,7 @@ Command = Sequence[str | Path]
 @dataclass(frozen=True)
 class Limits:
     seconds: float
-    megabytes: int = 8192
+    megabytes: int = 7168
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,10 @@ class Record:
     time_limit: float
     memory_limit: int
     actions: int | None = None
+    # The plan's metric as VAL gives it, or its length if the task has none.
+    cost: float | None = None
+    maximize: bool = False
+    proved_best: bool = False
 
     @property
     def domain(self) -> str:

@@ -1,5 +1,6 @@
 """Folders of tasks: DOMAIN/TASK.pddl, beside TASK-domain.pddl or domain.pddl."""
 
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +16,11 @@ class Task:
     @property
     def name(self) -> str:
         return f"{self.problem.parent.name}/{self.problem.stem}"
+
+    @property
+    def maximizes(self) -> bool:
+        text = re.sub(";.*", "", self.problem.read_text(errors="replace").lower())
+        return bool(re.search(r":metric\s+maximize", text))
 
 
 def selected(name: str, patterns: Sequence[str]) -> bool:

@@ -29,6 +29,12 @@ def verdict(program: Path, domain: Path, problem: Path, plan: Path, log: Path) -
     return "invalid" if is_rejected else "unchecked"
 
 
+def final_value(log: Path) -> float | None:
+    """The metric of the plan that `verdict` found valid, or its length if the task has no metric."""
+    found = re.search(r"Final value: (\S+)", log.read_text(errors="replace"))
+    return float(found[1]) if found else None
+
+
 def _strict_domain(text: str) -> str:
     """Give every action parameters, a precondition and a conjunction for its effect."""
     text = re.sub(r"(:action\s+[^\s:]+\s+)(?=:precondition|:effect)", r"\1:parameters () ", text)
