@@ -5,11 +5,14 @@
 //! are a whole program for each.
 #![warn(missing_docs)]
 
+mod api;
 #[doc(hidden)]
 pub mod cli;
 mod dtp;
 mod encode;
+mod explain;
 mod ground;
+mod heuristic;
 mod input;
 mod lcnf;
 mod lint;
@@ -17,18 +20,19 @@ mod lpsat;
 #[cfg(test)]
 mod mutation;
 mod num;
+mod output;
 mod pddl;
 mod plan;
-mod planner;
-mod schedule;
-mod solving;
+mod search;
+mod semantics;
 mod task;
+mod validate;
 
+pub use api::{Error, Lcnf, LcnfSolution, NoPlan, Options, Outcome, Task};
+pub use explain::Reason;
 pub use input::{Diagnostic, Diagnostics, Location, Severity};
 pub use lcnf::Optimum;
 pub use num::{ParseRationalError, Rational};
-pub use plan::explain::Reason;
-pub use plan::{Action, Change, Fault, Metric, Optimality, Plan, Step};
-pub use planner::{Error, NoPlan, Options, Outcome, Task};
-pub use solving::{Lcnf, LcnfSolution};
-pub use task::Semantics;
+pub use plan::{Action, Change, Metric, Optimality, Plan, Step};
+pub use semantics::Semantics;
+pub use validate::Fault;

@@ -5,22 +5,26 @@ use std::path::{Path, PathBuf};
 
 /// Each top-level module with those that it builds on, all of them listed before it. It may import
 /// those, and whatever they may.
-const PIPELINE: [(&str, &[&str]); 15] = [
+const PIPELINE: [(&str, &[&str]); 19] = [
     ("num", &[]),
+    ("semantics", &[]),
     ("input", &["num"]),
     ("lcnf", &["input"]),
     ("lpsat", &["lcnf"]),
-    ("solving", &["lpsat"]),
     ("dtp", &["lpsat"]),
     ("pddl", &["input"]),
-    ("task", &["num"]),
+    ("plan", &["pddl"]),
+    ("validate", &["plan", "semantics"]),
+    ("task", &["num", "semantics"]),
     ("ground", &["pddl", "task"]),
     ("lint", &["ground"]),
-    ("encode", &["task", "lcnf"]),
-    ("schedule", &["encode", "lpsat"]),
-    ("plan", &["ground", "schedule"]),
-    ("planner", &["plan"]),
-    ("cli", &["planner", "lint", "dtp"]),
+    ("heuristic", &["task"]),
+    ("encode", &["heuristic", "lcnf"]),
+    ("search", &["encode", "lpsat"]),
+    ("explain", &["ground", "search"]),
+    ("api", &["explain", "validate"]),
+    ("output", &["api"]),
+    ("cli", &["output", "lint", "dtp"]),
 ];
 /// The crate's roots, and a module that holds only tests.
 const OUTSIDE: [&str; 3] = ["lib", "main", "mutation"];

@@ -84,7 +84,7 @@ where
         context.format_fields(Writer::new(&mut text), event)?;
         let target = event.metadata().target();
         if target == "horizon" {
-            super::report::note_horizon(event);
+            crate::output::report::note_horizon(event);
         }
         if target == "progress" || target == "effort" {
             if let Some(line) = &mut *lock(&PROGRESS) {

@@ -5,15 +5,16 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ValueHint::FilePath;
 
-use super::output::Output;
+use super::results::Output;
 use super::symbols::Stored;
 use super::{Exit, Session};
+use crate::api::{self, Error, NoPlan, Outcome};
+use crate::ground;
 use crate::input::{Diagnostic, Severity, count};
 use crate::lcnf::text::solution::{self, Claim};
 use crate::lcnf::{Optimum, text};
-use crate::planner::{self, Error, NoPlan, Outcome};
-use crate::task::Semantics;
-use crate::{ground, plan};
+use crate::search::tidy;
+use crate::semantics::Semantics;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -40,7 +41,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let Claim::Satisfiable(values, optimum) = claim else {
         let steps = count(stored.horizon, "step");
         let verdict = match stored.semantics {
-            Some(semantics) => planner::horizon_verdict(semantics, stored.horizon),
+            Some(semantics) => api::horizon_verdict(semantics, stored.horizon),
             None => format!("no plan exists within {steps} of the pattern"),
         };
         let no_plan = NoPlan { verdict, explanation: Vec::new() };
@@ -52,7 +53,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     interim.statistics().note_task(&grounding.task);
     interim.begin("validating");
     let check = |found, semantics| {
-        planner::finish(&stored.model, &grounding, found, semantics).map_err(|error| match error {
+        api::finish(&stored.model, &grounding, found, semantics).map_err(|error| match error {
             // The file may have been edited, so this need not be a bug.
             Error::Internal(fault) => {
                 let message = format!("{} does not describe the plans of its task: {fault}", file.name());
@@ -65,14 +66,11 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     // Tidying relies on a valid plan.
     check(&found, stored.semantics.unwrap_or(Semantics::Exists))?;
     let semantics = stored.semantics.unwrap_or_default();
-    let tidied = plan::tidy(&grounding.task, found, stored.semantics);
-    let mut plan = planner::finish(&stored.model, &grounding, &tidied, semantics)?;
+    let tidied = tidy(&grounding.task, found, stored.semantics);
+    let mut plan = api::finish(&stored.model, &grounding, &tidied, semantics)?;
     if document.formula.objective.is_some() {
-        plan = plan.claiming(planner::optimality(
-            optimum.unwrap_or(Optimum::Unproved),
-            semantics,
-            stored.horizon,
-        ));
+        plan =
+            plan.claiming(api::optimality(optimum.unwrap_or(Optimum::Unproved), semantics, stored.horizon));
     }
     arguments.output.print(session, interim, &Outcome::Solved(plan))
 }

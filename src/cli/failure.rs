@@ -4,8 +4,8 @@ use std::io;
 use std::time::Duration;
 
 use super::Exit;
+use crate::api;
 use crate::input::{Diagnostic, Diagnostics, Severity};
-use crate::planner;
 
 /// Options that do not go together, or a path that may not be used.
 #[derive(Debug, thiserror::Error)]
@@ -39,7 +39,7 @@ impl Failure {
             |exit| Self { exit, diagnostics: vec![Diagnostic::new(Severity::Invalid, format!("{error:#}"))] };
         let one = error.downcast_ref::<Diagnostic>().cloned().map(Diagnostics::from);
         let several = match error.downcast_ref() {
-            Some(planner::Error::Input(found)) => Some(found),
+            Some(api::Error::Input(found)) => Some(found),
             _ => error.downcast_ref(),
         };
         if let Some(found) = one.or(several.cloned()) {

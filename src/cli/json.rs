@@ -4,10 +4,10 @@ use anyhow::Result;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::Session;
 use super::failure::Failure;
-use super::{Session, render};
-use crate::input::{Diagnostic, Location, Severity};
-use crate::num::Rational;
+use crate::input::Diagnostic;
+use crate::output;
 use crate::plan::Plan;
 
 /// Raised when a field changes its meaning or goes away; new fields may come at any time.
@@ -29,7 +29,7 @@ pub fn print(session: &Session, status: &str, body: Value, errors: &[Diagnostic]
 pub fn print_with_steps(session: &Session, status: &str, mut body: Value, plan: &Plan) -> Result<()> {
     body.as_object_mut().map(|fields| fields.shift_remove("steps"));
     let others = object(session, status, body, &[]).to_string();
-    let steps = plan.steps.iter().map(render::json::step).format(",");
+    let steps = plan.steps.iter().map(output::json::step).format(",");
     session.write(None, |out| writeln!(out, "{},\"steps\":[{steps}]}}", &others[..others.len() - 1]))
 }
 
@@ -38,7 +38,7 @@ fn object(session: &Session, status: &str, body: Value, errors: &[Diagnostic]) -
     if let (Value::Object(all), Value::Object(fields)) = (&mut object, body) {
         all.extend(fields);
     }
-    object["diagnostics"] = session.warnings().iter().chain(errors).map(diagnostic).collect();
+    object["diagnostics"] = session.warnings().iter().chain(errors).map(output::json::diagnostic).collect();
     object
 }
 
@@ -48,27 +48,4 @@ pub fn print_on_failure(session: &'static Session, body: Value) {
         let exit = session.report(failure);
         print(session, exit.status(), body, &failure.diagnostics).map(|()| exit)
     });
-}
-
-/// A string, since a JSON number would not stay exact.
-pub fn exact(value: Option<&Rational>) -> Value {
-    value.map(ToString::to_string).into()
-}
-
-pub fn location(place: &Location) -> Value {
-    json!({ "file": place.file, "line": place.line, "column": place.column, "source": place.source_line })
-}
-
-fn diagnostic(diagnostic: &Diagnostic) -> Value {
-    let severity = match diagnostic.severity {
-        Severity::Warning => "warning",
-        Severity::Unsupported => "unsupported",
-        Severity::Invalid | Severity::Unreadable => "error",
-    };
-    json!({
-        "severity": severity,
-        "message": diagnostic.message,
-        "location": diagnostic.location.as_deref().map(location),
-        "help": diagnostic.help,
-    })
 }

@@ -8,13 +8,14 @@ use clap::ValueHint::FilePath;
 use super::arguments::horizon;
 use super::engine::EngineSwitches;
 use super::failure::UsageError;
-use super::output::Output;
-use super::{Exit, Session, console, render};
+use super::results::Output;
+use super::{Exit, Session, console};
+use crate::api::{self, Options};
 use crate::input::{Diagnostic, Severity};
+use crate::output;
 use crate::plan::Plan;
-use crate::planner::{self, Options};
-use crate::schedule::{Heuristic, Schedule};
-use crate::task::Semantics;
+use crate::search::{Heuristic, Schedule};
+use crate::semantics::Semantics;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -69,7 +70,7 @@ impl Arguments {
 }
 
 fn report_better_plan(plan: &Plan) {
-    console::print(&format!("best so far: {}\n", render::text::figures(plan)));
+    console::print(&format!("best so far: {}\n", output::text::figures(plan)));
 }
 
 pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
@@ -91,6 +92,6 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
         let message = "the problem has no `:metric`, so --optimize minimizes the number of actions";
         session.warn(Diagnostic::new(Severity::Warning, message));
     }
-    let outcome = planner::run(model, &arguments.options(session), interim)?;
+    let outcome = api::run(model, &arguments.options(session), interim)?;
     arguments.output.print(session, interim, &outcome)
 }

@@ -13,7 +13,8 @@ use crate::lcnf;
 use crate::lcnf::text::{Document, Symbol, SymbolValue};
 use crate::num::{Linear, Rational};
 use crate::pddl::{self, Model};
-use crate::task::{FluentId, FluentKind, Semantics, Task};
+use crate::semantics::Semantics;
+use crate::task::{FluentId, FluentKind, Task};
 
 /// A solution may give a repeated action any count at all.
 const LONGEST_PLAN: i64 = 10_000_000;

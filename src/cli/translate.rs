@@ -11,7 +11,7 @@ use super::failure::UsageError;
 use super::{Exit, Session, symbols};
 use crate::input::{Diagnostic, Severity};
 use crate::lcnf::{Formula, dimacs, smtlib, text};
-use crate::task::Semantics;
+use crate::semantics::Semantics;
 use crate::{encode, ground};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

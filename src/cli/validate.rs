@@ -8,9 +8,11 @@ use serde_json::{Value, json};
 
 use super::arguments::TaskFiles;
 use super::json::{self, TextOrJson};
-use super::{Exit, Session, console, render};
-use crate::plan::{self, Fault, Plan};
-use crate::task::Semantics;
+use super::{Exit, Session, console};
+use crate::output;
+use crate::plan::Plan;
+use crate::semantics::Semantics;
+use crate::validate::{self, Fault};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -33,7 +35,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
         json::print_on_failure(session, json!({ "plan": path, "valid": false }));
     }
     let model = arguments.task.read(session)?;
-    let verdict = plan::validate_file(model, &session.read(&arguments.plan)?, arguments.semantics)?;
+    let verdict = validate::validate_file(model, &session.read(&arguments.plan)?, arguments.semantics)?;
     if let Ok(plan) = &verdict {
         plan.warnings.iter().for_each(|warning| session.warn(warning.clone()));
     }
@@ -42,7 +44,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
         (Ok(plan), TextOrJson::Text) => session.write(None, |out| write_valid(out, plan, session))?,
         (Err(fault), TextOrJson::Text) => session.write(None, |out| writeln!(out, "invalid: {fault}"))?,
         (_, TextOrJson::Json) => {
-            let mut body = render::json::plan_fields(verdict.as_ref().ok());
+            let mut body = output::json::plan_fields(verdict.as_ref().ok());
             body["plan"] = path.into();
             body["valid"] = verdict.is_ok().into();
             body["fault"] = verdict.as_ref().err().map(|fault| fault_fields(fault)).into();
@@ -57,26 +59,27 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
 
 fn write_valid(out: &mut dyn Write, plan: &Plan, session: &Session) -> io::Result<()> {
     if session.options.verbose > 0 {
-        render::text::write_steps(out, plan, console::has_colour(&io::stdout()))?;
+        output::text::write_steps(out, plan, console::has_colour(&io::stdout()))?;
     }
-    writeln!(out, "valid: {}", render::text::figures(plan))
+    writeln!(out, "valid: {}", output::text::figures(plan))
 }
 
 fn fault_fields(fault: &Fault) -> Value {
     let reasons = fault.reasons.iter().map(|reason| {
-        let values = reason.values.iter().map(|(name, value)| (name.clone(), json::exact(value.as_ref())));
+        let values =
+            reason.values.iter().map(|(name, value)| (name.clone(), output::json::exact(value.as_ref())));
         json!({
             "message": reason.to_string(),
             "condition": reason.part,
             "values": values.collect::<Value>(),
-            "location": json::location(&reason.location),
+            "location": output::json::location(&reason.location),
         })
     });
     json!({
         "message": fault.message,
         "step": fault.step,
         "action": fault.action,
-        "location": fault.location.as_ref().map(json::location),
+        "location": fault.location.as_ref().map(output::json::location),
         "reasons": reasons.collect::<Value>(),
     })
 }

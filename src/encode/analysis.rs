@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::exclusion::Exclusion;
 use super::switches::{Switch, Switches};
+use crate::semantics::Semantics;
 use crate::task::{
-    Access, ActionId, FactLit, FluentId, Invariants, RelaxedGraph, Semantics, StateVariable, Task, Update,
-    UpdateKind,
+    Access, ActionId, FactLit, FluentId, Invariants, RelaxedGraph, StateVariable, Task, Update, UpdateKind,
 };
 
 /// Actions of one class never share a step.

@@ -11,7 +11,8 @@ use itertools::Itertools;
 use super::compatibility::Compatibility;
 use super::disabling_graph::execution_order;
 use super::switches::{Switch, Switches};
-use crate::task::{Access, ActionId, FactId, FactLit, Invariants, Semantics, Task};
+use crate::semantics::Semantics;
+use crate::task::{Access, ActionId, FactId, FactLit, Invariants, Task};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Link {

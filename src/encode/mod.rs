@@ -24,7 +24,8 @@ pub use switches::Switch;
 pub use symbols::{ActionSymbol, SymbolTable};
 
 use crate::lcnf::{Formula, Lit};
-use crate::task::{Semantics, Task};
+use crate::semantics::Semantics;
+use crate::task::Task;
 
 /// Writes into `formula` that a plan of at most `horizon` steps exists, with the objective if
 /// `optimize`.

@@ -24,7 +24,8 @@ use super::switches::Switch;
 use super::symbols::{ActionSymbol, SymbolTable, leave_floats_open};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::Linear;
-use crate::task::{FactId, FactLit, FluentId, GroundPlan, RelaxedGraph, Semantics};
+use crate::semantics::Semantics;
+use crate::task::{FactId, FactLit, FluentId, GroundPlan, RelaxedGraph};
 
 /// The variables of one step.
 pub struct Step {

@@ -8,9 +8,9 @@ use crate::ground::ground;
 use crate::lcnf::{Formula, Lit};
 use crate::lpsat::{Answer, Options, Solver, Statistics};
 use crate::pddl::parse_text;
+use crate::semantics::Semantics;
 use crate::task::{
-    ActionId, FluentId, GroundPlan, Occurrence, RelaxedGraph, Semantics, SharedInvariants, Side, Task,
-    regroup,
+    ActionId, FluentId, GroundPlan, Occurrence, RelaxedGraph, SharedInvariants, Side, Task, regroup,
 };
 
 fn task(declarations: &str, problem: &str) -> Task {

@@ -13,8 +13,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::input::{Diagnostics, Source, limits};
 use crate::lcnf::{self, Formula};
-use crate::plan::validate_file;
-use crate::task::Semantics;
+use crate::semantics::Semantics;
+use crate::validate::validate_file;
 use crate::{ground, lint, pddl};
 
 const CASES: usize = 1500;

@@ -1,15 +1,8 @@
-//! Plans: reading, validating and tidying them, and explaining why there is none.
+//! What a plan is, and how a plan file is read.
 
-pub mod explain;
 mod listing;
 mod outcome;
-mod read;
-mod tidy;
-mod validate;
+pub mod read;
 
 pub use listing::{Call, Listing};
 pub use outcome::{Action, Change, Metric, Optimality, Plan, Step};
-pub use tidy::tidy;
-#[cfg(test)]
-pub use validate::brute_force;
-pub use validate::{Fault, validate_file, validate_found};

@@ -11,10 +11,8 @@ mod model;
 mod regroup;
 mod relaxed_graph;
 mod rolling;
-mod semantics;
 mod shared_invariants;
 mod state;
-pub mod support;
 
 pub use elimination::eliminate;
 pub use footprint::{Access, StateVariable, Touch};
@@ -25,6 +23,5 @@ pub use model::*;
 pub use regroup::regroup;
 pub use relaxed_graph::RelaxedGraph;
 pub use rolling::Run;
-pub use semantics::Semantics;
 pub use shared_invariants::SharedInvariants;
 pub use state::{GroundPlan, Occurrence, State};

@@ -6,10 +6,10 @@
 
 use super::interval::{Interval, Lattice, Region, Side};
 use super::{
-    Action, ActionId, Condition, Effect, Expression, FactLit, FluentId, FluentKind, Semantics, Task, Update,
-    UpdateKind,
+    Action, ActionId, Condition, Effect, Expression, FactLit, FluentId, FluentKind, Task, Update, UpdateKind,
 };
 use crate::num::Rational;
+use crate::semantics::Semantics;
 
 /// When saturating, a fluent whose bounds have moved in this many rounds loses the next that moves.
 const ROUNDS_BEFORE_WIDENING: u8 = 10;

@@ -12,9 +12,9 @@ use smallvec::SmallVec;
 
 use super::clausify::Clausify;
 use super::symbols::{ActionSymbol, SymbolTable, leave_floats_open};
+use crate::heuristic::{Estimate, Guide, Selection};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational, Relation};
-use crate::task::support::{Estimate, Guide, Selection};
 use crate::task::{ActionId, Condition, Expression, FluentId, Interval, Run, Side, State, Task, UpdateKind};
 
 type Term = Linear<NumVar>;

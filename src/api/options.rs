@@ -1,0 +1,59 @@
+//! The options of a search. Those that are not public serve the command line.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use crate::lpsat;
+use crate::plan::Plan;
+use crate::search::{Heuristic, Schedule};
+use crate::semantics::Semantics;
+
+/// What to search for. The default is any plan, as fast as possible.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Find the plan with the fewest steps, if one has at most this many.
+    pub horizon: Option<usize>,
+    /// Find the plan with the fewest steps.
+    pub shortest: bool,
+    /// Find the best `:metric` within the horizon, or else at the fewest steps.
+    pub optimize: bool,
+    /// When actions may share a step; by default, when they do not interfere.
+    pub semantics: Option<Semantics>,
+    /// Stop searching after this long. The clock is read between slices of the search, and not
+    /// while grounding.
+    pub time_limit: Option<Duration>,
+    /// The most threads to use; by default, one for each core. The plan does not depend on it.
+    pub threads: Option<NonZeroUsize>,
+    /// The seed of the random choices.
+    pub seed: u64,
+    /// The research switches; its own seed is ignored.
+    pub(crate) engine: lpsat::Options,
+    /// Either of these selects the step encoding alone.
+    pub(crate) schedule: Option<Schedule>,
+    pub(crate) heuristic: Option<Heuristic>,
+    /// In bytes; horizons in flight keep within it.
+    pub(crate) memory_limit: Option<u64>,
+    /// Hears of each better plan while optimizing.
+    pub(crate) on_better_plan: Option<fn(&Plan)>,
+    /// The process ends after this search, so freeing its memory would only waste time.
+    pub(crate) is_last_work: bool,
+}
+
+impl Options {
+    pub(crate) fn engine(&self) -> lpsat::Options {
+        lpsat::Options { seed: self.seed, ..self.engine.clone() }
+    }
+
+    /// The memory that horizons in flight may share. It leaves room for the task and for learnt
+    /// clauses, and without a limit it is fixed, so that the plan does not depend on the machine.
+    pub(super) fn formula_bytes(&self) -> u64 {
+        self.memory_limit.map_or(3 << 30, |limit| limit / 5 * 3)
+    }
+
+    pub(super) fn discard<T>(&self, value: T) {
+        if self.is_last_work {
+            std::mem::forget(value);
+        }
+    }
+}

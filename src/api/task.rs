@@ -1,0 +1,69 @@
+//! What a program that uses mplan as a library calls.
+
+use std::path::Path;
+
+use super::{Error, Interim, Options, Outcome, pipeline};
+use crate::input::limits::on_large_stack;
+use crate::input::{Diagnostic, Source};
+use crate::pddl::{self, Model};
+use crate::plan::Plan;
+use crate::semantics::Semantics;
+use crate::validate::{self, Fault};
+
+/// A checked PDDL domain and problem.
+///
+/// ```
+/// use mplan::{Options, Outcome, Task};
+///
+/// let task = Task::parse(
+///     "(define (domain kettle) (:requirements :fluents) (:functions (degrees))
+///        (:action heat :precondition (< (degrees) 100) :effect (increase (degrees) 42.5)))",
+///     "(define (problem tea) (:domain kettle) (:init (= (degrees) 15)) (:goal (= (degrees) 100)))",
+/// )?;
+/// let mut options = Options::default();
+/// options.horizon = Some(8);
+/// let Outcome::Solved(plan) = task.solve(&options)? else { panic!("no plan") };
+/// assert_eq!(plan.steps.len(), 2);
+/// assert_eq!(plan.steps[1].changes[0].to_string(), "(degrees) 57.5 -> 100");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Task {
+    model: Model,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Task {
+    /// Reads and checks two files, in any common encoding.
+    pub fn read(domain: impl AsRef<Path>, problem: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::check(Source::read(domain)?, Source::read(problem)?)
+    }
+
+    /// Checks two texts.
+    pub fn parse(domain: &str, problem: &str) -> Result<Self, Error> {
+        Self::check(Source::new("domain", domain)?, Source::new("problem", problem)?)
+    }
+
+    fn check(domain: Source, problem: Source) -> Result<Self, Error> {
+        let (model, warnings) = on_large_stack(|| pddl::parse(domain, Some(problem)))?;
+        Ok(Self { model, warnings })
+    }
+
+    /// What is odd about the task, though it can be used.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Searches until there is a plan or a proof that there is none, which without a horizon or a
+    /// time limit may be forever. Every plan has passed [`Self::validate`]'s replay.
+    pub fn solve(&self, options: &Options) -> Result<Outcome, Error> {
+        on_large_stack(|| pipeline::run(&self.model, options, &Interim::default()))
+    }
+
+    /// Replays the text of a plan file: the plan with what each step does, or its first fault.
+    /// Under [`Semantics::Exists`] the actions just have to work in the order listed.
+    pub fn validate(&self, plan: &str, semantics: Semantics) -> Result<Result<Plan, Box<Fault>>, Error> {
+        let source = Source::new("plan", plan)?;
+        Ok(on_large_stack(|| validate::validate_file(&self.model, &source, semantics))?)
+    }
+}

@@ -1,0 +1,217 @@
+//! Small random PDDL tasks that use every feature of the language.
+//!
+//! `fixed` and `weight` are static, `late` starts undefined, and no goal mentions `spare` or
+//! `total-cost`. Values that the solver picks are confined to 1 and 2, so that search can try them all.
+
+use itertools::Itertools;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::pddl::parse_text;
+use crate::validate::brute_force::changes_after_walk;
+
+struct Generator {
+    random: Xoshiro256PlusPlus,
+    /// The objects and variables in scope.
+    terms: Vec<String>,
+    /// The values in scope that the solver picks.
+    floats: Vec<&'static str>,
+    /// The chance, in percent, that a condition or an effect is numeric.
+    numeric: u32,
+}
+
+/// A domain and a problem.
+pub fn random_task(seed: u64) -> (String, String) {
+    let terms = vec!["a".into(), "b".into()];
+    let mut generator =
+        Generator { random: Xoshiro256PlusPlus::seed_from_u64(seed), terms, floats: Vec::new(), numeric: 0 };
+    generator.numeric = [0, 25, 50, 80][seed as usize % 4];
+    if generator.chance(10) {
+        generator.floats.push("(pick)");
+    }
+    let domain = generator.domain();
+    let problem = generator.problem(&domain);
+    (domain, problem)
+}
+
+fn one_or_two(value: &str) -> String {
+    format!("(or (= {value} 1) (= {value} 2))")
+}
+
+impl Generator {
+    fn chance(&mut self, percent: u32) -> bool {
+        self.random.random_range(0..100) < percent
+    }
+
+    fn pick<'a>(&mut self, options: &[&'a str]) -> &'a str {
+        options[self.random.random_range(0..options.len())]
+    }
+
+    fn several(&mut self, least: usize, most: usize, mut make: impl FnMut(&mut Self) -> String) -> String {
+        (0..self.random.random_range(least..=most)).map(|_| make(self)).join(" ")
+    }
+
+    /// One of `patterns`, with a term for each `_`.
+    fn atom(&mut self, patterns: &[&str]) -> String {
+        let mut text = self.pick(patterns).to_owned();
+        while text.contains('_') {
+            let innermost = self.terms.len() - 1;
+            let index = if self.chance(60) { innermost } else { self.random.random_range(0..=innermost) };
+            text = text.replacen('_', &self.terms[index], 1);
+        }
+        text
+    }
+
+    fn quantified(&mut self, quantifier: &str, body: impl FnOnce(&mut Self) -> String) -> String {
+        let variable = format!("?v{}", self.terms.len());
+        let range = self.pick(&["thing", "thing", "left", "(either left right)", "nothing"]);
+        self.terms.push(variable.clone());
+        let body = body(self);
+        self.terms.pop();
+        format!("({quantifier} ({variable} - {range}) {body})")
+    }
+
+    fn expression(&mut self, depth: usize) -> String {
+        match self.random.random_range(0..if depth == 0 { 7 } else { 10 }) {
+            0..=2 => self.pick(&["0", "1", "1", "2", "3", "-1", "0.5"]).into(),
+            3 if !self.floats.is_empty() => self.pick(&self.floats.clone()).into(),
+            3..=6 => self.atom(&["(x)", "(x)", "(x)", "(y _)", "(y _)", "(y _)", "(weight _)", "(late)"]),
+            7 => format!(
+                "({} {} {})",
+                self.pick(&["+", "-"]),
+                self.expression(depth - 1),
+                self.expression(depth - 1)
+            ),
+            8 => format!(
+                "({} {} {})",
+                self.pick(&["*", "/"]),
+                self.expression(depth - 1),
+                self.atom(&["2", "(weight _)"])
+            ),
+            _ => format!("(- {})", self.expression(depth - 1)),
+        }
+    }
+
+    fn condition(&mut self, depth: usize) -> String {
+        match self.random.random_range(0..if depth == 0 { 10 } else { 15 }) {
+            0..=9 if self.chance(self.numeric) => {
+                let left = if self.chance(70) { self.atom(&["(x)", "(y _)"]) } else { self.expression(1) };
+                let comparison =
+                    format!("({} {left} {})", self.pick(&["<", "<=", "=", ">=", ">"]), self.expression(1));
+                if self.chance(15) { format!("(not {comparison})") } else { comparison }
+            }
+            0..=6 => self.atom(&["(p _)", "(p _)", "(q)", "(r _)", "(r _)", "(link _ _)", "(fixed _)"]),
+            7..=9 => format!("(not {})", self.atom(&["(p _)", "(q)", "(r _)", "(fixed _)", "(= _ _)"])),
+            10 | 11 => format!(
+                "({} {})",
+                self.pick(&["or", "and", "imply"]),
+                self.several(2, 2, |this| this.condition(depth - 1))
+            ),
+            12 => format!("(not {})", self.condition(depth - 1)),
+            13 => self.quantified("forall", |this| this.condition(depth - 1)),
+            _ => self.quantified("exists", |this| this.condition(depth - 1)),
+        }
+    }
+
+    fn effect(&mut self, depth: usize) -> String {
+        match self.random.random_range(0..if depth == 0 { 10 } else { 13 }) {
+            0..=9 if self.chance(self.numeric) => {
+                let fluent =
+                    self.atom(&["(x)", "(x)", "(x)", "(y _)", "(y _)", "(y _)", "(late)", "(total-cost)"]);
+                match self.pick(&[
+                    "increase", "increase", "increase", "decrease", "decrease", "assign", "assign", "scale",
+                ]) {
+                    "scale" => format!(
+                        "({} {fluent} {})",
+                        self.pick(&["scale-up", "scale-down"]),
+                        self.atom(&["2", "(weight _)"])
+                    ),
+                    operator if self.chance(50) => {
+                        format!("({operator} {fluent} {})", self.pick(&["1", "2"]))
+                    }
+                    operator => format!("({operator} {fluent} {})", self.expression(1)),
+                }
+            }
+            0..=5 => self.atom(&["(p _)", "(p _)", "(q)", "(r _)", "(r _)", "(link _ _)", "(spare)"]),
+            6..=9 => format!("(not {})", self.atom(&["(p _)", "(q)", "(r _)", "(link _ _)", "(spare)"])),
+            10 | 11 => format!(
+                "(when {} (and {}))",
+                self.condition(1),
+                self.several(1, 2, |this| this.effect(depth - 1))
+            ),
+            _ => self.quantified("forall", |this| this.effect(depth - 1)),
+        }
+    }
+
+    fn action(&mut self, number: usize) -> String {
+        let scope = (self.terms.len(), self.floats.len());
+        let (mut parameters, mut precondition, mut effects) = (String::new(), String::new(), String::new());
+        for variable in ["?s", "?t"].into_iter().take([2, 1, 1, 0][number]) {
+            if self.chance(75) {
+                parameters += &format!(" {variable} - {}", self.pick(&["thing", "thing", "thing", "left"]));
+                self.terms.push(variable.into());
+            }
+        }
+        if number == 3 && self.chance(self.numeric / 2) {
+            parameters += " ?amount - float";
+            precondition = one_or_two("?amount");
+            self.floats.push("?amount");
+        } else if self.chance(40) {
+            // Consuming a fact and making another gives rise to mutex groups.
+            precondition = self.atom(&["(p _)", "(q)", "(r _)"]);
+            effects = format!("(not {precondition}) {}", self.atom(&["(p _)", "(q)", "(r _)"]));
+        }
+        precondition += &self.several(0, 1 + usize::from(number == 0), |this| this.condition(2));
+        effects += &self.several(usize::from(effects.is_empty()), 3, |this| this.effect(2));
+        self.terms.truncate(scope.0);
+        self.floats.truncate(scope.1);
+        format!(
+            "\n(:action act{number} :parameters ({parameters}) :precondition (and {precondition})\n  :effect (and {effects}))"
+        )
+    }
+
+    fn domain(&mut self) -> String {
+        let floats = if self.floats.is_empty() { "" } else { "(pick) - float" };
+        format!(
+            "(define (domain random) (:requirements :adl :fluents)
+             (:types left right nothing - thing) (:constants a - left b - right)
+             (:predicates (p ?o - thing) (q) (r ?o - thing) (link ?o ?n - thing) (fixed ?o - thing) (spare))
+             (:functions (x) (y ?o - thing) (late) (weight ?o - thing) (total-cost) - number {floats}) {})",
+            (0..4).map(|number| self.action(number)).join("")
+        )
+    }
+
+    /// Most goals come from a random walk, since a random goal is seldom within reach.
+    fn problem(&mut self, domain: &str) -> String {
+        let mut initial = String::new();
+        for fact in
+            ["(p a)", "(p b)", "(q)", "(r a)", "(r b)", "(link a b)", "(link a a)", "(fixed a)", "(fixed b)"]
+        {
+            initial += if self.chance(40) { fact } else { "" };
+        }
+        for (fluent, chance) in
+            [("(x)", 100), ("(y a)", 100), ("(y b)", 90), ("(weight a)", 100), ("(weight b)", 75)]
+        {
+            if self.chance(chance) {
+                initial += &format!("(= {fluent} {})", self.pick(&["0", "1", "1", "2", "3"]));
+            }
+        }
+        let mut goal: String = self.floats.iter().map(|value| one_or_two(value)).collect();
+        let start = format!("(define (problem random) (:domain random) (:init {initial})");
+        let model = parse_text(domain, &format!("{start} (:goal (and)))"));
+        for change in changes_after_walk(&model, 4, |count| self.random.random_range(0..count)) {
+            if !change.contains("spare") && !change.contains("total-cost") && self.chance(85) {
+                goal += &change;
+            }
+        }
+        if self.chance(35) {
+            goal += &self.condition(1);
+        }
+        let metric =
+            match self.pick(&["", "(total-time)", "(x)", "(+ (total-cost) (* 2 (total-time)) (y a))"]) {
+                "" => String::new(),
+                value => format!("(:metric {} {value})", self.pick(&["minimize", "minimize", "maximize"])),
+            };
+        format!("{start} (:goal (and {goal})) {metric})")
+    }
+}

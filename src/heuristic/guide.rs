@@ -1,0 +1,35 @@
+//! What every pattern of a task is built from.
+
+use super::Network;
+use crate::num::Rational;
+use crate::semantics::Semantics;
+use crate::task::{Action, FluentId, FluentKind, Interval, Region, RelaxedGraph, Task};
+
+pub struct Guide<'t> {
+    pub task: &'t Task,
+    pub network: Network,
+    /// By fluent, an interval that holds in every reachable state.
+    pub ranges: Vec<Interval>,
+    /// The solver picks some values; the network leaves out the comparisons that read them.
+    pub has_free_values: bool,
+    /// Some update grows with the fluent that it changes, as doubling does.
+    pub compounds: bool,
+    /// What building it took.
+    pub ticks: u64,
+}
+
+impl<'t> Guide<'t> {
+    pub fn new(task: &'t Task) -> Self {
+        let graph = (!task.fluents.is_empty()).then(|| RelaxedGraph::saturated(task, Semantics::Sequential));
+        let network = Network::new(task, &graph.as_ref().map_or(Region::new(&[], &[]), RelaxedGraph::region));
+        let fluents = (0..task.fluents.len() as u32).map(FluentId);
+        let ranges = fluents.filter_map(|fluent| Some(graph.as_ref()?.interval(fluent).clone())).collect();
+        let ticks = 10 * network.size + graph.map_or(0, |graph| graph.ticks);
+        let has_free_values = task.fluents.iter().any(|fluent| fluent.kind != FluentKind::Changing);
+        let compounds = task.actions.iter().flat_map(Action::updates).any(|update| {
+            update.value.coefficient(update.fluent).is_some()
+                && update.change().coefficient(update.fluent).is_some_and(Rational::is_positive)
+        });
+        Self { task, network, ranges, has_free_values, compounds, ticks }
+    }
+}

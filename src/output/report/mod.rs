@@ -1,0 +1,74 @@
+//! `--report`: one self-contained HTML page about a run.
+//!
+//! The page is fixed text. All that comes from the input is in one block of JSON, which its script
+//! only ever turns into text nodes.
+
+mod effort;
+
+use std::io::{self, Write};
+
+pub use effort::note_horizon;
+use serde_json::{Value, json};
+
+use super::json;
+use crate::api::{NoPlan, Statistics};
+use crate::pddl::Model;
+use crate::plan::Plan;
+
+/// What the page needs to know of the task.
+pub struct Report {
+    title: String,
+    facts: Vec<String>,
+    values: Vec<(String, String)>,
+}
+
+impl Report {
+    pub fn about(model: &Model) -> Self {
+        let values = model.initial_values.iter();
+        Self {
+            title: format!("{} in {}", model.problem_name, model.domain_name),
+            facts: model.initial_facts.iter().map(|fact| model.fact_name(fact)).collect(),
+            values: values.map(|(fluent, value)| (model.fluent_name(fluent), value.to_string())).collect(),
+        }
+    }
+
+    pub fn write(
+        &self,
+        out: &mut dyn Write,
+        outcome: Result<&Plan, &NoPlan>,
+        statistics: &Statistics,
+    ) -> io::Result<()> {
+        let mut data = json!({
+            "title": self.title,
+            "solved": outcome.is_ok(),
+            "initial_facts": self.facts,
+            "initial_values": self.values,
+            "result": json::result(outcome.ok(), outcome.err(), statistics),
+            "horizons": effort::horizons(),
+        });
+        data["result"]["steps"] = outcome.iter().flat_map(|plan| &plan.steps).map(json::step).collect();
+        out.write_all(page(&data).as_bytes())
+    }
+}
+
+fn page(data: &Value) -> String {
+    // Without `<` nothing in the data can end its script element. It goes in last, so that nothing
+    // in it is taken for a placeholder.
+    include_str!("page.html")
+        .replace("{style}", include_str!("style.css"))
+        .replace("{script}", include_str!("script.js"))
+        .replace("{data}", &data.to_string().replace('<', "\\u003c"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn markup_in_the_data_stays_data() {
+        let data = json!({ "title": "</script><!-- {script} {data} <b>" });
+        let page = page(&data);
+        let block = page.split_once("application/json\">").unwrap().1.split_once('<').unwrap().0;
+        assert_eq!(serde_json::from_str::<Value>(block).unwrap(), data);
+    }
+}

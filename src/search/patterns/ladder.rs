@@ -1,0 +1,218 @@
+//! The formulas of one stage, from a relaxed plan run once up to all useful actions run many times.
+//!
+//! Each rung has more actions or more steps than the one before. The next is opened when those below
+//! are refuted or have resisted for a while; a few stay in flight, since a refutation can be far
+//! harder than the solution just above it. In between, lookahead patterns get a share of the time.
+
+use super::Approach;
+use super::attempt::{Attempt, Leg, Outcome};
+use super::route::Waypoint;
+use super::target::Target;
+use crate::heuristic::{Estimate, Guide, Lookahead, Patterns, Selection};
+use crate::lpsat::{Options, Statistics};
+use crate::search::meter::Meter;
+
+const MOST_IN_FLIGHT: usize = 3;
+const TURN_TICKS: u64 = 50_000;
+/// A formula has at most this many places for actions, which bounds its memory.
+const MOST_PLACES: usize = 60_000;
+/// The relaxed plans that the first lookahead chains, and the most that any does.
+const FIRST_LOOKAHEAD_ROUNDS: usize = 16;
+const MOST_LOOKAHEAD_ROUNDS: usize = 100;
+
+pub struct Ladder<'g> {
+    guide: &'g Guide<'g>,
+    start: Waypoint,
+    estimate: Estimate,
+    pub target: Target,
+    selection: Selection,
+    patterns: Option<Patterns>,
+    is_saturated: bool,
+    steps: usize,
+    rung: u32,
+    /// The selection and the steps are those of a rung that is not open yet.
+    is_rung_chosen: bool,
+    ticks_per_place: u64,
+    /// Lowest rung first.
+    attempts: Vec<Attempt<'g>>,
+    /// The next rung opens when every attempt has had this many ticks.
+    patience: u64,
+    retired: Statistics,
+    /// The attempt on a lookahead pattern, with the ticks at which it is given up.
+    scout: Option<(Attempt<'g>, u64)>,
+    lookaheads: u64,
+    /// The work of lookaheads that are over; `None` if this ladder has none.
+    scouted: Option<Statistics>,
+    noise: u64,
+}
+
+/// How long an attempt may resist, from what it took to encode.
+fn patience_for(attempt: &Attempt) -> u64 {
+    20 * attempt.ticks() + 300_000
+}
+
+impl<'g> Ladder<'g> {
+    pub fn new(
+        guide: &'g Guide<'g>,
+        start: Waypoint,
+        estimate: Estimate,
+        target: Target,
+        approach: Approach,
+        noise: u64,
+    ) -> Self {
+        let mut selection = Selection::new(&guide.network, &estimate, target.needs.iter().copied());
+        if approach == Approach::Plain {
+            selection.complete(&guide.network, &estimate);
+        }
+        Self {
+            guide,
+            start,
+            estimate,
+            target,
+            selection,
+            patterns: None,
+            is_saturated: approach == Approach::Plain,
+            steps: 0,
+            rung: 0,
+            is_rung_chosen: false,
+            ticks_per_place: if guide.task.fluents.is_empty() { 150 } else { 600 },
+            attempts: Vec::new(),
+            patience: 0,
+            retired: Statistics::default(),
+            scout: None,
+            lookaheads: 0,
+            scouted: (approach != Approach::Plain).then(Statistics::default),
+            noise,
+        }
+    }
+
+    fn climbed(&self) -> Statistics {
+        let selecting = Statistics { ticks: self.selection.ticks, ..Statistics::default() };
+        self.attempts.iter().map(Attempt::statistics).chain([self.retired, selecting]).sum()
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        self.scout.iter().map(|scout| scout.0.statistics()).chain(self.scouted).chain([self.climbed()]).sum()
+    }
+
+    pub fn has_solution(&self) -> bool {
+        self.attempts.iter().chain(self.scout.iter().map(|scout| &scout.0)).any(Attempt::has_solution)
+    }
+
+    /// Nothing is in flight, and the next rung would be too large.
+    pub fn is_exhausted(&self) -> bool {
+        self.attempts.is_empty() && self.scout.is_none() && self.places() > MOST_PLACES
+    }
+
+    /// The size of the next rung, once it is chosen.
+    fn places(&self) -> usize {
+        self.selection.size() * self.steps
+    }
+
+    /// Takes one turn. The caller charges the meter for what the statistics gained.
+    pub fn advance(&mut self, options: &Options, meter: &mut Meter) -> Option<Leg> {
+        let ticks = meter.left().min(TURN_TICKS);
+        if self.scout.is_some() {
+            return self.advance_scout(ticks);
+        }
+        if self.looking_ahead() {
+            self.look_ahead(options);
+            return None;
+        }
+        let has_turn = |attempt: &Attempt| {
+            attempt.has_solution() || attempt.ticks() < self.patience || self.places() > MOST_PLACES
+        };
+        let behind = (0..self.attempts.len())
+            .min_by_key(|&at| (!self.attempts[at].has_solution(), self.attempts[at].ticks()));
+        let Some(at) = behind.filter(|&at| has_turn(&self.attempts[at])) else {
+            self.climb(options, meter);
+            return None;
+        };
+        match self.attempts[at].advance(&self.start.state, ticks) {
+            Outcome::Open => {}
+            Outcome::Solved(leg) => return Some(leg),
+            Outcome::Refuted => self.retire(at + 1),
+        }
+        None
+    }
+
+    fn advance_scout(&mut self, ticks: u64) -> Option<Leg> {
+        let (mut scout, patience) = self.scout.take()?;
+        let outcome = scout.advance(&self.start.state, ticks);
+        if matches!(outcome, Outcome::Open) && (scout.ticks() < patience || scout.has_solution()) {
+            self.scout = Some((scout, patience));
+            return None;
+        }
+        *self.scouted.get_or_insert_default() += scout.statistics();
+        if let Outcome::Solved(leg) = outcome { Some(leg) } else { None }
+    }
+
+    /// Once the first rung has had its chance, lookaheads get as much time as the rungs.
+    fn looking_ahead(&self) -> bool {
+        (self.retired.ticks > 0 || self.rung > 1)
+            && !self.has_solution()
+            && self.scouted.is_some_and(|scouted| scouted.ticks < self.climbed().ticks)
+    }
+
+    /// Each lookahead is longer than the last, and breaks ties another way.
+    fn look_ahead(&mut self, options: &Options) {
+        let first = (self.lookaheads == 0).then_some(&self.estimate);
+        let noise = self.noise.wrapping_mul(self.lookaheads).rotate_left(17);
+        let rounds = (FIRST_LOOKAHEAD_ROUNDS + 4 * self.lookaheads as usize).min(MOST_LOOKAHEAD_ROUNDS);
+        self.lookaheads += 1;
+        let Lookahead { pattern, arrives, ticks } =
+            Lookahead::new(self.guide, &self.start.state, first, &self.target.needs, rounds, noise);
+        tracing::trace!(actions = pattern.len(), arrives, "lookahead");
+        self.scouted.get_or_insert_default().ticks += ticks + 100;
+        let scout = Attempt::new(
+            self.guide,
+            &self.start,
+            [&pattern[..pattern.len().min(MOST_PLACES)]].into_iter(),
+            &self.target,
+            options,
+        );
+        let patience = if arrives { 10 * patience_for(&scout) } else { 4 * scout.ticks() };
+        self.scout = Some((scout, patience));
+    }
+
+    /// Gives up the lowest `count` attempts.
+    fn retire(&mut self, count: usize) {
+        self.retired += self.attempts.drain(..count).map(|attempt| attempt.statistics()).sum();
+    }
+
+    /// Widens the selection while it can, and lengthens the pattern at first and then every other time.
+    fn choose_rung(&mut self) {
+        if self.rung > 0 && !self.is_saturated {
+            self.is_saturated = !self.selection.widen(&self.guide.network, &self.estimate);
+            if self.is_saturated && self.guide.has_free_values {
+                self.selection.complete(&self.guide.network, &self.estimate);
+            }
+            self.patterns = None;
+        }
+        if self.is_saturated || self.steps < 3 || self.rung.is_multiple_of(2) {
+            self.steps += (self.steps / 3).max(1);
+        }
+        self.rung += 1;
+    }
+
+    /// Opens the next rung as soon as the meter can pay for its encoding.
+    fn climb(&mut self, options: &Options, meter: &mut Meter) {
+        if !std::mem::replace(&mut self.is_rung_chosen, true) {
+            self.choose_rung();
+        }
+        if self.places() > MOST_PLACES || !meter.affords(self.places() as u64 * self.ticks_per_place) {
+            return;
+        }
+        self.is_rung_chosen = false;
+        let patterns =
+            self.patterns.get_or_insert_with(|| self.selection.patterns(&self.guide.network, &self.estimate));
+        tracing::trace!(actions = patterns.outward.len(), steps = self.steps, "pattern");
+        let steps = [&patterns.outward[..], &patterns.inward].into_iter().cycle().take(self.steps);
+        let attempt = Attempt::new(self.guide, &self.start, steps, &self.target, options);
+        self.ticks_per_place = attempt.ticks() / (self.places() as u64 + 10);
+        let resisted = if self.attempts.is_empty() { 0 } else { 2 * self.patience };
+        self.patience = resisted.max(patience_for(&attempt));
+        self.retire((self.attempts.len() + 1).saturating_sub(MOST_IN_FLIGHT));
+        self.attempts.push(attempt);
+    }
+}

@@ -1,0 +1,108 @@
+//! The stages so far.
+//!
+//! A stage must end with the earlier goals restored, but only its actions up to the new goal are
+//! final. The rest, its tail, proves that there is a way back; the next stage may find a better one.
+
+use super::attempt::Leg;
+use super::target::{Target, compared_to};
+use crate::heuristic::Guide;
+use crate::num::Relation;
+use crate::task::{Condition, FluentId, FluentKind, GroundPlan, Run, State, Task, eliminate};
+
+/// A tail restores at most this many goals, or each stage would grow to be the whole task.
+const MOST_OWED_GOALS: usize = 4;
+const ELIMINATION_TICKS: u64 = 1_000_000;
+
+/// Where a stage starts.
+#[derive(Clone)]
+pub struct Waypoint {
+    pub state: State,
+    pub tail: Vec<Run>,
+    /// The state after the tail. The goals that hold there count as met.
+    pub destination: State,
+    /// Nothing is decided yet, not even the values of `float` functions.
+    pub is_origin: bool,
+}
+
+pub struct Route {
+    /// Each with where it started.
+    stages: Vec<(Waypoint, Vec<Run>)>,
+    pub here: Waypoint,
+}
+
+fn run(task: &Task, state: &mut State, run: &Run) {
+    let applied = state.repeat(task, &run.occurrence, run.count);
+    assert_eq!(applied, run.count, "a pattern's model is a valid sequence of actions");
+}
+
+fn after(task: &Task, start: &State, runs: &[Run]) -> State {
+    let mut state = start.clone();
+    runs.iter().for_each(|next| run(task, &mut state, next));
+    state
+}
+
+impl Route {
+    pub fn new(task: &Task) -> Self {
+        let state = task.initial.clone();
+        Self {
+            stages: Vec::new(),
+            here: Waypoint { destination: state.clone(), state, tail: Vec::new(), is_origin: true },
+        }
+    }
+
+    fn runs(&self) -> impl Iterator<Item = &[Run]> {
+        self.stages.iter().map(|stage| &stage.1[..]).chain([&self.here.tail[..]])
+    }
+
+    pub fn action_count(&self) -> u64 {
+        self.runs().map(Run::total).sum()
+    }
+
+    /// Appends a stage, and returns the ticks that it took.
+    pub fn extend(&mut self, guide: &Guide, Leg { runs, start, reaches_target }: Leg, target: Target) -> u64 {
+        let task = guide.task;
+        let Target { kept: mut achieved, wanted: mut gained, fallback, .. } = target;
+        if let Some(fallback) = fallback.filter(|_| !reaches_target) {
+            achieved.require(fallback.closer);
+            let nearest = compared_to(&after(task, &start, &runs), Relation::AtMost, &fallback.distance);
+            gained = Condition { comparisons: vec![nearest], ..Condition::default() };
+        }
+        achieved.require(gained.clone());
+        let (mut runs, ticks) = eliminate(task, &start, runs, &achieved, ELIMINATION_TICKS);
+        let destination = after(task, &start, &runs);
+        let met: Vec<_> = guide
+            .network
+            .goals
+            .iter()
+            .map(|goal| &goal.0)
+            .filter(|goal| destination.satisfies(goal))
+            .collect();
+        let owes_little =
+            |state: &State| met.iter().filter(|goal| !state.satisfies(goal)).count() <= MOST_OWED_GOALS;
+        let (mut state, mut length) = (start, 0);
+        while length < runs.len() && !(state.satisfies(&gained) && owes_little(&state)) {
+            run(task, &mut state, &runs[length]);
+            length += 1;
+        }
+        let next = Waypoint { state, tail: runs.split_off(length), destination, is_origin: false };
+        self.stages.push((std::mem::replace(&mut self.here, next), runs));
+        ticks
+    }
+
+    /// Takes back the last `count` stages, or all if there are fewer.
+    pub fn reopen(&mut self, count: usize) {
+        if let Some((start, _)) = self.stages.drain(self.stages.len().saturating_sub(count)..).next() {
+            self.here = start;
+        }
+    }
+
+    pub fn plan(&self, task: &Task) -> GroundPlan {
+        let steps = self.runs().flat_map(Run::expand).map(|occurrence| vec![occurrence]).collect();
+        let is_chosen = |fluent: &FluentId| task.fluents[fluent.index()].kind == FluentKind::Chosen;
+        let chosen = (0..task.fluents.len() as u32).map(FluentId).filter(is_chosen);
+        GroundPlan {
+            steps,
+            chosen: chosen.map(|fluent| (fluent, self.here.state.values[fluent.index()].clone())).collect(),
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Planning as satisfiability, on the step encoding.
+
+mod goal_branching;
+mod horizons;
+mod optimize;
+mod preparation;
+mod step_search;
+mod unrolling;
+
+pub use horizons::Schedule;
+pub use optimize::{Improvement, PlanOptimizer};
+pub use step_search::{Heuristic, StepSearch, StepSettings};
+pub use unrolling::Unrolling;

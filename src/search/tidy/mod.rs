@@ -1,0 +1,70 @@
+//! Makes a plan shorter. SAT models are full of actions that nothing needs.
+
+mod counts;
+mod needless;
+
+use crate::semantics::Semantics;
+use crate::task::{GroundPlan, Run, State, Task, eliminate, regroup};
+
+const ELIMINATION_TICKS: u64 = 10_000_000;
+const SHRINKING_TICKS_PER_ACTION: u64 = 2_000;
+const MOST_SHRINKING_TICKS: u64 = 3_000_000;
+
+/// Removes needless actions. With `semantics` the plan's steps stay valid under them, and its metric
+/// gets no worse. Without, the plan is read as a sequence, and regrouped into `forall` steps.
+pub fn tidy(task: &Task, plan: GroundPlan, semantics: Option<Semantics>) -> GroundPlan {
+    if let Some(semantics) = semantics {
+        return needless::remove_from_steps(task, plan, semantics);
+    }
+    let start = State::before(task, &plan);
+    let runs = Run::join(plan.steps.into_iter().flatten().map(|occurrence| Run { occurrence, count: 1 }));
+    let (runs, _) = eliminate(task, &start, runs, &task.goal, ELIMINATION_TICKS);
+    let budget = (SHRINKING_TICKS_PER_ACTION * Run::total(&runs)).min(MOST_SHRINKING_TICKS);
+    let runs = counts::shrink(task, &start, runs, budget);
+    regroup(task, GroundPlan { steps: vec![Run::expand(&runs).collect()], chosen: plan.chosen })
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+
+    use super::*;
+    use crate::ground::ground;
+    use crate::pddl::parse_text;
+    use crate::task::Occurrence;
+
+    /// Tidies a plan of one step a list entry, and shows it as `step | step`.
+    fn tidied(goal: &str, steps: &[&[&str]], semantics: Option<Semantics>) -> String {
+        let model = parse_text(
+            "(define (domain d) (:requirements :fluents) (:predicates (lit) (read)) (:functions (x))
+               (:action up :effect (increase (x) 1)) (:action down :effect (decrease (x) 1))
+               (:action lamp :effect (lit)) (:action candle :effect (lit))
+               (:action study :precondition (lit) :effect (read)))",
+            &format!("(define (problem p) (:domain d) (:init (= (x) 0)) (:goal {goal}))"),
+        );
+        let task = ground(&model, false).unwrap().task;
+        let occurrence = |name: &&str| {
+            let action = task.action_ids().find(|&action| task.action_name(action) == format!("({name})"));
+            Occurrence { action: action.unwrap(), arguments: Vec::new() }
+        };
+        let steps = steps.iter().map(|step| step.iter().map(occurrence).collect()).collect();
+        let plan = tidy(&task, GroundPlan { steps, chosen: Vec::new() }, semantics);
+        plan.steps
+            .iter()
+            .map(|step| step.iter().map(|used| task.action_name(used.action)).join(" "))
+            .join(" | ")
+    }
+
+    #[test]
+    fn moves_that_undo_each_other_cancel() {
+        let there_and_back = [["up"; 40].as_slice(), &["down"; 38]].concat();
+        assert_eq!(tidied("(= (x) 2)", &[&there_and_back], None), "(up) | (up)");
+    }
+
+    #[test]
+    fn a_parallel_step_never_comes_to_depend_on_its_order() {
+        let steps: [&[&str]; 2] = [&["lamp"], &["candle", "study"]];
+        assert_eq!(tidied("(read)", &steps, Some(Semantics::Forall)), "(lamp) | (study)");
+        assert_eq!(tidied("(read)", &steps, Some(Semantics::Exists)), "(candle) (study)");
+    }
+}

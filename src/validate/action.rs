@@ -1,0 +1,120 @@
+//! What one action does in a state, or why it cannot be applied.
+//!
+//! All effects read the state before the action. An add beats a delete, and influences add up. The
+//! action is not applicable if an effect that fires has no value, if it is unknown whether an effect
+//! fires, or if a fluent is set to two values, or both set and influenced.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use indexmap::IndexMap;
+use indexmap::map::Entry;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::evaluate::{Evaluator, Read};
+use super::fault::{Complaint, Reason};
+use super::state::State;
+use crate::input::limits;
+use crate::num::Rational;
+use crate::pddl::{Assignment, Condition, Effect, GroundAtom, Model, Operator, Update};
+use crate::plan::Call;
+
+#[derive(PartialEq, Eq)]
+pub enum NewValue {
+    Set(Rational),
+    Influence(Rational),
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub facts: IndexMap<GroundAtom, bool, FxBuildHasher>,
+    pub values: IndexMap<GroundAtom, NewValue, FxBuildHasher>,
+    /// Empty unless asked for.
+    pub reads: Vec<Read>,
+}
+
+/// Given what the action's step has `written`, it also collects the reads.
+pub fn outcome(
+    model: &Model,
+    state: &State,
+    call: &Call,
+    written: Option<&FxHashSet<Read>>,
+) -> Result<Outcome, Vec<Reason>> {
+    let schema = call.schema(model);
+    let mut evaluator = Evaluator::new(model, state, Some(call));
+    (evaluator.reads, evaluator.written) = (written.map(|_| Vec::new()), written);
+    if evaluator.truth(&schema.precondition) != Some(true) {
+        return Err(evaluator.unmet(&schema.precondition));
+    }
+    let mut outcome = Outcome::default();
+    match outcome.gather(&mut evaluator, &schema.effects, None) {
+        Break(reason) => Err(vec![*reason]),
+        Continue(()) => Ok(Outcome { reads: evaluator.reads.unwrap_or_default(), ..outcome }),
+    }
+}
+
+impl Outcome {
+    /// `in_doubt` is an enclosing `when` condition whose truth is unknown.
+    fn gather(
+        &mut self,
+        evaluator: &mut Evaluator,
+        effects: &[Effect],
+        in_doubt: Option<&Condition>,
+    ) -> ControlFlow<Box<Reason>> {
+        for effect in effects {
+            match (effect, in_doubt) {
+                (Effect::When(condition, body), _) => match evaluator.truth(condition) {
+                    Some(true) => self.gather(evaluator, body, in_doubt)?,
+                    Some(false) => {}
+                    None => self.gather(evaluator, body, Some(condition))?,
+                },
+                (Effect::Forall(slots, body), _) => {
+                    evaluator.each_binding(slots, &mut |bound| self.gather(bound, body, in_doubt))?;
+                }
+                (_, Some(condition)) => return Break(evaluator.blame_condition(condition).into()),
+                (Effect::Add(atom), None) => _ = self.facts.insert(atom.ground(&evaluator.binding), true),
+                (Effect::Delete(atom), None) => {
+                    _ = self.facts.entry(atom.ground(&evaluator.binding)).or_insert(false)
+                }
+                (Effect::Update(update), None) => {
+                    if let Err(complaint) = self.update(evaluator, update) {
+                        return Break(evaluator.blame_update(update, complaint).into());
+                    }
+                }
+            }
+        }
+        Continue(())
+    }
+
+    fn update(&mut self, evaluator: &mut Evaluator, update: &Update) -> Result<(), Complaint> {
+        let fluent = update.fluent.ground(&evaluator.binding);
+        let new = new_value(evaluator, update, &fluent).ok_or(Complaint::NoValue)?;
+        let (NewValue::Set(number) | NewValue::Influence(number)) = &new;
+        if number.words() > limits::VALUE_WORDS {
+            return Err(Complaint::TooLarge);
+        }
+        match self.values.entry(fluent) {
+            Entry::Vacant(place) => _ = place.insert(new),
+            Entry::Occupied(place) => match (place.into_mut(), new) {
+                (NewValue::Influence(sum), NewValue::Influence(amount)) => *sum += &amount,
+                (earlier, new) if *earlier == new => {}
+                _ => return Err(Complaint::Disagrees),
+            },
+        }
+        Ok(())
+    }
+}
+
+fn new_value(evaluator: &mut Evaluator, update: &Update, fluent: &GroundAtom) -> Option<NewValue> {
+    let operand = evaluator.value(&update.value)?;
+    let mut scaled =
+        |operator: Operator, by| operator.apply(evaluator.value_of(fluent.clone())?, by).map(NewValue::Set);
+    // An influence needs a value to add to, but does not count as reading it.
+    let amount = match update.assignment {
+        Assignment::Assign => return Some(NewValue::Set(operand)),
+        Assignment::ScaleUp => return scaled(Operator::Multiply, operand),
+        Assignment::ScaleDown => return scaled(Operator::Divide, operand),
+        Assignment::Increase => operand,
+        Assignment::Decrease => -operand,
+    };
+    evaluator.state.values.contains_key(fluent).then_some(NewValue::Influence(amount))
+}
