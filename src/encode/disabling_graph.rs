@@ -9,9 +9,14 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::exclusion::Conflict;
-use super::switches::Switches;
+use super::switches::{Switch, Switches};
 use crate::task::ActionId;
+
+/// The writers of a variable and the readers that they disturb, each sorted by action.
+pub struct Conflict {
+    pub writers: Vec<Switch>,
+    pub readers: Vec<Switch>,
+}
 
 pub fn execution_order(action_count: usize, switches: &Switches, conflicts: &[Conflict]) -> Vec<ActionId> {
     let mut graph = DiGraph::<(), ()>::new();

@@ -9,7 +9,7 @@
 use itertools::Itertools;
 
 use super::compatibility::Compatibility;
-use super::disabling_graph::execution_order;
+use super::disabling_graph::{Conflict, execution_order};
 use super::switches::{Switch, Switches};
 use crate::semantics::Semantics;
 use crate::task::{Access, ActionId, FactId, FactLit, Invariants, Task};
@@ -18,12 +18,6 @@ use crate::task::{Access, ActionId, FactId, FactLit, Invariants, Task};
 pub struct Link {
     pub switch: Switch,
     pub writes: bool,
-}
-
-/// The writers of a variable and the readers that they disturb, each sorted by action.
-pub struct Conflict {
-    pub writers: Vec<Switch>,
-    pub readers: Vec<Switch>,
 }
 
 #[derive(Default)]

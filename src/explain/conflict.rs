@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use itertools::{Either, Itertools};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::reason::{MOST_LISTED, Reason, list};
 use super::waiver::with_waivers;
-use super::{MOST_LISTED, Reason, list};
 use crate::encode::{Analysis, Clausify};
 use crate::ground::{Grounding, ground};
 use crate::input::count;

@@ -6,18 +6,19 @@
 mod achievers;
 mod conflict;
 mod reach;
+mod reason;
 mod support;
 #[cfg(test)]
 mod tests;
 mod waiver;
 
-use std::fmt;
-
 use conflict::{Conflict, minimal_conflict};
 use itertools::Itertools;
+pub use reason::Reason;
+use reason::{list, shortened};
 
 use crate::ground::{Conjunct, Grounding};
-use crate::input::{Location, Span, count};
+use crate::input::count;
 use crate::pddl::Model;
 use crate::semantics::Semantics;
 use crate::task::{Invariants, RelaxedGraph};
@@ -27,41 +28,8 @@ const MOST_ACTIONS: usize = 20_000;
 /// The work for a conflict is half that of the verdict, but enough for a small task and never long.
 const LEAST_TICKS: u64 = 1_000_000;
 const MOST_TICKS: u64 = 20_000_000;
-/// Goals or conditions named in one list.
-const MOST_LISTED: usize = 10;
 /// Where the verdict is for plans of any length, a conflict is sought within this many steps.
 const DEFAULT_HORIZON: usize = 10;
-
-/// One line of the reason why there is no plan.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Reason {
-    /// A sentence, or one member of the list that the line before announces.
-    pub text: String,
-    /// The place of the goal or condition that it is about.
-    pub location: Option<Location>,
-}
-
-impl Reason {
-    pub(crate) fn plain(text: String) -> Self {
-        Self { text, location: None }
-    }
-
-    fn at(model: &Model, span: Span, text: String) -> Self {
-        Self { text, location: Some(model.locate(span)) }
-    }
-
-    fn of_goal(model: &Model, goal: &Conjunct, rest: &str) -> Self {
-        Self::at(model, goal.source.span, format!("the goal {}{rest}", goal.text(model)))
-    }
-}
-
-impl fmt::Display for Reason {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.text)?;
-        self.location.iter().try_for_each(|place| write!(out, "  [{}:{}]", place.file, place.line))
-    }
-}
 
 /// The reasons why no plan of any length exists.
 pub fn why_unsolvable(
@@ -166,16 +134,4 @@ fn exclusive_goals(model: &Model, grounding: &Grounding) -> Option<Vec<Reason>> 
         pairs.find(|[one, other]| invariants.excludes_any(&one.condition.facts, &other.condition.facts))?;
     let pair = pair.map(|goal| Reason::of_goal(model, goal, ""));
     Some(list("these two never hold in the same state".into(), pair, 2))
-}
-
-/// A heading over the first few of `size` members.
-fn list(heading: String, members: impl IntoIterator<Item = Reason>, size: usize) -> Vec<Reason> {
-    let items = members.into_iter().map(|member| Reason { text: format!("- {}", member.text), ..member });
-    std::iter::once(Reason::plain(heading + ":")).chain(shortened(items, size)).collect()
-}
-
-/// The first few of `size` reasons, and the number of the others.
-fn shortened(reasons: impl Iterator<Item = Reason>, size: usize) -> impl Iterator<Item = Reason> {
-    let rest = (size > MOST_LISTED).then(|| Reason::plain(format!("and {} more", size - MOST_LISTED)));
-    reasons.take(MOST_LISTED).chain(rest)
 }

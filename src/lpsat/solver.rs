@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::cdcl::{Answer, Cdcl, Trace};
+use super::cdcl::{Answer, Cdcl, Papers, Trace};
 use super::simplex::Arithmetic;
 use super::theory::Theory;
 use super::{Assignment, Branching, Options, Statistics};
@@ -15,6 +15,8 @@ use crate::num::{Constraint, Relation};
 
 pub struct Solver {
     pub(super) cdcl: Cdcl,
+    /// Takes over the search if any option of the papers is on.
+    papers: Option<Box<Papers>>,
     pub(super) theory: Box<dyn Theory>,
     /// For each variable of the formula, the engine's literal.
     pub(super) engine_literals: Vec<Lit>,
@@ -33,6 +35,7 @@ impl Solver {
     pub(super) fn with_theory(options: &Options, theory: Box<dyn Theory>) -> Self {
         Self {
             cdcl: Cdcl::new(options),
+            papers: Papers::new(options),
             theory,
             engine_literals: vec![Lit::TRUE],
             is_merged: vec![false],
@@ -49,9 +52,9 @@ impl Solver {
             self.theory.add_variable(sort);
         }
         self.numeric_count = formula.sorts().len();
-        self.cdcl.papers.iter_mut().for_each(|papers| papers.note_variables(formula));
+        self.papers.iter_mut().for_each(|papers| papers.note_variables(formula));
         let unmerged = self.load_variables(formula);
-        if let Some(papers) = &mut self.cdcl.papers {
+        if let Some(papers) = &mut self.papers {
             formula
                 .triggers()
                 .iter()
@@ -59,18 +62,18 @@ impl Solver {
         }
         for (trigger, constraint) in unmerged.into_iter().map(|index| &formula.triggers()[index]) {
             let implied = self.literal_of(constraint);
-            self.cdcl.add_clause(&mut vec![!self.engine_literals[trigger.index()], implied]);
+            self.add_clause(&mut vec![!self.engine_literals[trigger.index()], implied]);
         }
         let mut mapped = Vec::new();
         for clause in formula.clauses() {
             mapped.clear();
             mapped.extend(clause.iter().map(|&literal| self.engine_literal(literal)));
-            self.cdcl.add_clause(&mut mapped);
+            self.add_clause(&mut mapped);
         }
         for link in self.theory.take_links() {
             mapped.clear();
             mapped.extend(link);
-            self.cdcl.add_clause(&mut mapped);
+            self.add_clause(&mut mapped);
         }
     }
 
@@ -121,14 +124,25 @@ impl Solver {
         }
         let mut atoms = self.sides(constraint);
         atoms.sort();
-        *self.equalities.entry(atoms).or_insert_with(|| {
-            let both = self.cdcl.new_variable().positive();
-            self.cdcl.phases.save(both);
-            for atom in atoms {
-                self.cdcl.add_clause(&mut vec![!both, atom]);
-            }
-            both
-        })
+        if let Some(&both) = self.equalities.get(&atoms) {
+            return both;
+        }
+        let both = self.cdcl.new_variable().positive();
+        self.cdcl.phases.save(both);
+        for atom in atoms {
+            self.add_clause(&mut vec![!both, atom]);
+        }
+        self.equalities.insert(atoms, both);
+        both
+    }
+
+    #[inline]
+    fn add_clause(&mut self, literals: &mut Vec<Lit>) {
+        if self.cdcl.add_clause(literals)
+            && let Some(papers) = &mut self.papers
+        {
+            papers.note_clause(literals);
+        }
     }
 
     /// The two atoms of an equality.
@@ -140,7 +154,7 @@ impl Solver {
     fn atom(&mut self, inequality: &Constraint<NumVar>) -> Lit {
         let fresh = self.cdcl.next_variable();
         let atom = self.theory.atom(inequality, fresh);
-        self.cdcl.papers.iter_mut().for_each(|papers| papers.note_atom(atom, inequality));
+        self.papers.iter_mut().for_each(|papers| papers.note_atom(atom, inequality));
         if atom.var() == fresh {
             self.cdcl.new_variable();
         } else {
@@ -157,7 +171,7 @@ impl Solver {
             _ => vec![self.atom(constraint)],
         };
         let atoms: Vec<_> = formula.triggers().iter().map(|entry| atoms_of(&entry.1)).collect();
-        if let Some(papers) = &mut self.cdcl.papers {
+        if let Some(papers) = &mut self.papers {
             papers.trace = Some(Trace::new(formula, &self.engine_literals, &atoms, sink));
         }
     }
@@ -182,15 +196,20 @@ impl Solver {
     ) -> Answer {
         let mapped: Vec<_> =
             assumptions.iter().map(|&literal| self.engine_literal(literal)).chain(bound).collect();
-        self.cdcl.set_advised(branching.is_some());
+        self.cdcl.set_advised(branching.is_some() && self.papers.is_none());
         let engine_literals = &self.engine_literals;
-        let answer = self.cdcl.search(&mut *self.theory, &mapped, ticks, |cdcl| {
+        let mut advise = |cdcl: &mut Cdcl| {
             let branching = branching.as_mut()?;
             let mut assignment = Assignment { cdcl, engine_literals, ticks: 0 };
             let advice = branching.decide(&mut assignment).map(|literal| assignment.engine_literal(literal));
             cdcl.statistics.ticks += assignment.ticks;
             advice
-        });
+        };
+        let deadline = self.cdcl.prepare(&mut *self.theory, &mapped, ticks);
+        let answer = match &mut self.papers {
+            Some(papers) => papers.search(&mut self.cdcl, &mut *self.theory, deadline, &mut advise),
+            None => self.cdcl.search(&mut *self.theory, deadline, advise),
+        };
         self.core.clear();
         if answer == Answer::Unsat {
             self.cdcl.failed_assumptions.sort();

@@ -8,7 +8,8 @@ use super::report::Report;
 use super::requirements::Feature;
 use super::scope::{Context, Scope};
 use super::sections::{ACTION_PARTS, Definition};
-use super::syntax::{Kind, Node, typed_groups};
+use super::syntax::{Kind, Node};
+use super::typed_list::typed_groups;
 use crate::input::{self, Span};
 
 impl<'a> Checker<'a> {

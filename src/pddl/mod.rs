@@ -9,6 +9,7 @@ mod effect;
 mod expression;
 mod model;
 mod parentheses;
+mod parse;
 mod print;
 mod problem;
 mod report;
@@ -18,14 +19,15 @@ mod sections;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod typed_list;
 mod types;
 mod visit;
 mod vocabulary;
 
 pub use binding::PartialBinding;
-pub use checker::parse;
 pub use dynamics::Dynamics;
 pub use model::*;
+pub use parse::parse;
 pub use print::Printer;
 pub use syntax::fold_case;
 #[cfg(test)]

@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::checker::Checker;
 use super::model::*;
-use super::syntax::{Kind, Node, typed_groups};
+use super::syntax::{Kind, Node};
+use super::typed_list::typed_groups;
 use super::types::UNKNOWN;
 use crate::input::{Span, count, limits};
 

@@ -7,7 +7,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::model::{ObjectId, Type, TypeId};
 use super::report::Report;
-use super::syntax::{Node, typed_groups};
+use super::syntax::Node;
+use super::typed_list::typed_groups;
 
 pub const OBJECT: TypeId = 0;
 /// Stands for a type whose name was reported as unknown, and fits anywhere.

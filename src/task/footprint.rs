@@ -4,49 +4,9 @@
 //! changes a fluent that the other reads, or if one sets a fluent that the other changes. An effect
 //! writes, and reads the values that it uses, only when it fires; its condition is always read.
 
-use super::{Action, Condition, Effect, FactId, FactLit, FluentId, Task, Update, UpdateKind};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum StateVariable {
-    Fact(FactId),
-    Fluent(FluentId),
-    /// A fact or fluent on which no goal depends. Its value is gone, but actions still clash on it.
-    Dropped(u32),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Access {
-    NeedsTrue,
-    NeedsFalse,
-    Reads,
-    Adds,
-    Deletes,
-    Sets,
-    Influences,
-}
-
-impl Access {
-    pub const COUNT: usize = 7;
-
-    /// The accesses by another action that interfere with this one.
-    pub fn conflicts(self) -> &'static [Self] {
-        match self {
-            Self::NeedsTrue => &[Self::Deletes],
-            Self::NeedsFalse => &[Self::Adds],
-            Self::Reads => &[Self::Sets, Self::Influences],
-            Self::Adds => &[Self::NeedsFalse, Self::Deletes],
-            Self::Deletes => &[Self::NeedsTrue, Self::Adds],
-            Self::Sets => &[Self::Reads, Self::Sets, Self::Influences],
-            Self::Influences => &[Self::Reads, Self::Sets],
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Touch {
-    pub variable: StateVariable,
-    pub access: Access,
-}
+use super::{
+    Access, Action, Condition, Effect, FactLit, FluentId, StateVariable, Task, Touch, Update, UpdateKind,
+};
 
 impl Touch {
     fn needing(literal: FactLit) -> Self {

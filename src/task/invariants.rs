@@ -5,7 +5,7 @@
 //! cover would dwarf the task, the rest is forgotten: only the pairs within a group count as known.
 
 use super::bits::{self, BitMatrix};
-use super::{Action, ActionId, Condition, FactId, FactLit, InvariantSynthesis, Task};
+use super::{Action, ActionId, Condition, FactId, FactLit, Task};
 
 /// The bit matrix is quadratic, so literals beyond this many take part in no invariant.
 const MOST_LITERALS: usize = 25_000;
@@ -64,12 +64,6 @@ pub struct Invariants {
 }
 
 impl Invariants {
-    pub fn of(task: &Task) -> Self {
-        let mut synthesis = InvariantSynthesis::new(task);
-        synthesis.advance(u64::MAX);
-        synthesis.finish()
-    }
-
     /// From the pairs that may be true together; the last row holds the reachable literals.
     pub(super) fn new(
         task: &Task,

@@ -3,6 +3,7 @@
 mod bits;
 mod elimination;
 mod footprint;
+mod ids;
 mod interval;
 mod invariant_synthesis;
 mod invariants;
@@ -13,9 +14,10 @@ mod relaxed_graph;
 mod rolling;
 mod shared_invariants;
 mod state;
+mod touch;
 
 pub use elimination::eliminate;
-pub use footprint::{Access, StateVariable, Touch};
+pub use ids::{ActionId, FactId, FactLit, FluentId};
 pub use interval::{Interval, Region, Side};
 use invariant_synthesis::InvariantSynthesis;
 pub use invariants::Invariants;
@@ -24,4 +26,5 @@ pub use regroup::regroup;
 pub use relaxed_graph::RelaxedGraph;
 pub use rolling::Run;
 pub use shared_invariants::SharedInvariants;
-pub use state::{GroundPlan, Occurrence, State};
+pub use state::{GroundPlan, Occurrence};
+pub use touch::{Access, StateVariable, Touch};

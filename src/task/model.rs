@@ -8,55 +8,9 @@
 
 use std::borrow::Cow;
 
-use super::{State, Touch};
-use crate::num::{Constraint, Direction, Linear};
-
-macro_rules! index_type {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(pub u32);
-
-        impl $name {
-            #[inline]
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    };
-}
-index_type!(FactId);
-index_type!(FluentId);
-index_type!(ActionId);
-index_type!(
-    /// A fact or its negation: twice the fact, plus one if negated.
-    FactLit
-);
-
-impl FactLit {
-    #[inline]
-    pub fn new(fact: FactId, value: bool) -> Self {
-        Self(fact.0 << 1 | u32::from(!value))
-    }
-
-    #[inline]
-    pub fn fact(self) -> FactId {
-        FactId(self.0 >> 1)
-    }
-
-    #[inline]
-    pub fn is_positive(self) -> bool {
-        self.0 & 1 == 0
-    }
-}
-
-impl std::ops::Not for FactLit {
-    type Output = Self;
-    #[inline]
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
+use super::ids::{ActionId, FactLit, FluentId};
+use super::touch::Touch;
+use crate::num::{Constraint, Direction, Linear, Rational};
 
 pub type Expression = Linear<FluentId>;
 pub type Comparison = Constraint<FluentId>;
@@ -165,7 +119,13 @@ pub struct Fluent {
 pub struct Metric {
     pub direction: Direction,
     pub expression: Expression,
-    pub per_step: crate::num::Rational,
+    pub per_step: Rational,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct State {
+    pub facts: Vec<bool>,
+    pub values: Vec<Rational>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -2,14 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::{ActionId, Comparison, Condition, Effect, Expression, FactLit, FluentId, Task, UpdateKind};
+use super::{
+    ActionId, Comparison, Condition, Effect, Expression, FactLit, FluentId, State, Task, UpdateKind,
+};
 use crate::num::Rational;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct State {
-    pub facts: Vec<bool>,
-    pub values: Vec<Rational>,
-}
 
 /// One use of an action, with a value for each of its float parameters.
 #[derive(Clone, Debug, PartialEq, Eq)]

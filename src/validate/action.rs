@@ -6,31 +6,16 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use indexmap::IndexMap;
 use indexmap::map::Entry;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::evaluate::{Evaluator, Read};
+use super::evaluate::Evaluator;
 use super::fault::{Complaint, Reason};
+use super::outcome::{NewValue, Outcome, Read};
 use super::state::State;
 use crate::input::limits;
-use crate::num::Rational;
 use crate::pddl::{Assignment, Condition, Effect, GroundAtom, Model, Operator, Update};
 use crate::plan::Call;
-
-#[derive(PartialEq, Eq)]
-pub enum NewValue {
-    Set(Rational),
-    Influence(Rational),
-}
-
-#[derive(Default)]
-pub struct Outcome {
-    pub facts: IndexMap<GroundAtom, bool, FxBuildHasher>,
-    pub values: IndexMap<GroundAtom, NewValue, FxBuildHasher>,
-    /// Empty unless asked for.
-    pub reads: Vec<Read>,
-}
 
 /// Given what the action's step has `written`, it also collects the reads.
 pub fn outcome(

@@ -6,8 +6,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::action::{NewValue, Outcome, outcome};
+use super::action::outcome;
 use super::evaluate::Evaluator;
+use super::outcome::{NewValue, Outcome};
 use super::state::{Journal, State};
 use crate::lcnf::Direction;
 use crate::num::Rational;

@@ -8,6 +8,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::outcome::Read;
 use super::state::State;
 use crate::num::Rational;
 use crate::pddl::{
@@ -18,13 +19,6 @@ use crate::plan::Call;
 
 /// `None` is unknown.
 pub type Truth = Option<bool>;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Read {
-    Fact(GroundAtom),
-    Fluent(GroundAtom),
-    Parameter(u32),
-}
 
 pub struct Evaluator<'a> {
     pub model: &'a Model,

@@ -5,7 +5,8 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use itertools::Itertools;
 
-use super::evaluate::{Evaluator, Read};
+use super::evaluate::Evaluator;
+use super::outcome::Read;
 use crate::input::{Diagnostic, Location, Severity, Span, limits};
 use crate::num::Rational;
 use crate::pddl::{Assignment, Condition, ConditionKind, Update};

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::action::{NewValue, Outcome};
-use super::evaluate::Read;
+use super::outcome::Read;
+use super::outcome::{NewValue, Outcome};
 use super::state::State;
 use crate::num::Rational;
 use crate::pddl::{GroundAtom, Model};

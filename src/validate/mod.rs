@@ -10,6 +10,7 @@ mod fault;
 mod floats;
 mod interference;
 mod order;
+mod outcome;
 mod replay;
 mod resolve;
 mod state;
@@ -23,10 +24,8 @@ use crate::pddl::Model;
 use crate::plan::{Listing, Plan, read};
 use crate::semantics::Semantics;
 use floats::pick_free_floats;
-use replay::replay;
+use replay::{Verdict, replay};
 use resolve::Names;
-
-pub type Verdict = Result<Plan, Box<Fault>>;
 
 /// The verdict on a plan file; an error if the file is not a plan at all.
 pub fn validate_file(model: &Model, source: &Source, semantics: Semantics) -> Result<Verdict, Diagnostics> {

@@ -3,16 +3,19 @@
 use rustc_hash::FxHashSet;
 
 use super::action::outcome;
-use super::evaluate::{Evaluator, Read};
+use super::evaluate::Evaluator;
 use super::fault::{Fault, Reason};
+use super::interference;
+use super::outcome::Read;
 use super::state::{Journal, State};
-use super::{Verdict, interference};
 use crate::input::{Severity, count};
 use crate::num::Direction;
 use crate::pddl::Model;
 use crate::plan::{Call, Listing};
 use crate::plan::{Change, Metric, Optimality, Plan, Step};
 use crate::semantics::Semantics;
+
+pub type Verdict = Result<Plan, Box<Fault>>;
 
 pub fn replay(model: &Model, listing: &Listing, semantics: Semantics) -> Verdict {
     let mut state = State::initial(model, &listing.floats);

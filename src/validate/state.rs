@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::action::{NewValue, Outcome};
+use super::outcome::{NewValue, Outcome};
 use crate::num::Rational;
 use crate::pddl::{GroundAtom, Model};
 

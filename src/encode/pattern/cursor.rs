@@ -2,13 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::Term;
 use crate::encode::clausify::Clausify;
 use crate::lcnf::{Formula, Lit, NumVar, Sort};
 use crate::num::{Constraint, Linear, Relation};
 use crate::task::{
     ActionId, Comparison, Condition, Expression, FactLit, FluentId, Interval, Region, Side, State, Task,
 };
+
+pub type Term = Linear<NumVar>;
 
 /// A longer sum gets a variable of its own, which keeps the formula linear in the pattern's length.
 const MOST_TERMS: usize = 10;

@@ -7,7 +7,7 @@
 mod cursor;
 mod rolling;
 
-use cursor::Cursor;
+use cursor::{Cursor, Term};
 use smallvec::SmallVec;
 
 use super::clausify::Clausify;
@@ -16,8 +16,6 @@ use crate::heuristic::{Estimate, Guide, Selection};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational, Relation};
 use crate::task::{ActionId, Condition, Expression, FluentId, Interval, Run, Side, State, Task, UpdateKind};
-
-type Term = Linear<NumVar>;
 
 /// Writes into `formula` that `horizon` runs through the pattern of all actions reach the goal.
 pub fn translate_patterns(task: &Task, horizon: usize, formula: &mut Formula) -> SymbolTable {

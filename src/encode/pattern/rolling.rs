@@ -2,8 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::Term;
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Term};
 use crate::encode::clausify::Clausify;
 use crate::lcnf::{Formula, Lit};
 use crate::num::{Constraint, Linear, Rational};

@@ -2,10 +2,11 @@
 //!
 //! The ground task must have kept all that changes, so that whatever it lacks is constant.
 
+mod lack;
 mod numeric;
 
 use itertools::Itertools;
-pub use numeric::Move;
+pub use lack::{Lack, Literal, Move, Obstacle};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ground::Grounding;
@@ -15,34 +16,6 @@ use crate::pddl::{
 };
 use crate::semantics::Semantics;
 use crate::task::{Condition, FactId, FactLit, FluentId, RelaxedGraph};
-
-/// A ground atom and the truth value that is wanted of it.
-pub type Literal = (GroundAtom, bool);
-
-/// Why a condition can never have the wanted value.
-#[derive(Clone, Debug)]
-pub enum Lack {
-    Literal(Literal),
-    /// A fluent that never has a value.
-    Undefined(GroundAtom),
-    DivisionByZero,
-    /// What is known of the fluents that a comparison reads, and the changes that would help it.
-    Bound(String, Vec<Move>),
-    /// Every option of a disjunction fails.
-    Options,
-    /// An equality of objects, which nothing could mend.
-    Identity,
-}
-
-/// The innermost part of a condition that is to blame.
-#[derive(Clone, Debug)]
-pub struct Obstacle<'m> {
-    pub part: &'m pddl::Condition,
-    pub wanted: bool,
-    /// Of the free variables of `part`.
-    pub binding: PartialBinding,
-    pub lack: Lack,
-}
 
 pub struct Reach<'m> {
     pub model: &'m Model,

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Lack, Reach};
+use super::{Lack, Move, Reach};
 use crate::ground::{combine, compare, definedness_name};
 use crate::num::{Rational, Relation};
 use crate::pddl::{self, Assignment, Comparator, ExpressionKind, GroundAtom, ObjectId};
@@ -12,14 +12,6 @@ use crate::task::{Comparison, Expression, FluentId, Side};
 const MOST_MOVED: usize = 4;
 /// Stands for a constant that is kept as a variable, to see which way it would have to move.
 const UNFOLDED: FluentId = FluentId(u32::MAX);
-
-/// A change that never happens: `fluent` passing `limit` on `side`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Move {
-    pub fluent: GroundAtom,
-    side: Side,
-    limit: Rational,
-}
 
 impl Reach<'_> {
     /// Why the expression never has a value.

@@ -3,26 +3,18 @@
 //! `push`, `pop` and `check-sat` cut the assertions into segments. One that every query sees becomes
 //! plain clauses; any other is guarded by a literal, which the queries that see it assume.
 
-use std::ops::Range;
-
 use indexmap::IndexMap;
 
 use super::globals::Global;
 use super::lexer::{Parsed, Token};
 use super::operators::Builder;
 use super::parser::{Function, Parser, compact};
+use super::script::{Query, Request, Script, Segment};
 use super::terms::{Term, Value};
 use super::tseitin::Tseitin;
-use super::{Query, Request, Script};
 use crate::input::Source;
 use crate::lcnf::sum::Sum;
 use crate::lcnf::{Direction, Formula, Lit, Objective, Sort};
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Segment {
-    pub assertions: Range<usize>,
-    pub constants: Range<usize>,
-}
 
 /// What `pop` goes back to. `(push n)` opens `n` levels at once.
 struct Level {

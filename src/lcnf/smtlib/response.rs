@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
+use super::script::{Query, Request, Script};
 use super::terms::{Term, Value};
 use super::write::numeral;
-use super::{Query, Request, Script};
 use crate::lcnf::{Direction, Model, Objective, Optimum, Sort};
 
 impl Script {

@@ -1,5 +1,6 @@
 use super::*;
 use crate::input::{Diagnostic, Severity, Source};
+use crate::lcnf::Formula;
 use crate::lcnf::text;
 use crate::lpsat::{Answer, Options, Solver};
 

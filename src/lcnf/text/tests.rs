@@ -1,6 +1,7 @@
 use super::solution::{self, Claim};
 use super::*;
 use crate::input::{Severity, Source};
+use crate::lcnf::Formula;
 use crate::lcnf::{Model, Optimum, Sort};
 use crate::num::Rational;
 

@@ -12,7 +12,7 @@ const MOST_ASSIGNMENTS_UNDONE: usize = 3000;
 
 impl Cdcl {
     pub fn set_advised(&mut self, is_advised: bool) {
-        self.is_advised = is_advised && self.papers.is_none();
+        self.is_advised = is_advised;
         if self.is_advised && !self.order.uses_scores() {
             self.order.switch(true);
         }

@@ -1,72 +1,13 @@
 //! Conflict analysis: learn the first-UIP clause, minimize it, and backjump.
 
 use super::clauses::{ClauseRef, Flag, Kind};
-use super::{Cdcl, Reason, Trail};
+use super::marks::Mark;
+use super::{Cdcl, Reason};
 use crate::lcnf::{Lit, Var};
 use crate::lpsat::theory::Theory;
 
+/// Bounds the recursion, as CaDiCaL's `minimizedepth` does.
 const MAX_MINIMIZATION_DEPTH: u32 = 200;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Mark {
-    Unseen,
-    /// In the learnt clause, resolved away, or implied by the clause's literals.
-    Covered,
-    /// Not implied by the clause's literals.
-    Needed,
-}
-
-#[derive(Default)]
-pub struct Analysis {
-    marks: Vec<Mark>,
-    marked: Vec<Var>,
-    pub(super) learnt: Vec<Lit>,
-    /// A stack of the reasons being read.
-    antecedents: Vec<Lit>,
-    levels: LevelSet,
-    clause_levels: LevelSet,
-}
-
-/// A set of decision levels that is emptied in constant time.
-#[derive(Default)]
-struct LevelSet {
-    stamps: Vec<u64>,
-    stamp: u64,
-}
-
-impl LevelSet {
-    /// Makes this the set of the literals' levels, and returns its size.
-    fn collect(&mut self, trail: &Trail, literals: &[Lit]) -> u32 {
-        self.stamp += 1;
-        self.stamps.resize(self.stamps.len().max(trail.level() as usize + 1), 0);
-        let stamp = |literal: &&Lit| {
-            std::mem::replace(&mut self.stamps[trail.level_of(literal.var()) as usize], self.stamp)
-                != self.stamp
-        };
-        literals.iter().filter(stamp).count() as u32
-    }
-
-    fn contains(&self, level: u32) -> bool {
-        self.stamps[level as usize] == self.stamp
-    }
-}
-
-impl Analysis {
-    pub fn add_variable(&mut self) {
-        self.marks.push(Mark::Unseen);
-    }
-
-    fn mark(&mut self, variable: Var, mark: Mark) {
-        self.marks[variable.index()] = mark;
-        self.marked.push(variable);
-    }
-
-    fn clear_marks_from(&mut self, start: usize) {
-        for variable in self.marked.drain(start..) {
-            self.marks[variable.index()] = Mark::Unseen;
-        }
-    }
-}
 
 impl Cdcl {
     /// Learns from the clause in `conflict`, backjumps, and assigns the learnt clause's free literal.

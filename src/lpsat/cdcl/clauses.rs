@@ -5,10 +5,8 @@
 
 use super::Reason;
 use super::lists::Lists;
+pub use super::trail::ClauseRef;
 use crate::lcnf::Lit;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct ClauseRef(u32);
 
 #[derive(Clone, Copy)]
 pub struct Watch {

@@ -4,6 +4,7 @@ mod advised;
 mod analyze;
 mod clauses;
 mod lists;
+mod marks;
 mod order;
 mod papers;
 mod phases;
@@ -11,18 +12,17 @@ mod propagate;
 mod reduce;
 mod restart;
 mod search;
+mod timing;
 mod trail;
 mod vivify;
 
-use analyze::Analysis;
 use clauses::{Clauses, Kind};
+use marks::Analysis;
 use order::Order;
-use papers::Papers;
-pub use papers::{Learning, PaperOptions, RestartPolicy, Splitting, Trace};
+pub use papers::{Learning, PaperOptions, Papers, RestartPolicy, Splitting, Trace};
 use phases::Phases;
-use reduce::Reductions;
-use restart::Restarts;
 pub use search::Answer;
+use timing::{Reductions, Restarts};
 pub use trail::{Reason, Trail};
 
 use super::theory::Theory;
@@ -37,8 +37,6 @@ pub struct Cdcl {
     pub backtracks: u64,
     /// After an unsatisfiable search, the assumptions to blame.
     pub failed_assumptions: Vec<Lit>,
-    /// Takes over the search if any option of the papers is on.
-    pub papers: Option<Box<Papers>>,
     clauses: Clauses,
     analysis: Analysis,
     restarts: Restarts,
@@ -61,7 +59,6 @@ impl Cdcl {
             statistics: Statistics::default(),
             backtracks: 0,
             failed_assumptions: Vec::new(),
-            papers: Papers::new(options),
             clauses: Clauses::default(),
             analysis: Analysis::default(),
             restarts: Restarts::default(),
@@ -99,17 +96,17 @@ impl Cdcl {
         variable
     }
 
-    /// Adds a clause for good, at the root level. `literals` is used as scratch space.
-    pub fn add_clause(&mut self, literals: &mut Vec<Lit>) {
+    /// Adds a clause for good, at the root level. Unless it is satisfied there, which gives false,
+    /// `literals` is left with its open literals.
+    pub fn add_clause(&mut self, literals: &mut Vec<Lit>) -> bool {
         debug_assert_eq!(self.trail.level(), 0);
         self.statistics.ticks += 2 * literals.len() as u64;
         if self.is_refuted || literals.iter().any(|&literal| self.trail.is_true(literal)) {
-            return;
+            return false;
         }
         literals.retain(|&literal| !self.trail.is_false(literal));
         literals.sort_unstable();
         literals.dedup();
-        self.papers.iter_mut().for_each(|papers| papers.note_clause(literals));
         match literals[..] {
             [] => self.is_refuted = true,
             [unit] => {
@@ -121,6 +118,7 @@ impl Cdcl {
                 self.clauses.add(literals, Kind::Original);
             }
         }
+        true
     }
 
     pub fn backtrack(&mut self, level: u32, theory: &mut dyn Theory) {

@@ -3,6 +3,7 @@
 
 use crate::lcnf::{Lit, Var};
 
+/// In conflicts; CaDiCaL's.
 const REPHASE_INTERVAL: u64 = 1000;
 
 #[derive(Default)]

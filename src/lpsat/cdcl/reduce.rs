@@ -6,19 +6,12 @@ use super::Cdcl;
 use super::clauses::Flag;
 use crate::lpsat::theory::Theory;
 
-/// Clauses of at most this glue are kept for good.
+/// Clauses of at most this glue are kept for good. Both tiers are CaDiCaL's.
 pub const CORE_GLUE: u32 = 2;
 /// Clauses of at most this glue survive one idle interval.
 pub const MIDDLE_GLUE: u32 = 6;
+/// In conflicts; it grows with the square root of the number of reductions, as Kissat's does.
 const INTERVAL: f64 = 1000.0;
-
-#[derive(Default)]
-pub struct Reductions {
-    count: u64,
-    last_conflicts: u64,
-    last_ticks: u64,
-    last_root_size: usize,
-}
 
 impl Cdcl {
     pub(super) fn reducing(&self) -> bool {

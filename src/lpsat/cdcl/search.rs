@@ -15,26 +15,24 @@ pub enum Answer {
 }
 
 impl Cdcl {
-    /// Searches under `assumptions` for about `ticks`. `advise` may name each decision.
-    pub fn search(
-        &mut self,
-        theory: &mut dyn Theory,
-        assumptions: &[Lit],
-        ticks: u64,
-        mut advise: impl FnMut(&mut Self) -> Option<Lit>,
-    ) -> Answer {
+    /// Puts `assumptions` in place for a search of about `ticks`, and returns its deadline.
+    pub fn prepare(&mut self, theory: &mut dyn Theory, assumptions: &[Lit], ticks: u64) -> u64 {
         if self.assumptions != assumptions {
             let shared = self.assumptions.iter().zip(assumptions).take_while(|(old, new)| old == new).count();
             self.backtrack(shared as u32, theory);
             self.assumptions = assumptions.to_vec();
         }
         self.failed_assumptions.clear();
-        let deadline = (self.statistics.ticks + theory.statistics().ticks).saturating_add(ticks);
-        if let Some(mut papers) = self.papers.take() {
-            let answer = papers.search(self, theory, deadline, &mut advise);
-            self.papers = Some(papers);
-            return answer;
-        }
+        (self.statistics.ticks + theory.statistics().ticks).saturating_add(ticks)
+    }
+
+    /// Searches under the assumptions until `deadline`. `advise` may name each decision.
+    pub fn search(
+        &mut self,
+        theory: &mut dyn Theory,
+        deadline: u64,
+        mut advise: impl FnMut(&mut Self) -> Option<Lit>,
+    ) -> Answer {
         while !self.is_refuted {
             let now = self.statistics.ticks + theory.statistics().ticks;
             if now > deadline {

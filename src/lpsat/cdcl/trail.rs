@@ -1,7 +1,10 @@
 //! The partial assignment, in the order in which it was made. Levels never decrease along it.
 
-use super::clauses::ClauseRef;
 use crate::lcnf::{Lit, Var};
+
+/// The place of a long clause in the arena.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ClauseRef(pub(super) u32);
 
 /// Why a literal is true. Nothing reads the reasons of the root level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,6 +10,7 @@ mod forms;
 mod integers;
 mod intervals;
 mod minimize;
+mod objective;
 mod point;
 mod pricing;
 mod tableau;

@@ -1,6 +1,6 @@
 //! One pattern formula for one stage: reach the target, or failing that get numerically closer.
 
-use super::route::Waypoint;
+use super::route::{Leg, Waypoint};
 use super::target::Target;
 use crate::encode::PatternEncoding;
 use crate::heuristic::Guide;
@@ -14,14 +14,6 @@ const DISTANCE_WEIGHT: i64 = 1000;
 
 /// The search for a shorter solution takes as long as that for the first did, and this much more.
 const POLISHING_TICKS: u64 = 20_000;
-
-/// The actions of a stage.
-pub struct Leg {
-    pub runs: Vec<Run>,
-    /// The state that they start in, with the values picked for `float` functions.
-    pub start: State,
-    pub reaches_target: bool,
-}
 
 pub enum Outcome {
     Open,

@@ -4,9 +4,8 @@
 //! are refuted or have resisted for a while; a few stay in flight, since a refutation can be far
 //! harder than the solution just above it. In between, lookahead patterns get a share of the time.
 
-use super::Approach;
-use super::attempt::{Attempt, Leg, Outcome};
-use super::route::Waypoint;
+use super::attempt::{Attempt, Outcome};
+use super::route::{Leg, Waypoint};
 use super::target::Target;
 use crate::heuristic::{Estimate, Guide, Lookahead, Patterns, Selection};
 use crate::lpsat::{Options, Statistics};
@@ -19,6 +18,16 @@ const MOST_PLACES: usize = 60_000;
 /// The relaxed plans that the first lookahead chains, and the most that any does.
 const FIRST_LOOKAHEAD_ROUNDS: usize = 16;
 const MOST_LOOKAHEAD_ROUNDS: usize = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Approach {
+    /// Every action, and the whole goal.
+    Plain,
+    /// The whole goal, starting from the actions of a relaxed plan.
+    Widening,
+    /// One goal after another.
+    Staged,
+}
 
 pub struct Ladder<'g> {
     guide: &'g Guide<'g>,

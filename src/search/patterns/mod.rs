@@ -13,6 +13,7 @@ mod target;
 use std::sync::OnceLock;
 
 use agenda::Agenda;
+pub use ladder::Approach;
 use ladder::Ladder;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -38,16 +39,6 @@ const LONGEST_DELAY: u64 = 30_000_000;
 /// A stage gets these ticks at first, and this many more for each link of the task's network.
 const FIRST_EFFORT: u64 = 2_000_000;
 const EFFORT_PER_LINK: u64 = 40;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Approach {
-    /// Every action, and the whole goal.
-    Plain,
-    /// The whole goal, starting from the actions of a relaxed plan.
-    Widening,
-    /// One goal after another.
-    Staged,
-}
 
 pub struct PatternSearch<'g> {
     invariants: SharedInvariants<'g>,

@@ -3,7 +3,6 @@
 //! A stage must end with the earlier goals restored, but only its actions up to the new goal are
 //! final. The rest, its tail, proves that there is a way back; the next stage may find a better one.
 
-use super::attempt::Leg;
 use super::target::{Target, compared_to};
 use crate::heuristic::Guide;
 use crate::num::Relation;
@@ -12,6 +11,14 @@ use crate::task::{Condition, FluentId, FluentKind, GroundPlan, Run, State, Task,
 /// A tail restores at most this many goals, or each stage would grow to be the whole task.
 const MOST_OWED_GOALS: usize = 4;
 const ELIMINATION_TICKS: u64 = 1_000_000;
+
+/// The actions of a stage.
+pub struct Leg {
+    pub runs: Vec<Run>,
+    /// The state that they start in, with the values picked for `float` functions.
+    pub start: State,
+    pub reaches_target: bool,
+}
 
 /// Where a stage starts.
 #[derive(Clone)]

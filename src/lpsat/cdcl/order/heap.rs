@@ -3,6 +3,7 @@
 use crate::lcnf::Var;
 
 const ABSENT: u32 = u32::MAX;
+/// The decay and the limit of the scores are CaDiCaL's.
 const DECAY: f64 = 0.95;
 const RESCALE_ABOVE: f64 = 1e150;
 

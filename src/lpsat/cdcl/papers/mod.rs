@@ -77,8 +77,8 @@ impl Papers {
         self.dpll.iter_mut().for_each(|dpll| dpll.add_clause(clause));
     }
 
-    /// As [`Cdcl::search`], once the assumptions are in place.
-    pub(super) fn search(
+    /// As [`Cdcl::search`], with the options of the papers.
+    pub fn search(
         &mut self,
         cdcl: &mut Cdcl,
         theory: &mut dyn Theory,

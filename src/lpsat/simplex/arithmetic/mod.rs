@@ -1,9 +1,9 @@
 //! The theory of linear arithmetic: feeds the trail to bound propagation and to the simplex.
 
-mod objective;
+mod optimum;
 mod splitting;
 
-use objective::Objective;
+use super::objective::Objective;
 
 use super::atoms::{Atoms, Role};
 use super::bounds::Side;

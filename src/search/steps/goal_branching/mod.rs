@@ -10,6 +10,7 @@
 //! candidates, those that took most part in recent conflicts are preferred. And a goal that has
 //! support is looked at again only after a backtrack, or at the end.
 
+mod forecast;
 mod numeric;
 
 use std::cmp::Reverse;
@@ -19,7 +20,7 @@ use crate::encode::{StepEncoding, Switch};
 use crate::lcnf::Lit;
 use crate::lpsat::{Assignment, Branching};
 use crate::task::{Comparison, Condition, FactLit};
-use numeric::Forecast;
+use forecast::Forecast;
 
 const MOST_CANDIDATES: usize = 40;
 

@@ -3,25 +3,12 @@
 use super::Arithmetic;
 use crate::lcnf::NumVar;
 use crate::lpsat::cdcl::Trail;
-use crate::lpsat::simplex::Column;
 use crate::lpsat::simplex::atoms::Role;
 use crate::lpsat::simplex::bounds::{Bounds, Side};
 use crate::lpsat::simplex::delta::Delta;
+use crate::lpsat::simplex::objective::Objective;
 use crate::lpsat::theory::Infimum;
-use crate::num::{Linear, Rational};
-
-/// `factor * column + constant`, where a constant objective has no column.
-pub struct Objective {
-    scaled_column: Option<(Column, Rational)>,
-    constant: Rational,
-}
-
-impl Objective {
-    /// The side towards which the column makes the objective smaller.
-    fn goal(&self) -> Option<Side> {
-        self.scaled_column.as_ref().map(|(column, factor)| Side::new(*column, factor.is_negative()))
-    }
-}
+use crate::num::Linear;
 
 impl Arithmetic {
     pub(super) fn objective_for(&mut self, expression: &Linear<NumVar>) -> Objective {
