@@ -4,9 +4,12 @@
 //! [`Lcnf`] gives a formula to the engine directly. `examples/plan.rs` and `examples/solve_lcnf.rs`
 //! are a whole program for each.
 #![warn(missing_docs)]
+// Much of the crate is reached only through the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
 #[doc(hidden)]
+#[cfg(feature = "cli")]
 pub mod cli;
 mod dtp;
 mod encode;
@@ -14,8 +17,10 @@ mod explain;
 mod ground;
 mod heuristic;
 mod input;
+mod interrupt;
 mod lcnf;
 mod lint;
+mod lock;
 mod lpsat;
 #[cfg(test)]
 mod mutation;
@@ -28,11 +33,13 @@ mod semantics;
 mod task;
 mod validate;
 
-pub use api::{Error, Lcnf, LcnfSolution, NoPlan, Options, Outcome, Task};
+pub use api::{Error, Event, Lcnf, LcnfSolution, NoPlan, Observer, Options, Outcome, Stage, Task};
 pub use explain::Reason;
 pub use input::{Diagnostic, Diagnostics, Location, Severity};
+pub use interrupt::CancelToken;
 pub use lcnf::Optimum;
 pub use num::{ParseRationalError, Rational};
 pub use plan::{Action, Change, Metric, Optimality, Plan, Step};
+pub use search::Effort;
 pub use semantics::Semantics;
 pub use validate::Fault;

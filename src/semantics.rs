@@ -1,7 +1,8 @@
 //! What a step of a plan is.
 
 /// When actions may share a step.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Semantics {
     /// When they do not interfere, so that every order works

@@ -7,9 +7,11 @@ use std::path::{Path, PathBuf};
 
 /// Each top-level module with those that it builds on, all of them listed before it. It may import
 /// those, and whatever they may.
-const PIPELINE: [(&str, &[&str]); 19] = [
+const PIPELINE: [(&str, &[&str]); 21] = [
     ("num", &[]),
     ("semantics", &[]),
+    ("lock", &[]),
+    ("interrupt", &[]),
     ("input", &["num"]),
     ("lcnf", &["input"]),
     ("lpsat", &["lcnf"]),
@@ -17,12 +19,12 @@ const PIPELINE: [(&str, &[&str]); 19] = [
     ("pddl", &["input"]),
     ("plan", &["pddl"]),
     ("validate", &["plan", "semantics"]),
-    ("task", &["num", "semantics"]),
-    ("ground", &["pddl", "task"]),
+    ("task", &["num", "semantics", "lock"]),
+    ("ground", &["pddl", "task", "interrupt"]),
     ("lint", &["ground"]),
     ("heuristic", &["task"]),
     ("encode", &["heuristic", "lcnf"]),
-    ("search", &["encode", "lpsat"]),
+    ("search", &["encode", "lpsat", "interrupt"]),
     ("explain", &["ground", "search"]),
     ("api", &["explain", "validate"]),
     ("output", &["api"]),

@@ -3,6 +3,7 @@
 //! A line that starts with `$ ` is a command, and the lines below it are all that it prints. In them,
 //! `[..]` stands for any text within a line, and a line `...` for any lines. A command that fails must
 //! be followed by `echo $?`. The commands of one page share a scratch copy of the example files.
+#![cfg(feature = "cli")]
 #![cfg(unix)]
 
 use std::fs;

@@ -1,4 +1,5 @@
 //! `mplan dtp` and `mplan random-dtp`, run as a user runs them.
+#![cfg(feature = "cli")]
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -82,11 +83,9 @@ fn a_file_may_be_saved_in_any_way() {
 }
 
 #[test]
-fn empty_problems_and_constant_constraints_have_answers() {
+fn constant_constraints_have_answers() {
     for engine in ["auto", "lpsat", "circuit"] {
-        for (text, expected) in
-            [("", "sat"), ("a - a <= 0", "sat"), ("a < a", "unsat"), ("1 > 2 or a > 0", "sat")]
-        {
+        for (text, expected) in [("a - a <= 0", "sat"), ("a < a", "unsat"), ("1 > 2 or a > 0", "sat")] {
             assert_eq!(answer(&format!("dtp - --engine {engine} --windows"), text), expected, "{text}");
         }
     }

@@ -1,30 +1,52 @@
-//! What an answer about the step encoding proves about plans.
+//! The one place where verdicts become claims: what an answer about a formula proves of the task.
 
 use crate::input::count;
 use crate::lcnf::Optimum;
 use crate::plan::Optimality;
 use crate::semantics::Semantics;
 
-/// The `exists` encoding fixes the order within a step beforehand, and so misses some plans.
-pub fn covers_every_plan(semantics: Semantics) -> bool {
-    semantics != Semantics::Exists
+pub const NO_PLAN: &str = "no plan exists";
+
+/// The plans that a formula stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coverage {
+    /// All with so many steps.
+    Every,
+    /// The `exists` encoding fixes the order within a step beforehand.
+    FixedOrder,
+    /// An effect under a condition that is not linear is taken to fire, where it might interfere.
+    AssumedFiring,
+    /// Those that so many runs through one pattern can be.
+    Pattern,
 }
 
-/// What a refuted horizon of the step encoding proves.
-pub fn horizon_verdict(semantics: Semantics, horizon: usize) -> String {
-    let caveat =
-        if covers_every_plan(semantics) { "" } else { " in the order that the `exists` encoding fixes" };
-    format!("no plan exists within {}{caveat}", count(horizon, "step"))
-}
-
-/// What the optimum of the step encoding proves.
-pub fn optimality(optimum: Optimum, semantics: Semantics, horizon: usize) -> Optimality {
-    match optimum {
-        Optimum::Unbounded => Optimality::Unbounded { horizon },
-        Optimum::Attained if covers_every_plan(semantics) => Optimality::Optimal { horizon },
-        Optimum::Approached(bound) if covers_every_plan(semantics) => {
-            Optimality::NotAttained { horizon, bound }
+impl Coverage {
+    pub fn of_steps(semantics: Semantics, assumes_firing: bool) -> Self {
+        match semantics {
+            Semantics::Exists => Self::FixedOrder,
+            Semantics::Forall | Semantics::Simultaneous if assumes_firing => Self::AssumedFiring,
+            _ => Self::Every,
         }
-        _ => Optimality::BestFound,
+    }
+
+    /// What a refuted horizon proves.
+    pub fn horizon_verdict(self, horizon: usize) -> String {
+        let caveat = match self {
+            Self::Every => "",
+            Self::FixedOrder => " in the order that the `exists` encoding fixes",
+            Self::AssumedFiring => " if each `when` with a condition that is not linear counts as firing",
+            Self::Pattern => " of the pattern",
+        };
+        format!("{NO_PLAN} within {}{caveat}", count(horizon, "step"))
+    }
+
+    /// What the optimum of the formula proves.
+    pub fn optimality(self, optimum: Optimum, horizon: usize) -> Optimality {
+        match optimum {
+            Optimum::Unbounded => Optimality::Unbounded { horizon },
+            Optimum::Attained if self == Self::Every => Optimality::Optimal { horizon },
+            Optimum::Approached(bound) if self == Self::Every => Optimality::NotAttained { horizon, bound },
+            _ => Optimality::BestFound,
+        }
     }
 }

@@ -2,19 +2,22 @@
 
 mod claims;
 mod finish;
-mod interim;
 mod lcnf;
+mod mode;
+mod observer;
 mod options;
 mod outcome;
 mod pipeline;
+mod run;
 mod task;
 #[cfg(test)]
 mod tests;
 
-pub use claims::{horizon_verdict, optimality};
+pub use claims::Coverage;
 pub use finish::finish;
-pub use interim::{Interim, Statistics};
 pub use lcnf::{Lcnf, LcnfSolution};
+pub use mode::Mode;
+pub use observer::{Event, Observer, Stage};
 pub use options::Options;
 pub use outcome::{Error, NoPlan, Outcome};
 pub use pipeline::run;

@@ -3,8 +3,8 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use crate::interrupt::CancelToken;
 use crate::lpsat;
-use crate::plan::Plan;
 use crate::search::{Heuristic, Schedule};
 use crate::semantics::Semantics;
 
@@ -20,9 +20,10 @@ pub struct Options {
     pub optimize: bool,
     /// When actions may share a step; by default, when they do not interfere.
     pub semantics: Option<Semantics>,
-    /// Stop searching after this long. The clock is read between slices of the search, and not
-    /// while grounding.
+    /// Stop searching after this long. It holds while grounding too.
     pub time_limit: Option<Duration>,
+    /// Stop searching once this is cancelled. A best plan so far is returned, as at the time limit.
+    pub cancel: Option<CancelToken>,
     /// The most threads to use; by default, one for each core. The plan does not depend on it.
     pub threads: Option<NonZeroUsize>,
     /// The seed of the random choices.
@@ -34,15 +35,13 @@ pub struct Options {
     pub(crate) heuristic: Option<Heuristic>,
     /// In bytes; horizons in flight keep within it.
     pub(crate) memory_limit: Option<u64>,
-    /// Hears of each better plan while optimizing.
-    pub(crate) on_better_plan: Option<fn(&Plan)>,
     /// The process ends after this search, so freeing its memory would only waste time.
     pub(crate) is_last_work: bool,
 }
 
 impl Options {
     pub(crate) fn engine(&self) -> lpsat::Options {
-        lpsat::Options { seed: self.seed, ..self.engine.clone() }
+        lpsat::Options { seed: self.seed, on_progress: None, ..self.engine.clone() }
     }
 
     /// The memory that horizons in flight may share. It leaves room for the task and for learnt

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use crate::explain::Reason;
+use crate::ground::Refusal;
 use crate::input::{Diagnostic, Diagnostics};
+use crate::interrupt::Interruption;
 use crate::plan::Plan;
 
 /// What a search found or proved.
@@ -14,7 +16,7 @@ pub enum Outcome {
     Solved(Plan),
     /// No plan of any length exists.
     Unsolvable(NoPlan),
-    /// No plan exists within [`Options::horizon`].
+    /// No plan exists within [`crate::Options::horizon`].
     NoPlanWithinHorizon(NoPlan),
 }
 
@@ -45,6 +47,15 @@ pub enum Error {
     /// The time limit came before a plan or a proof that there is none.
     #[error("out of time")]
     OutOfTime,
+    /// The token was cancelled before there was a plan or a proof that there is none.
+    #[error("cancelled")]
+    Cancelled,
+    /// Every search has used up its share of the memory.
+    #[error("out of memory: every search has used up its share")]
+    OutOfMemory,
+    /// The options contradict each other.
+    #[error("{0}")]
+    Options(String),
     /// A bug in mplan, such as a plan that fails its own check.
     #[error("{0}")]
     Internal(String),
@@ -53,5 +64,23 @@ pub enum Error {
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Self {
         Self::Input(diagnostic.into())
+    }
+}
+
+impl From<Interruption> for Error {
+    fn from(interruption: Interruption) -> Self {
+        match interruption {
+            Interruption::Cancelled => Self::Cancelled,
+            Interruption::OutOfTime => Self::OutOfTime,
+        }
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Input(diagnostic) => diagnostic.into(),
+            Refusal::Interrupted(interruption) => interruption.into(),
+        }
     }
 }

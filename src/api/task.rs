@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Error, Interim, Options, Outcome, pipeline};
+use super::{Error, Event, Observer, Options, Outcome, pipeline};
 use crate::input::limits::on_large_stack;
 use crate::input::{Diagnostic, Source};
 use crate::pddl::{self, Model};
@@ -57,7 +57,27 @@ impl Task {
     /// Searches until there is a plan or a proof that there is none, which without a horizon or a
     /// time limit may be forever. Every plan has passed [`Self::validate`]'s replay.
     pub fn solve(&self, options: &Options) -> Result<Outcome, Error> {
-        on_large_stack(|| pipeline::run(&self.model, options, &Interim::default()))
+        self.solve_observed(options, &|_: &Event| {})
+    }
+
+    /// As [`Self::solve`], and tells `observer` of progress and of better plans.
+    ///
+    /// ```
+    /// use mplan::{CancelToken, Error, Event, Options, Stage, Task};
+    ///
+    /// let task = Task::read("domains/metric-logistics.pddl", "problems/parcel.pddl")?;
+    /// let (mut options, token) = (Options::default(), CancelToken::new());
+    /// options.cancel = Some(token.clone());
+    /// let impatient = |event: &Event| {
+    ///     if let Event::Stage(Stage::Searching) = event {
+    ///         token.cancel();
+    ///     }
+    /// };
+    /// assert!(matches!(task.solve_observed(&options, &impatient), Err(Error::Cancelled)));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn solve_observed(&self, options: &Options, observer: &dyn Observer) -> Result<Outcome, Error> {
+        on_large_stack(|| pipeline::run(&self.model, options, observer))
     }
 
     /// Replays the text of a plan file: the plan with what each step does, or its first fault.

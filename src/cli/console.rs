@@ -1,8 +1,6 @@
 //! Standard error: messages, the log of `-v`, and on a terminal a live progress line and colour.
 //!
-//! Any stage sets the progress line with `tracing::info!(target: "progress", ...)`, and the count
-//! at its end with the target `"effort"`. Errors in writing are ignored, since there is nowhere
-//! left to report them.
+//! Errors in writing are ignored, since there is nowhere left to report them.
 
 use std::fmt;
 use std::io::{self, IsTerminal, Write};
@@ -14,9 +12,10 @@ use tracing_subscriber::fmt::FmtContext;
 use tracing_subscriber::fmt::format::{FormatEvent, FormatFields, Writer};
 use tracing_subscriber::registry::LookupSpan;
 
-use super::arguments::GlobalOptions;
-use super::session::lock;
+use super::options::GlobalOptions;
 use crate::input::Diagnostic;
+use crate::lock::lock;
+use crate::lpsat::Statistics;
 
 const ERASE_LINE: &str = "\r\x1b[K";
 const FIRST_DRAW: Duration = Duration::from_millis(250);
@@ -41,8 +40,7 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 }
 
 pub fn start(options: &GlobalOptions, started: Instant) {
-    let has_progress = !options.quiet && is_capable(&io::stderr());
-    if has_progress {
+    if !options.quiet && is_capable(&io::stderr()) {
         *lock(&PROGRESS) = Some(ProgressLine {
             status: String::new(),
             effort: String::new(),
@@ -51,27 +49,33 @@ pub fn start(options: &GlobalOptions, started: Instant) {
         });
     }
     let level = match options.verbose {
-        0 if !has_progress => return,
-        0 | 1 => Level::INFO,
+        0 => return,
+        1 => Level::INFO,
         2 => Level::DEBUG,
         _ => Level::TRACE,
     };
-    listen(level, Log { started, is_verbose: options.verbose > 0 });
+    let log = tracing_subscriber::fmt().with_max_level(level).with_writer(io::sink);
+    _ = log.event_format(Log { started }).try_init();
 }
 
-/// Makes sure that events reach the report, even if none is shown.
-pub fn listen_for_report() {
-    listen(Level::INFO, Log { started: Instant::now(), is_verbose: false });
+/// Sets the first part of the progress line.
+pub fn set_status(status: String) {
+    lock(&PROGRESS).iter_mut().for_each(|line| line.status.clone_from(&status));
 }
 
-/// Only the first call has an effect.
-fn listen(level: Level, log: Log) {
-    _ = tracing_subscriber::fmt().with_max_level(level).with_writer(io::sink).event_format(log).try_init();
+/// Sets the counts at the end of the progress line.
+pub fn set_effort(effort: impl FnOnce() -> String) {
+    if let Some(line) = &mut *lock(&PROGRESS) {
+        line.effort = effort();
+    }
+}
+
+pub fn show_solving(statistics: Statistics) {
+    set_status(format!("solving, {} conflicts", statistics.conflicts));
 }
 
 struct Log {
     started: Instant,
-    is_verbose: bool,
 }
 
 impl<S, N> FormatEvent<S, N> for Log
@@ -82,17 +86,7 @@ where
     fn format_event(&self, context: &FmtContext<'_, S, N>, _: Writer<'_>, event: &Event<'_>) -> fmt::Result {
         let mut text = String::new();
         context.format_fields(Writer::new(&mut text), event)?;
-        let target = event.metadata().target();
-        if target == "horizon" {
-            crate::output::report::note_horizon(event);
-        }
-        if target == "progress" || target == "effort" {
-            if let Some(line) = &mut *lock(&PROGRESS) {
-                *if target == "progress" { &mut line.status } else { &mut line.effort } = text;
-            }
-        } else if self.is_verbose {
-            print(&format!("[{:7.3} s] {text}\n", self.started.elapsed().as_secs_f64()));
-        }
+        print(&format!("[{:7.3} s] {text}\n", self.started.elapsed().as_secs_f64()));
         Ok(())
     }
 }

@@ -8,9 +8,9 @@ use clap::ValueHint::FilePath;
 use super::results::Output;
 use super::symbols::Stored;
 use super::{Exit, Session};
-use crate::api::{self, Error, NoPlan, Outcome};
+use crate::api::{self, Coverage, Error, Event, NoPlan, Observer, Outcome, Stage};
 use crate::ground;
-use crate::input::{Diagnostic, Severity, count};
+use crate::input::{Diagnostic, Severity};
 use crate::lcnf::text::solution::{self, Claim};
 use crate::lcnf::{Optimum, text};
 use crate::search::tidy;
@@ -29,8 +29,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
-    let interim = arguments.output.watch(session);
-    interim.begin("parsing");
+    let journal = arguments.output.watch(session);
+    let begin = |stage| journal.notify(&Event::Stage(stage));
+    begin(Stage::Parsing);
     // The solution comes first: in a pipe with `tee`, the formula is complete only once it is solved.
     let solution = session.read(&arguments.solution)?;
     let file = session.read(&arguments.formula)?;
@@ -38,20 +39,17 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let claim = solution::read(&solution, &file, &document)?;
     let stored = Stored::read(&file, &document)?;
     arguments.output.check(session, &stored.model)?;
+    begin(Stage::Grounding);
+    let grounding = ground::ground(&stored.model, document.formula.objective.is_some())?;
+    journal.notify(&Event::grounded(&grounding.task));
+    let of_steps = |semantics| Coverage::of_steps(semantics, grounding.doubt.is_some());
+    let coverage = stored.semantics.map_or(Coverage::Pattern, of_steps);
     let Claim::Satisfiable(values, optimum) = claim else {
-        let steps = count(stored.horizon, "step");
-        let verdict = match stored.semantics {
-            Some(semantics) => api::horizon_verdict(semantics, stored.horizon),
-            None => format!("no plan exists within {steps} of the pattern"),
-        };
-        let no_plan = NoPlan { verdict, explanation: Vec::new() };
-        return arguments.output.print(session, interim, &Outcome::NoPlanWithinHorizon(no_plan));
+        let no_plan = NoPlan { verdict: coverage.horizon_verdict(stored.horizon), explanation: Vec::new() };
+        return arguments.output.print(session, journal, &Outcome::NoPlanWithinHorizon(no_plan));
     };
 
-    interim.begin("grounding");
-    let grounding = ground::ground(&stored.model, document.formula.objective.is_some())?;
-    interim.statistics().note_task(&grounding.task);
-    interim.begin("validating");
+    begin(Stage::Validating);
     let check = |found, semantics| {
         api::finish(&stored.model, &grounding, found, semantics).map_err(|error| match error {
             // The file may have been edited, so this need not be a bug.
@@ -69,8 +67,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let tidied = tidy(&grounding.task, found, stored.semantics);
     let mut plan = api::finish(&stored.model, &grounding, &tidied, semantics)?;
     if document.formula.objective.is_some() {
-        plan =
-            plan.claiming(api::optimality(optimum.unwrap_or(Optimum::Unproved), semantics, stored.horizon));
+        plan = plan.claiming(coverage.optimality(optimum.unwrap_or(Optimum::Unproved), stored.horizon));
     }
-    arguments.output.print(session, interim, &Outcome::Solved(plan))
+    arguments.output.print(session, journal, &Outcome::Solved(plan))
 }

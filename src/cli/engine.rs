@@ -4,6 +4,7 @@ use std::num::NonZeroU64;
 
 use clap::ValueEnum;
 
+use super::console;
 use crate::lpsat::{Learning, Options, PaperOptions, RestartPolicy, Splitting};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -57,6 +58,6 @@ impl EngineSwitches {
         // It would find most conflicts before the simplex does, and hide what these options are about.
         let suits = self.learning == Learning::Minimal && !traceable;
         let bound_propagation = self.bound_propagation.map_or(suits, |switch| switch == Switch::On);
-        Options { seed, bound_propagation, papers }
+        Options { seed, bound_propagation, papers, on_progress: Some(console::show_solving) }
     }
 }

@@ -60,7 +60,9 @@ impl Failure {
                 io::ErrorKind::BrokenPipe => Self { exit: Exit::CLOSED_PIPE, diagnostics: Vec::new() },
                 _ => plain(Exit::Usage),
             }
-        } else if error.is::<UsageError>() {
+        } else if let Some(api::Error::OutOfMemory) = error.downcast_ref() {
+            plain(Exit::OutOfMemory)
+        } else if error.is::<UsageError>() || matches!(error.downcast_ref(), Some(api::Error::Options(_))) {
             plain(Exit::Usage)
         } else {
             let bug = Diagnostic::new(Severity::Invalid, format!("internal error: {error:#}"));

@@ -5,14 +5,15 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use same_file::Handle;
 
-use super::console;
-use super::failure::UsageError;
-use super::session::lock;
+use super::failure::{Stop, UsageError};
+use super::{console, streams};
+use crate::lock::lock;
 
 /// The temporary files now being written.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -23,9 +24,28 @@ pub fn is_standard(path: &Path) -> bool {
 
 /// Where a write to `path` ends up: renaming over a symbolic link would replace the link.
 fn destination(path: &Path) -> PathBuf {
+    links(path).last().unwrap_or_default()
+}
+
+/// The path, and each that its symbolic links lead to.
+fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
     const MOST_LINKS: usize = 40;
     let follow = |link: &PathBuf| Some(folder(link).join(fs::read_link(link).ok()?));
-    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).last().unwrap_or_default()
+    std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS)
+}
+
+/// The open descriptor that `path` is a name of, such as `/proc/self/fd/2` for `/dev/stderr`.
+fn descriptor_behind(path: &Path) -> Option<PathBuf> {
+    links(path).find(|link| streams::descriptor(link).is_some())
+}
+
+/// Whether a write replaces what `path` holds. Otherwise it is added to a stream, which others may share.
+pub fn is_replaceable(path: &Path) -> bool {
+    !is_standard(path)
+        && fs::metadata(path).ok().is_none_or(|found| found.is_file())
+        && descriptor_behind(path).is_none()
+        && !is_open_as(path, Handle::stdout())
+        && !is_open_as(path, Handle::stderr())
 }
 
 fn folder(path: &Path) -> &Path {
@@ -56,7 +76,8 @@ pub fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
         _ if inputs.iter().any(is_input) => "it is an input of this command",
         Ok(found) if found.is_dir() => "it is a folder",
         Ok(found) if found.permissions().readonly() => "it is read-only",
-        Ok(found) if !found.is_file() || is_open_as(path, Handle::stdout()) => return Ok(()),
+        Ok(_) if !is_replaceable(path) => return Ok(()),
+        Err(_) if descriptor_behind(path).is_some() => "that descriptor is not open",
         _ if !folder(&destination(path)).is_dir() => "its folder does not exist",
         _ => {
             return tempfile::tempfile_in(folder(&destination(path)))
@@ -82,12 +103,29 @@ pub fn write_standard_output(content: impl FnOnce(&mut dyn Write) -> io::Result<
     buffered(io::stdout(), content).context("cannot write the output")
 }
 
-pub fn write_whole(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let written = match fs::metadata(path) {
-        _ if is_open_as(path, Handle::stdout()) => return write_standard_output(content),
-        // A device or a pipe cannot be replaced.
-        Ok(found) if !found.is_file() => File::create(path).and_then(|device| buffered(device, content)),
-        existing => replace(&destination(path), existing.ok().map(|found| found.permissions()), content),
+/// `patience` is the time limit, and how much of it is left.
+pub fn write_whole(
+    path: &Path,
+    patience: Option<(Duration, Duration)>,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let descriptor = descriptor_behind(path);
+    let written = if is_replaceable(path) {
+        replace(&destination(path), fs::metadata(path).ok().map(|found| found.permissions()), content)
+    } else if is_open_as(path, Handle::stdout()) {
+        return write_standard_output(content);
+    } else if is_open_as(path, Handle::stderr()) {
+        buffered(io::stderr(), content)
+    } else if let Some(shared) = descriptor.as_deref().and_then(streams::duplicate) {
+        buffered(shared, content)
+    } else {
+        match streams::open(path, patience.map(|patience| patience.1)).transpose() {
+            Some(stream) => stream.and_then(|stream| buffered(stream, content)),
+            None => {
+                let stop = Stop::Time(patience.unwrap_or_default().0);
+                return Err(stop).with_context(|| format!("{}, which has no reader", cannot_write(path)));
+            }
+        }
     };
     written.with_context(|| cannot_write(path))
 }
@@ -111,12 +149,12 @@ fn replace(
     Ok(())
 }
 
-/// Removes the temporary files and ends the process, so that no other thread starts another.
-pub fn remove_unfinished_and_exit(code: i32) -> ! {
+/// Removes the temporary files. No other thread starts another while the result is held.
+pub fn remove_unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     let unfinished = lock(&UNFINISHED);
     for path in unfinished.iter() {
         // Most were renamed long ago.
         _ = fs::remove_file(path);
     }
-    std::process::exit(code)
+    unfinished
 }

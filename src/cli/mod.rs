@@ -1,28 +1,32 @@
 //! The command line. Each command is one file with an `Arguments` struct and a `run` function.
 
-mod arguments;
 mod check;
+mod command_line;
 mod console;
 mod decode;
 mod dtp;
+mod ending;
 mod engine;
 mod exit;
 mod failure;
 mod files;
 mod json;
 mod memory;
+mod options;
 mod plan;
 mod results;
 mod session;
 mod solve;
+mod streams;
 mod symbols;
+mod task_files;
 mod translate;
 mod validate;
 mod watchdog;
 
 use std::panic;
 
-use arguments::{Command, CommandLine};
+use command_line::{Command, CommandLine};
 use exit::Exit;
 pub use memory::Allocator;
 use session::Session;
@@ -31,13 +35,14 @@ use session::Session;
 pub fn main() -> ! {
     let line = CommandLine::read();
     let session = Session::start(line.global.clone());
+    watchdog::start(session);
     panic::set_hook(Box::new(move |info| {
         let error = anyhow::anyhow!("{info}");
-        watchdog::end(|| session.fail(&error))
+        ending::end(|| session.fail(&error))
     }));
     let work = || {
         let outcome = run(&line, session);
-        watchdog::end(|| outcome.unwrap_or_else(|error| session.fail(&error)))
+        ending::end(|| outcome.unwrap_or_else(|error| session.fail(&error)))
     };
     // The main thread allocates fastest, so it does the work if its stack allows.
     if memory::main_stack_is_large() { work() } else { crate::input::limits::on_large_stack(work) }
@@ -53,6 +58,6 @@ fn run(line: &CommandLine, session: &'static Session) -> anyhow::Result<Exit> {
         Some(Command::Translate(arguments)) => translate::run(arguments, session),
         Some(Command::Solve(arguments)) => solve::run(arguments, session),
         Some(Command::Decode(arguments)) => decode::run(arguments, session),
-        Some(Command::Completions { shell }) => arguments::completions(*shell, session),
+        Some(Command::Completions { shell }) => command_line::completions(*shell, session),
     }
 }

@@ -5,15 +5,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::ValueHint::FilePath;
 
-use super::arguments::horizon;
 use super::engine::EngineSwitches;
-use super::failure::UsageError;
+use super::options::horizon;
 use super::results::Output;
 use super::{Exit, Session, console};
-use crate::api::{self, Options};
+use crate::api::{self, Event, Mode, Observer, Options, Stage};
 use crate::input::{Diagnostic, Severity};
-use crate::output;
-use crate::plan::Plan;
+use crate::output::{self, Journal};
 use crate::search::{Heuristic, Schedule};
 use crate::semantics::Semantics;
 
@@ -62,36 +60,52 @@ impl Arguments {
             heuristic: self.branching,
             memory_limit: session.options.memory_limit_bytes(),
             engine: self.engine.options(session.options.seed, false),
-            on_better_plan: (!session.options.quiet).then_some(report_better_plan),
             is_last_work: true,
             ..Options::default()
         }
     }
 }
 
-fn report_better_plan(plan: &Plan) {
-    console::print(&format!("best so far: {}\n", output::text::figures(plan)));
+/// Keeps the journal, and shows progress on standard error.
+struct Watcher<'a> {
+    session: &'a Session,
+    journal: &'a Journal,
+}
+
+impl Observer for Watcher<'_> {
+    fn notify(&self, event: &Event) {
+        self.journal.notify(event);
+        match *event {
+            Event::Stage(stage) => console::set_status(stage.name().into()),
+            Event::Trying { steps } => console::set_status(format!("trying {steps} steps")),
+            Event::Effort(effort) => console::set_effort(|| match effort.states {
+                0 => format!("{} conflicts", effort.conflicts),
+                states => format!("{} conflicts, {states} states", effort.conflicts),
+            }),
+            Event::BetterPlan(plan) if !self.session.options.quiet => {
+                console::set_status(format!("improving on {}", plan.cost()));
+                console::print(&format!("best so far: {}\n", output::text::figures(plan)));
+            }
+            _ => {}
+        }
+    }
 }
 
 pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let (Some(domain), Some(problem)) = (&arguments.domain, &arguments.problem) else {
         unreachable!("clap requires both when there is no command")
     };
-    if matches!(arguments.schedule, Some(Schedule::B | Schedule::C))
-        && (arguments.shortest || arguments.optimize)
-    {
-        let message =
-            "--shortest and --optimize need `--schedule sequential`, since the others skip horizons";
-        return Err(UsageError(message.into()).into());
-    }
-    let interim = arguments.output.watch(session);
-    interim.begin("parsing");
+    let options = arguments.options(session);
+    Mode::of(&options)?;
+    let journal = arguments.output.watch(session);
+    let watcher = Watcher { session, journal };
+    watcher.notify(&Event::Stage(Stage::Parsing));
     let model = session.read_task(domain, Some(problem))?;
     arguments.output.check(session, model)?;
     if arguments.optimize && model.metric.is_none() {
         let message = "the problem has no `:metric`, so --optimize minimizes the number of actions";
         session.warn(Diagnostic::new(Severity::Warning, message));
     }
-    let outcome = api::run(model, &arguments.options(session), interim)?;
-    arguments.output.print(session, interim, &outcome)
+    let outcome = api::run(model, &options, &watcher)?;
+    arguments.output.print(session, journal, &outcome)
 }

@@ -9,10 +9,10 @@ use clap::ValueHint::FilePath;
 
 use super::failure::{Failure, UsageError};
 use super::{Exit, Session, console, files, json};
-use crate::api::{Interim, NoPlan, Outcome};
+use crate::api::{NoPlan, Outcome};
 use crate::explain::Reason;
 use crate::input::{Diagnostic, Severity};
-use crate::output::{self, Report, competition};
+use crate::output::{self, Journal, Report, competition};
 use crate::pddl::Model;
 use crate::plan::Plan;
 
@@ -44,10 +44,10 @@ pub struct Output {
 
 impl Output {
     /// Arranges that a limit or a signal prints the best plan so far, and any failure its JSON.
-    pub fn watch(&self, session: &'static Session) -> &'static Interim {
-        let (output, interim): (_, &Interim) = (self.clone(), Box::leak(Box::default()));
-        session.on_failure(move |failure| output.print_failure(session, interim, failure));
-        interim
+    pub fn watch(&self, session: &'static Session) -> &'static Journal {
+        let (output, journal): (_, &Journal) = (self.clone(), Box::leak(Box::default()));
+        session.on_failure(move |failure| output.print_failure(session, journal, failure));
+        journal
     }
 
     /// Fails early if a file may not be written. Call it once the inputs are read.
@@ -59,7 +59,6 @@ impl Output {
                 !is_plan_file && !files::is_standard(report),
                 UsageError("--report needs a file of its own".into())
             );
-            console::listen_for_report();
             self.page.get_or_init(|| Report::about(model));
         }
         Ok(())
@@ -68,31 +67,31 @@ impl Output {
     fn write_report(
         &self,
         session: &Session,
-        interim: &Interim,
+        journal: &Journal,
         outcome: Result<&Plan, &NoPlan>,
     ) -> Result<()> {
         let Some(page) = self.page.get() else { return Ok(()) };
-        let statistics = interim.statistics().clone();
+        let statistics = journal.statistics();
         session.write(self.report.as_deref(), |out| page.write(out, outcome, &statistics))
     }
 
-    pub fn print(&self, session: &Session, interim: &Interim, outcome: &Outcome) -> Result<Exit> {
+    pub fn print(&self, session: &Session, journal: &Journal, outcome: &Outcome) -> Result<Exit> {
         session.commit();
         let (exit, no_plan) = match outcome {
-            Outcome::Solved(plan) => return self.print_plan(session, interim, plan),
+            Outcome::Solved(plan) => return self.print_plan(session, journal, plan),
             Outcome::Unsolvable(no_plan) => (Exit::Unsolvable, no_plan),
             Outcome::NoPlanWithinHorizon(no_plan) => (Exit::NoPlanWithinHorizon, no_plan),
         };
-        let reported = self.write_report(session, interim, Err(no_plan));
-        self.print_no_plan(session, interim, exit, no_plan).and(reported).map(|()| exit)
+        let reported = self.write_report(session, journal, Err(no_plan));
+        self.print_no_plan(session, journal, exit, no_plan).and(reported).map(|()| exit)
     }
 
-    fn print_plan(&self, session: &Session, interim: &Interim, plan: &Plan) -> Result<Exit> {
+    fn print_plan(&self, session: &Session, journal: &Journal, plan: &Plan) -> Result<Exit> {
         plan.warnings.iter().for_each(|warning| session.warn(warning.clone()));
         // Either copy of the plan is worth having when the other cannot be written.
         let saved = (self.plan_file.iter())
             .try_for_each(|path| session.write(Some(path), |out| competition::write_plan_file(out, plan)));
-        let reported = self.write_report(session, interim, Ok(plan));
+        let reported = self.write_report(session, journal, Ok(plan));
         let printed = match self.format {
             _ if self.plan_file.as_deref().is_some_and(files::is_standard) => Ok(()),
             Format::Text => {
@@ -100,7 +99,7 @@ impl Output {
             }
             Format::Ipc => session.write(None, |out| competition::write_ipc(out, plan)),
             Format::Json => {
-                let body = output::json::result(Some(plan), None, &interim.statistics().clone());
+                let body = output::json::result(Some(plan), None, &journal.statistics());
                 json::print_with_steps(session, Exit::Success.status(), body, plan)
             }
         };
@@ -110,7 +109,7 @@ impl Output {
     fn print_no_plan(
         &self,
         session: &Session,
-        interim: &Interim,
+        journal: &Journal,
         exit: Exit,
         no_plan: &NoPlan,
     ) -> Result<()> {
@@ -124,33 +123,40 @@ impl Output {
                 Ok(())
             }
             Format::Json => {
-                let body = output::json::result(None, Some(no_plan), &interim.statistics().clone());
+                let body = output::json::result(None, Some(no_plan), &journal.statistics());
                 json::print(session, exit.status(), body, &[])
             }
         }
     }
 
-    fn print_failure(&self, session: &Session, interim: &Interim, failure: &Failure) -> Result<Exit> {
+    fn print_failure(&self, session: &Session, journal: &Journal, failure: &Failure) -> Result<Exit> {
         let is_cut_short = matches!(failure.exit, Exit::OutOfTime | Exit::OutOfMemory | Exit::Signal(_));
-        if let Some(plan) = is_cut_short.then(|| interim.best().clone()).flatten() {
+        if let Some(plan) = is_cut_short.then(|| journal.entries().best.clone()).flatten() {
             for cause in &failure.diagnostics {
                 let message = format!("{}; this is the best plan so far", cause.message);
                 session.warn(Diagnostic::new(Severity::Warning, message));
             }
-            return self.print_plan(session, interim, &plan);
+            return self.print_plan(session, journal, &plan);
         }
         // A limit may cut the explanation short, but not take back the proof.
-        if let Some(proved) = is_cut_short.then(|| interim.proved.get()).flatten() {
-            return self.print(session, interim, proved);
+        if let Some(proved) = is_cut_short.then(|| journal.entries().proved.clone()).flatten() {
+            return self.print(session, journal, &proved);
         }
         let exit = session.report(failure);
-        let explanation = failure.diagnostics.iter().map(|cause| Reason::plain(cause.to_string())).collect();
+        let closest = if is_cut_short { journal.entries().closest.clone() } else { Vec::new() };
+        closest
+            .iter()
+            .filter(|_| !session.options.quiet)
+            .for_each(|line| console::print(&format!("  {line}\n")));
+        let causes = failure.diagnostics.iter().map(|cause| Reason::plain(cause.to_string()));
+        let explanation = causes.chain(closest.iter().cloned()).collect();
         let stopped = NoPlan { verdict: "the search stopped without an answer".into(), explanation };
-        if let Err(error) = self.write_report(session, interim, Err(&stopped)) {
+        if let Err(error) = self.write_report(session, journal, Err(&stopped)) {
             session.report(&Failure::of(&error));
         }
         if self.format == Format::Json {
-            let body = output::json::result(None, None, &interim.statistics().clone());
+            let mut body = output::json::result(None, None, &journal.statistics());
+            body["explanation"] = output::json::explanation(&closest);
             json::print(session, exit.status(), body, &failure.diagnostics)?;
         }
         Ok(exit)

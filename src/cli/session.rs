@@ -2,15 +2,16 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::arguments::GlobalOptions;
 use super::failure::{Failure, UsageError};
-use super::{Exit, console, files, watchdog};
+use super::options::GlobalOptions;
+use super::{Exit, console, ending, files};
 use crate::input::{Diagnostic, Source};
+use crate::lock::lock;
 use crate::pddl::{self, Model};
 
 type LastWord = Box<dyn FnOnce(&Failure) -> Result<Exit> + Send>;
@@ -24,20 +25,13 @@ pub struct Session {
     last_word: Mutex<Option<LastWord>>,
 }
 
-/// Our locks guard plain values, which a panic elsewhere leaves usable.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Session {
-    /// Starts the clock, the log and the watchdog.
+    /// Starts the clock and the log.
     pub fn start(options: GlobalOptions) -> &'static Self {
         let started = Instant::now();
         console::start(&options, started);
         let (inputs, warnings, last_word) = Default::default();
-        let session = Box::leak(Box::new(Self { options, started, inputs, warnings, last_word }));
-        watchdog::start(session);
-        session
+        Box::leak(Box::new(Self { options, started, inputs, warnings, last_word }))
     }
 
     pub fn elapsed(&self) -> Duration {
@@ -57,7 +51,7 @@ impl Session {
 
     /// Reads and checks a task, and prints its warnings. The model lasts until the process ends.
     pub fn read_task(&self, domain: &Path, problem: Option<&Path>) -> Result<&'static Model> {
-        tracing::info!(target: "progress", "parsing");
+        console::set_status("parsing".into());
         let domain = self.read(domain)?;
         let problem = problem.map(|path| self.read(path)).transpose()?;
         let (model, warnings) = pddl::parse(domain, problem)?;
@@ -89,7 +83,12 @@ impl Session {
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
         match path.filter(|path| !files::is_standard(path)) {
-            Some(path) => self.check_output(path).and_then(|()| files::write_whole(path, content)),
+            Some(path) => {
+                self.check_output(path)?;
+                let patience =
+                    self.options.time_limit.map(|limit| (limit, limit.saturating_sub(self.elapsed())));
+                files::write_whole(path, patience, content)
+            }
             None => files::write_standard_output(content),
         }
     }
@@ -97,7 +96,7 @@ impl Session {
     /// Says that the result is ready: from here on no limit stops the command, and no last word
     /// follows an error, so that nothing is printed twice.
     pub fn commit(&self) {
-        watchdog::claim();
+        ending::claim();
         lock(&self.last_word).take();
     }
 

@@ -7,9 +7,10 @@ use anyhow::{Result, ensure};
 use clap::ValueHint::FilePath;
 
 use super::engine::EngineSwitches;
-use super::session::lock;
+use super::failure::UsageError;
 use super::{Exit, Session, console, files};
 use crate::lcnf::FormulaFile;
+use crate::lock::lock;
 use crate::lpsat::{PaperOptions, Solution, Solver, Statistics};
 
 #[derive(clap::Args)]
@@ -20,6 +21,9 @@ pub struct Arguments {
     /// Write the solution to this file, and print only `sat` or `unsat`
     #[arg(short, long, value_name = "SOLUTION", value_hint = FilePath)]
     output: Option<PathBuf>,
+    /// How to print the answer
+    #[arg(long, default_value = "text")]
+    format: Format,
     /// Show decisions, triggered constraints, conflict sets and backjumps on standard error
     #[arg(long)]
     trace: bool,
@@ -27,10 +31,19 @@ pub struct Arguments {
     engine: EngineSwitches,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// `sat` or `unsat`, then the solution in the terms of the input
+    Text,
+    /// The `s` and `v` lines of the SAT competitions, for a DIMACS file
+    Dimacs,
+}
+
 /// The answers so far, where the watchdog's thread can reach them at a limit.
 struct Answers {
     file: FormulaFile,
     output: Option<PathBuf>,
+    format: Format,
     /// By query. The last may be a solution that is still being improved.
     found: Mutex<Vec<Option<Solution>>>,
 }
@@ -40,7 +53,12 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let output = arguments.output.clone().filter(|path| !files::is_standard(path));
     output.iter().try_for_each(|path| session.check_output(path))?;
     let file = FormulaFile::read(source, arguments.trace)?;
-    let answers: &'static _ = Box::leak(Box::new(Answers { file, output, found: Mutex::default() }));
+    let format = arguments.format;
+    ensure!(
+        format == Format::Text || matches!(file, FormulaFile::Dimacs(_)),
+        UsageError("`--format dimacs` needs a DIMACS file, since it gives variables by their numbers".into())
+    );
+    let answers: &'static _ = Box::leak(Box::new(Answers { file, output, format, found: Mutex::default() }));
     let (formula, queries) = (answers.file.formula(), answers.file.queries());
     formula.log_size("read");
     let query_count = queries.len();
@@ -98,7 +116,12 @@ impl Answers {
                 solution.as_ref().is_none_or(|solution| self.file.is_satisfied(query, &solution.model));
             ensure!(is_right, "the engine's solution does not satisfy the formula");
         }
-        let verdict = |answer: &Option<Solution>| if answer.is_some() { "sat" } else { "unsat" };
+        let verdict = |answer: &Option<Solution>| match (self.format, answer) {
+            (Format::Text, Some(_)) => "sat",
+            (Format::Text, None) => "unsat",
+            (Format::Dimacs, Some(_)) => "s SATISFIABLE",
+            (Format::Dimacs, None) => "s UNSATISFIABLE",
+        };
         session.write(self.output.as_deref(), |out| {
             found.iter().enumerate().try_for_each(|(query, answer)| {
                 writeln!(out, "{}", verdict(answer))?;

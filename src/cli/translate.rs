@@ -6,8 +6,9 @@ use anyhow::{Result, bail};
 use clap::ValueEnum;
 use clap::ValueHint::FilePath;
 
-use super::arguments::{TaskFiles, horizon};
 use super::failure::UsageError;
+use super::options::horizon;
+use super::task_files::TaskFiles;
 use super::{Exit, Session, symbols};
 use crate::input::{Diagnostic, Severity};
 use crate::lcnf::{Formula, dimacs, smtlib, text};

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::ValueHint::FilePath;
 use serde_json::{Value, json};
 
-use super::arguments::TaskFiles;
 use super::json::{self, TextOrJson};
+use super::task_files::TaskFiles;
 use super::{Exit, Session, console};
 use crate::output;
 use crate::plan::Plan;
@@ -35,7 +35,9 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
         json::print_on_failure(session, json!({ "plan": path, "valid": false }));
     }
     let model = arguments.task.read(session)?;
-    let verdict = validate::validate_file(model, &session.read(&arguments.plan)?, arguments.semantics)?;
+    let source = session.read(&arguments.plan)?;
+    console::set_status("validating".into());
+    let verdict = validate::validate_file(model, &source, arguments.semantics)?;
     if let Ok(plan) = &verdict {
         plan.warnings.iter().for_each(|warning| session.warn(warning.clone()));
     }

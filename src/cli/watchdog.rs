@@ -1,52 +1,22 @@
 //! A thread that ends the process at a limit or a signal, whatever the other threads are doing.
 //!
-//! No stage needs to look at a clock. Exactly one thread claims the ending and prints the result;
-//! any other that comes to an end later waits for the process to exit.
+//! No stage needs to look at a clock.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, OnceLock};
-use std::thread::{self, ThreadId};
+use std::thread;
 use std::time::Duration;
 
 use signal_hook::consts::signal;
 
+use super::ending::{ALLOCATION_FAILED, end, exit, try_claim};
 use super::failure::Stop;
-use super::{Exit, Session, console, files, memory};
+use super::{Exit, Session, console, memory};
 
 const LONGEST_NAP: Duration = Duration::from_millis(10);
 const SHORTEST_NAP: Duration = Duration::from_micros(200);
 /// More bytes than the threads can touch in a microsecond.
 const GROWTH_PER_MICROSECOND: u64 = 8000;
-
-static ENDING: OnceLock<ThreadId> = OnceLock::new();
-static ALLOCATION_FAILED: AtomicBool = AtomicBool::new(false);
-
-fn try_claim() -> bool {
-    let this = thread::current().id();
-    *ENDING.get_or_init(|| this) == this
-}
-
-/// Returns only in the thread that is to print the result.
-pub fn claim() {
-    while !try_claim() {
-        thread::park();
-    }
-}
-
-/// Ends the process with the code from `last_act`, unless another thread is ending it already.
-pub fn end(last_act: impl FnOnce() -> Exit) -> ! {
-    claim();
-    console::end_progress();
-    files::remove_unfinished_and_exit(last_act().code())
-}
-
-/// Leaves it to the watchdog to report, and exits regardless if that gets stuck too.
-#[cold]
-pub fn allocation_failed() -> ! {
-    ALLOCATION_FAILED.store(true, SeqCst);
-    thread::sleep(Duration::from_secs(2));
-    std::process::exit(Exit::OutOfMemory.code())
-}
 
 pub fn start(session: &'static Session) {
     let (caught, is_stopping) = (Arc::new(AtomicUsize::new(0)), Arc::new(AtomicBool::new(false)));
@@ -54,9 +24,9 @@ pub fn start(session: &'static Session) {
     for number in signals() {
         _ = signal_hook::flag::register_usize(number, caught.clone(), number as usize);
     }
-    for number in [signal::SIGINT, signal::SIGTERM] {
-        _ = signal_hook::flag::register_conditional_shutdown(number, 128 + number, is_stopping.clone());
-    }
+    _ = signal_hook::flag::register_conditional_default(signal::SIGINT, is_stopping.clone());
+    let terminated = Exit::Signal(signal::SIGTERM).code();
+    _ = signal_hook::flag::register_conditional_shutdown(signal::SIGTERM, terminated, is_stopping.clone());
     // Past `ulimit -f`, let the write fail as on a full disk.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal::SIGXFSZ, Arc::default());
@@ -79,7 +49,7 @@ pub fn start(session: &'static Session) {
         while caught.load(SeqCst) == 0 {
             thread::sleep(LONGEST_NAP);
         }
-        files::remove_unfinished_and_exit(Exit::Signal(caught.load(SeqCst) as i32).code())
+        exit(Exit::Signal(caught.load(SeqCst) as i32))
     });
 }
 

@@ -107,9 +107,7 @@ fn advance(solver: &mut Solver, ticks: u64) -> Verdict {
             Answer::Sat => break Verdict::Sat(solver.model()),
             Answer::Unsat => break Verdict::Unsat,
             Answer::Unknown if left <= TICKS_BETWEEN_REPORTS => break Verdict::Unknown,
-            Answer::Unknown => {
-                info!(target: "progress", "solving, {} conflicts", solver.statistics().conflicts)
-            }
+            Answer::Unknown => solver.report_progress(),
         }
     };
     let work = solver.statistics();

@@ -28,6 +28,9 @@ pub fn read_text(source: &Source) -> Result<Formula, Diagnostics> {
             reader.skip_rest_of_line();
         }
     }
+    if errors.is_empty() && reader.formula.clause_count() == 0 && reader.points.is_empty() {
+        errors.push(source.invalid(source.span(0..0), "expected a constraint, but the file has none"));
+    }
     if errors.is_empty() { Ok(reader.formula) } else { Err(Diagnostics(errors)) }
 }
 

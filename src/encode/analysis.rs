@@ -6,7 +6,8 @@ use super::exclusion::Exclusion;
 use super::switches::{Switch, Switches};
 use crate::semantics::Semantics;
 use crate::task::{
-    Access, ActionId, FactLit, FluentId, Invariants, RelaxedGraph, StateVariable, Task, Update, UpdateKind,
+    Access, ActionId, Analyses, FactLit, FluentId, Invariants, RelaxedGraph, StateVariable, Task, Update,
+    UpdateKind,
 };
 
 /// Actions of one class never share a step.
@@ -45,7 +46,8 @@ pub struct Analysis<'t> {
 
 impl<'t> Analysis<'t> {
     pub fn of(task: &'t Task, semantics: Semantics) -> Self {
-        Self::new(task, semantics, &RelaxedGraph::saturated(task, semantics), Invariants::of(task).into())
+        let analyses = Analyses::new(task);
+        Self::new(task, semantics, analyses.reachable(semantics), analyses.invariants())
     }
 
     pub fn new(
@@ -58,8 +60,7 @@ impl<'t> Analysis<'t> {
             .action_ids()
             .map(|action| saturated.is_enabled(action) && invariants.may_apply(action))
             .collect();
-        // An `exists` step only has to work in one order, and what was dropped cannot stop it.
-        let switches = Switches::new(task, &usable, semantics != Semantics::Exists);
+        let switches = Switches::new(task, &usable, semantics);
         let exclusion = Exclusion::new(task, semantics, &switches, &invariants);
         let classes = classify(task, semantics, &invariants);
         let mut analysis =
@@ -82,11 +83,12 @@ impl<'t> Analysis<'t> {
                     let update = effect.updates.iter().find(|update| update.fluent == fluent);
                     let update = update.expect("writes of a kept fluent are never dropped");
                     let reading_excludes = matches!(self.semantics, Semantics::Forall | Semantics::Exists);
-                    let class =
-                        match reading_excludes && self.task.action(action).reads_what_it_changes(update) {
-                            true => Class::Uses(fluent),
-                            false => self.classes[action.index()],
-                        };
+                    let class = match reading_excludes
+                        && self.task.action(action).reads_what_it_changes(effect, update)
+                    {
+                        true => Class::Uses(fluent),
+                        false => self.classes[action.index()],
+                    };
                     changes.push(Change { switch, update, slot: (class, number) });
                 }
             }
@@ -110,9 +112,10 @@ fn classify(task: &Task, semantics: Semantics, invariants: &Invariants) -> Vec<C
         {
             return invariants.largest_group(literal).map_or(Class::Consumes(literal), Class::ConsumesGroup);
         }
-        let certain = action.effects.iter().filter(|effect| effect.condition.is_true());
-        let used =
-            certain.flat_map(|effect| &effect.updates).find(|update| action.reads_what_it_changes(update));
+        let mut certain = action.effects.iter().filter(|effect| effect.condition.is_true());
+        let used = certain.find_map(|effect| {
+            effect.updates.iter().find(|update| action.reads_what_it_changes(effect, update))
+        });
         used.filter(|_| semantics != Semantics::Simultaneous)
             .map_or(Class::Alone(id), |update| Class::Uses(update.fluent))
     };

@@ -10,6 +10,11 @@ use crate::task::{Comparison, Condition, FactLit};
 pub trait Clausify {
     fn literal(&mut self, formula: &mut Formula, literal: FactLit) -> Lit;
 
+    /// A literal that implies the negation.
+    fn opposite(&mut self, formula: &mut Formula, literal: FactLit) -> Lit {
+        !self.literal(formula, literal)
+    }
+
     /// A trigger of the comparison, or a constant.
     fn test(&mut self, formula: &mut Formula, comparison: &Comparison) -> Lit;
 
@@ -34,11 +39,13 @@ pub trait Clausify {
             let holds = self.literal(formula, literal);
             formula.add_clause([!guard, holds]);
         }
-        for options in &condition.disjunctions {
-            let options: SmallVec<[_; 8]> =
-                options.iter().map(|option| self.witness(formula, option)).collect();
-            formula.add_clause(std::iter::once(!guard).chain(options));
-        }
+        condition.disjunctions.iter().for_each(|options| self.require_any(formula, guard, options));
+    }
+
+    /// Adds `guard -> one of the options`.
+    fn require_any(&mut self, formula: &mut Formula, guard: Lit, options: &[Condition]) {
+        let options: SmallVec<[_; 8]> = options.iter().map(|option| self.witness(formula, option)).collect();
+        formula.add_clause(std::iter::once(!guard).chain(options));
     }
 
     /// Adds `fires <-> runs and condition`, for a conditional effect.
@@ -66,7 +73,7 @@ pub trait Clausify {
     /// Literals that each imply that the condition fails; whenever it does, one of them can be true.
     fn failures(&mut self, formula: &mut Formula, condition: &Condition) -> SmallVec<[Lit; 8]> {
         let mut failures: SmallVec<_> =
-            condition.facts.iter().map(|&literal| !self.literal(formula, literal)).collect();
+            condition.facts.iter().map(|&literal| self.opposite(formula, literal)).collect();
         for failure in condition.comparisons.iter().flat_map(Comparison::negation) {
             failures.push(self.test(formula, &failure));
         }

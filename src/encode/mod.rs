@@ -15,6 +15,7 @@ mod switches;
 mod symbols;
 #[cfg(test)]
 mod tests;
+mod undisturbed;
 
 pub use analysis::Analysis;
 pub use clausify::Clausify;

@@ -22,6 +22,7 @@ use super::fluents::Transition;
 use super::moment::Moment;
 use super::switches::Switch;
 use super::symbols::{ActionSymbol, SymbolTable, leave_floats_open};
+use super::undisturbed::add_undisturbed_conditions;
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::Linear;
 use crate::semantics::Semantics;
@@ -109,6 +110,7 @@ impl<'t> StepEncoding<'t> {
 
         begin(formula, "mutex");
         self.add_conflict_exclusion(formula, &step.switches, &next);
+        add_undisturbed_conditions(&analysis, &mut self.now, &step.switches, formula);
 
         step.facts = std::mem::replace(&mut self.now.facts, next);
         self.now.time += 1;

@@ -3,6 +3,7 @@
 //! Each action has a switch, numbered as the action is, and each conditional effect has a later one
 //! that is on when the effect fires.
 
+use crate::semantics::Semantics;
 use crate::task::{Access, ActionId, Effect, FactLit, Task, Touch};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,9 +26,11 @@ pub struct Switches {
 }
 
 impl Switches {
-    /// Leaves out the actions that are not `usable`, and unless `with_dropped`, the touches of what
-    /// the grounder dropped.
-    pub fn new(task: &Task, usable: &[bool], with_dropped: bool) -> Self {
+    /// Leaves out the actions that are not `usable`. An `exists` step only has to work in one order, so
+    /// what the grounder dropped cannot stop it, and its actions use all that their conditions mention.
+    /// In other steps they use what they are sure to need; [`super::undisturbed`] sees to the rest.
+    pub fn new(task: &Task, usable: &[bool], semantics: Semantics) -> Self {
+        let is_ordered = semantics == Semantics::Exists;
         let mut switches = Self {
             action_count: task.actions.len(),
             conditional: Vec::new(),
@@ -40,15 +43,19 @@ impl Switches {
             let mut note = |touch: Touch, switch| {
                 uses.push((list_of(task.variable_index(touch.variable), touch.access) as u32, switch));
             };
-            action.precondition.visit_reads(false, &mut |touch| note(touch, own));
+            for part in action.precondition.parts().take(if is_ordered { usize::MAX } else { 1 }) {
+                part.visit_own_reads(false, &mut |touch| note(touch, own));
+            }
             for (index, effect) in action.effects.iter().enumerate() {
-                effect.condition.visit_reads(true, &mut |touch| note(touch, own));
+                if is_ordered || effect.condition.is_atomic() {
+                    effect.condition.visit_reads(true, &mut |touch| note(touch, own));
+                }
                 let switch = if effect.condition.is_true() { own } else { Switch(switches.len() as u32) };
                 if switch != own {
                     switches.conditional.push((id, index as u32));
                 }
                 effect.visit_touches(&mut |touch| {
-                    if with_dropped || !effect.dropped.contains(&touch) || reads_in_update(effect, touch) {
+                    if !is_ordered || !effect.dropped.contains(&touch) || reads_in_update(effect, touch) {
                         note(touch, switch);
                     }
                 });
@@ -112,9 +119,5 @@ fn list_of(variable: usize, access: Access) -> usize {
 }
 
 fn reads_in_update(effect: &Effect, touch: Touch) -> bool {
-    effect
-        .updates
-        .iter()
-        .flat_map(|update| update.value.variables())
-        .any(|read| Touch::reading(read) == touch)
+    effect.updates.iter().flat_map(|update| update.reads()).any(|read| Touch::reading(read) == touch)
 }

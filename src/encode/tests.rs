@@ -9,9 +9,7 @@ use crate::lcnf::{Formula, Lit};
 use crate::lpsat::{Answer, Options, Solver, Statistics};
 use crate::pddl::parse_text;
 use crate::semantics::Semantics;
-use crate::task::{
-    ActionId, FluentId, GroundPlan, Occurrence, RelaxedGraph, SharedInvariants, Side, Task, regroup,
-};
+use crate::task::{ActionId, Analyses, FluentId, GroundPlan, Occurrence, RelaxedGraph, Side, Task, regroup};
 
 fn task(declarations: &str, problem: &str) -> Task {
     let domain = format!("(define (domain d) (:requirements :adl :fluents) {declarations})");
@@ -95,10 +93,11 @@ fn guards_bound_a_fluent_unless_steps_are_simultaneous() {
     );
     let bounds =
         |graph: &RelaxedGraph| Side::BOTH.map(|side| graph.interval(FluentId(0)).bound(side)?.to_i64());
-    let graph = RelaxedGraph::saturated(&task, Semantics::Forall);
-    assert_eq!(bounds(&graph), [Some(0), Some(102)]);
+    let analyses = Analyses::new(&task);
+    let graph = analyses.reachable(Semantics::Forall);
+    assert_eq!(bounds(graph), [Some(0), Some(102)]);
     assert!(!graph.admits(&task.goal), "the level is always even");
-    assert_eq!(bounds(&RelaxedGraph::saturated(&task, Semantics::Simultaneous)), [None, None]);
+    assert_eq!(bounds(analyses.reachable(Semantics::Simultaneous)), [None, None]);
 }
 
 #[test]
@@ -180,23 +179,23 @@ fn an_action_that_only_needs_a_fact_holds_it_instead_of_joining_a_chain() {
 }
 
 #[test]
-fn shared_invariants_cost_the_same_whoever_worked_them_out() {
+fn analyses_cost_the_same_whoever_worked_them_out() {
     let task = rooms(12);
-    let charges = |mut invariants: SharedInvariants| {
+    let charges = |mut invariants: Analyses| {
         let mut charges = Vec::new();
         loop {
-            let (result, ticks) = invariants.advance(70);
+            let (result, ticks) = invariants.pay_for_invariants(70);
             charges.push(ticks);
             if result.is_some() {
                 return charges;
             }
         }
     };
-    let alone = charges(SharedInvariants::new(&task));
+    let alone = charges(Analyses::new(&task));
     assert!(alone.len() > 5);
     for head_start in [1, 100, 333, u64::MAX] {
-        let shared = SharedInvariants::new(&task);
-        shared.clone().advance(head_start);
+        let shared = Analyses::new(&task);
+        shared.clone().pay_for_invariants(head_start);
         assert_eq!(charges(shared), alone);
     }
 }

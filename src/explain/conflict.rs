@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::reason::{MOST_LISTED, Reason, list};
 use super::waiver::with_waivers;
 use crate::encode::{Analysis, Clausify};
-use crate::ground::{Grounding, ground};
+use crate::ground::{Grounding, ground_loosely};
 use crate::input::count;
 use crate::lcnf::Lit;
 use crate::lpsat::{Answer, Options, Solver};
@@ -50,9 +50,13 @@ pub fn minimal_conflict(
     horizon: usize,
     ticks: u64,
 ) -> Option<Conflict> {
+    // The `exists` encoding fixes an order of its own for each task, and so misses plans.
+    if semantics == Semantics::Exists {
+        return None;
+    }
     let mut ticks = ticks.checked_sub(TICKS_PER_ACTION * as_grounded.explored_actions as u64)?;
     let (model, mut conditions) = with_waivers(original);
-    let grounding = ground(&model, false).ok()?;
+    let grounding = ground_loosely(&model).ok()?;
     let mut unrolling = Unrolling::new(Analysis::of(&grounding.task, semantics).into(), &Options::default());
     for _ in 0..horizon {
         ticks = ticks.checked_sub(unrolling.add_step(false).ticks)?;
@@ -71,6 +75,7 @@ pub fn minimal_conflict(
             suspects.push((formula.new_trigger(in_force, String::new), Either::Right(condition)));
         }
     }
+    let in_force = suspects.iter().map(|suspect| suspect.0).collect_vec();
     for goal in &grounding.goals {
         let guard = formula.new_boolean(String::new);
         encoding.now.require(formula, guard, &goal.condition);
@@ -79,6 +84,8 @@ pub fn minimal_conflict(
     solver.load(formula);
 
     let (core, is_minimal) = minimal_core(solver, suspects.iter().map(|suspect| suspect.0).collect(), ticks)?;
+    let is_minimal =
+        is_minimal && grounding.doubt.is_none() && each_goal_is_needed(solver, &core, &in_force, ticks / 2);
     let members = suspects.iter().filter(|suspect| core.contains(&suspect.0)).map(|suspect| suspect.1);
     let members = members
         .sorted_by_key(|member| member.either(|goal| (0, goal.source.span), |condition| (1, condition.span)));
@@ -88,6 +95,19 @@ pub fn minimal_conflict(
         Either::Right(condition) => Reason::at(&model, condition.span, condition.text.clone()),
     });
     Some(Conflict { first_members: first_members.collect(), size, is_minimal })
+}
+
+/// Whether the other goals of the core can be reached without any one of its goals, with all conditions in
+/// force. While the core was shrunk, most were waived.
+fn each_goal_is_needed(solver: &mut Solver, core: &FxHashSet<Lit>, in_force: &[Lit], ticks: u64) -> bool {
+    let all = core.iter().chain(in_force).copied().sorted().dedup().collect_vec();
+    let deadline = solver.statistics().ticks + ticks;
+    all.len() == core.len()
+        || all.iter().filter(|member| !in_force.contains(member)).all(|member| {
+            let others = all.iter().copied().filter(|other| other != member).collect_vec();
+            let left = deadline.checked_sub(solver.statistics().ticks);
+            left.is_some_and(|left| solver.solve(&others, left) == Answer::Sat)
+        })
 }
 
 /// Assumptions that cannot hold together, and whether the budget sufficed to prove each one needed.

@@ -4,6 +4,7 @@
 //! unsatisfiable core. All work is budgeted, and what does not fit the budget is left unsaid.
 
 mod achievers;
+mod closest;
 mod conflict;
 mod reach;
 mod reason;
@@ -12,6 +13,7 @@ mod support;
 mod tests;
 mod waiver;
 
+pub use closest::how_close;
 use conflict::{Conflict, minimal_conflict};
 use itertools::Itertools;
 pub use reason::Reason;
@@ -21,7 +23,7 @@ use crate::ground::{Conjunct, Grounding};
 use crate::input::count;
 use crate::pddl::Model;
 use crate::semantics::Semantics;
-use crate::task::{Invariants, RelaxedGraph};
+use crate::task::{Analyses, Invariants, RelaxedGraph};
 
 /// Beyond this many ground actions, grounding once more would delay the verdict noticeably.
 const MOST_ACTIONS: usize = 20_000;
@@ -35,13 +37,14 @@ const DEFAULT_HORIZON: usize = 10;
 pub fn why_unsolvable(
     model: &Model,
     grounding: &Grounding,
+    analyses: &Analyses,
     semantics: Semantics,
     horizon: Option<usize>,
 ) -> Vec<Reason> {
     let is_small = grounding.explored_actions <= MOST_ACTIONS;
     // Whatever works in some order works one action at a time, which gives the tightest intervals.
     let widest = if semantics == Semantics::Simultaneous { semantics } else { Semantics::Sequential };
-    let graph = RelaxedGraph::saturated(&grounding.task, widest);
+    let graph = analyses.reachable(widest);
     let lost = grounding.goals.iter().filter(|goal| !graph.admits(&goal.condition)).collect_vec();
     let mut reasons = Vec::new();
     if let Some((first, others)) = lost.split_first() {
@@ -57,7 +60,7 @@ pub fn why_unsolvable(
         if is_complete {
             return reasons;
         }
-    } else if is_small && let Some(exclusive) = exclusive_goals(model, grounding) {
+    } else if is_small && let Some(exclusive) = exclusive_goals(model, grounding, &analyses.invariants()) {
         return exclusive;
     }
     // A single goal may just take more steps than were tried, which would explain nothing.
@@ -83,7 +86,7 @@ pub fn why_beyond_horizon(
     horizon: usize,
     search_ticks: u64,
 ) -> Vec<Reason> {
-    // The `exists` encoding fixes an order of its own for each task, so nothing carries over.
+    // The relaxed graph knows nothing of actions that enable each other within a step.
     if semantics == Semantics::Exists {
         return Vec::new();
     }
@@ -122,8 +125,8 @@ fn relaxed_bound<'g, 'm>(
 }
 
 /// One goal that the invariants rule out, or two that exclude each other.
-fn exclusive_goals(model: &Model, grounding: &Grounding) -> Option<Vec<Reason>> {
-    let (invariants, goals) = (Invariants::of(&grounding.task), &grounding.goals);
+fn exclusive_goals(model: &Model, grounding: &Grounding, invariants: &Invariants) -> Option<Vec<Reason>> {
+    let goals = &grounding.goals;
     if let Some(goal) = goals.iter().find(|goal| !invariants.admits(&goal.condition)) {
         return Some(vec![Reason::of_goal(model, goal, " holds in no state that the actions can lead to")]);
     } else if invariants.admits(&grounding.task.goal) {

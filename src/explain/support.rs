@@ -15,6 +15,7 @@ use super::reach::{Lack, Literal, Move, Obstacle, Reach};
 use crate::ground::{Conjunct, ground_everything};
 use crate::pddl::{GroundAtom, Model, ObjectId, Printer};
 use crate::semantics::Semantics;
+use crate::task::Analyses;
 
 /// Conditions and bindings to look at.
 const BUDGET: usize = 100_000;
@@ -51,7 +52,8 @@ struct Graph<'m> {
 /// `None` if the chain leads to an action whose conditions fail only together.
 pub fn missing_support(model: &Model, goal: &Conjunct, semantics: Semantics) -> Option<Vec<Reason>> {
     let grounding = ground_everything(model).ok()?;
-    let mut reach = Reach::new(model, &grounding, semantics, BUDGET);
+    let analyses = Analyses::new(&grounding.task);
+    let mut reach = Reach::new(model, &grounding, analyses.reachable(semantics), BUDGET);
     let variables = &model.goal.variables;
     let obstacle = reach.obstacle(goal.source, true, variables, &mut goal.binding.expand(variables))?;
     let subjects = model.initial_facts.iter().filter_map(|fact| Some((fact.symbol, *fact.objects.first()?)));

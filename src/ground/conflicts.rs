@@ -7,8 +7,8 @@
 use itertools::Itertools;
 
 use crate::input::limits;
-use crate::num::Relation;
-use crate::task::{Action, Comparison, Condition, Effect, FactLit, UpdateKind};
+use crate::num::{Rational, Relation};
+use crate::task::{Action, Comparison, Condition, Effect, FactLit, Update, UpdateKind};
 
 /// False if the action can never apply. `size` grows with the conditions that are made.
 pub fn resolve(action: &mut Action, size: &mut usize) -> bool {
@@ -100,6 +100,24 @@ pub fn normalize(action: &mut Action) -> bool {
         !(effect.facts.is_empty() && effect.updates.is_empty())
     });
     true
+}
+
+/// Turns `x := x + e` into an increase by `e`, where no other effect of the action changes `x`.
+pub fn recognize_increases(action: &mut Action) {
+    let is_increase = |update: &Update| {
+        update.kind == UpdateKind::Set
+            && update.value.coefficient(update.fluent).is_some_and(Rational::is_one)
+    };
+    if !action.updates().any(is_increase) {
+        return;
+    }
+    let counts = action.updates().map(|update| update.fluent).counts();
+    for update in action.effects.iter_mut().flat_map(|effect| &mut effect.updates) {
+        if is_increase(update) && counts[&update.fluent] == 1 {
+            let value = update.change().into_owned();
+            *update = Update { fluent: update.fluent, kind: UpdateKind::Influence, value, was_set: true };
+        }
+    }
 }
 
 /// Leaves one update for each fluent. Where one is a set, the precondition makes the others moot.

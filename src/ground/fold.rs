@@ -50,7 +50,7 @@ fn reach(symbols: &Symbols, actions: &[Action]) -> (Vec<bool>, Vec<bool>) {
     };
     let mut pending: Vec<&Action> = actions.iter().collect();
     let mut progress = true;
-    while std::mem::take(&mut progress) {
+    while std::mem::take(&mut progress) && symbols.interrupt.check().is_ok() {
         pending.retain(|action| !relaxation.apply(action, &mut progress));
     }
     (relaxation.reached, relaxation.varies)

@@ -1,10 +1,12 @@
 //! The goal, grounded conjunct by conjunct so that a message can name the one that fails.
 
-use super::explore::too_large;
 use super::fold::Folding;
 use super::instantiate::Instantiator;
+use super::join::Database;
+use super::quantifiers::Quantifiers;
+use super::request::Refusal;
 use super::symbols::Symbols;
-use crate::input::{Diagnostic, limits};
+use crate::input::limits;
 use crate::pddl::{self, ConditionKind, Model, PartialBinding, Printer};
 use crate::task::Condition;
 
@@ -35,14 +37,19 @@ impl Conjunct<'_> {
 }
 
 /// Instantiates each conjunct on its own, leaving out those that always hold.
-pub fn conjuncts<'m>(symbols: &mut Symbols<'m>) -> Result<Vec<Conjunct<'m>>, Diagnostic> {
+pub fn conjuncts<'m>(
+    symbols: &mut Symbols<'m>,
+    database: &mut Database,
+) -> Result<Vec<Conjunct<'m>>, Refusal> {
     let (model, mut conjuncts) = (symbols.model, Vec::new());
-    let mut instantiator = Instantiator::new(symbols, &model.goal.variables);
-    split(&mut instantiator, &model.goal.condition, &mut conjuncts);
+    let pddl::Goal { variables, condition } = &model.goal;
+    let quantifiers = Quantifiers::new(variables, condition, std::iter::empty(), symbols, database);
+    let mut instantiator = Instantiator::new(symbols, variables).joining(&quantifiers, database);
+    split(&mut instantiator, condition, &mut conjuncts);
     if instantiator.size > limits::GROUND_SIZE {
-        return Err(too_large(
-            model,
-            model.goal.condition.span,
+        return Err(Refusal::too_large(
+            symbols,
+            condition.span,
             "atoms and terms",
             limits::GROUND_SIZE as u64,
         ));

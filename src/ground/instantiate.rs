@@ -5,8 +5,12 @@
 //! So a condition is instantiated as "it is true" or as "it is false", and a comparison carries in
 //! both forms the guards under which it has a value.
 
+use itertools::Itertools;
+
 use super::arithmetic::{combine, compare};
 use super::conflicts;
+use super::join::{Binder, Database, Join, Matches};
+use super::quantifiers::Quantifiers;
 use super::symbols::{Nonlinear, Quantity, Symbols};
 use crate::input::{Span, limits};
 use crate::num::{Rational, Relation};
@@ -18,10 +22,12 @@ use crate::task::{Action, Comparison, Condition, Effect, Expression, FactLit, Fl
 pub struct Instantiator<'s, 'm> {
     symbols: &'s mut Symbols<'m>,
     variables: &'m [Variable],
+    joins: Option<(&'s Quantifiers<'m>, &'s Database)>,
     pub binding: Vec<ObjectId>,
     parameters: Vec<FluentId>,
     /// How many atoms, comparisons and bindings of quantifiers have been made.
     pub size: usize,
+    bindings: u64,
     /// Whether a value that may be undefined has been read.
     partial: bool,
     /// The conditions of the `when` effects around the present one.
@@ -34,16 +40,19 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         Self {
             symbols,
             variables,
+            joins: None,
             binding,
             parameters: Vec::new(),
             size: 0,
+            bindings: 0,
             partial: false,
             whens: Vec::new(),
         }
     }
 
-    pub fn symbols(&self) -> &Symbols<'m> {
-        self.symbols
+    /// Expands quantifiers by their joins.
+    pub fn joining(self, quantifiers: &'s Quantifiers<'m>, database: &'s Database) -> Self {
+        Self { joins: Some((quantifiers, database)), ..self }
     }
 
     /// The action for `objects`, unless it is plainly never applicable.
@@ -115,14 +124,33 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         }
     }
 
-    /// Calls `visit` under each binding of `slots` for as long as it returns true. It also gives up
-    /// at the limit on size, which the caller must check.
+    /// Calls `visit` under each binding of a quantifier's `slots` that can matter, for as long as it returns
+    /// true. It also gives up at the limit on size, which the caller must check.
     pub fn for_all(&mut self, slots: &[Slot], visit: &mut dyn FnMut(&mut Self) -> bool) -> bool {
+        let join = self.joins.and_then(|(quantifiers, database)| Some((quantifiers.join(slots)?, database)));
+        let Some(((query, stages), database)) = join else { return self.for_all_tuples(slots, visit) };
+        let mut matches = Matches::default();
+        Join { database, query, binder: self, seed: None, matches: &mut matches }.run(stages);
+        self.size += if matches.is_cut_short() { limits::GROUND_SIZE } else { matches.tuples_tried as usize };
+        matches.bindings().sorted_unstable().all(|objects| {
+            slots.iter().zip(objects).for_each(|(&slot, &object)| self.binding[slot as usize] = object);
+            self.goes_on() && visit(self)
+        })
+    }
+
+    /// Counts one more binding.
+    pub fn goes_on(&mut self) -> bool {
+        self.bindings += 1;
+        let is_interrupted = self.bindings.is_multiple_of(1024) && self.symbols.interrupt.check().is_err();
+        self.size += if is_interrupted { limits::GROUND_SIZE } else { 1 };
+        self.size <= limits::GROUND_SIZE
+    }
+
+    fn for_all_tuples(&mut self, slots: &[Slot], visit: &mut dyn FnMut(&mut Self) -> bool) -> bool {
         let Some((&slot, rest)) = slots.split_first() else { return visit(self) };
         self.symbols.model.range(&self.variables[slot as usize]).iter().all(|&object| {
             self.binding[slot as usize] = object;
-            self.size += 1;
-            self.size <= limits::GROUND_SIZE && self.for_all(rest, visit)
+            self.goes_on() && self.for_all_tuples(rest, visit)
         })
     }
 
@@ -269,7 +297,7 @@ impl<'s, 'm> Instantiator<'s, 'm> {
             if self.symbols.initial_value(fluent).is_none() {
                 into.facts.push(FactLit::new(self.symbols.defined(atom), true));
             }
-            into.updates.push(Update { fluent, kind: UpdateKind::Set, value: amount });
+            into.updates.push(Update { fluent, kind: UpdateKind::Set, value: amount, was_set: false });
             return Some(());
         }
         let fluent = self.read(&lifted.fluent, guards)?;
@@ -285,8 +313,24 @@ impl<'s, 'm> Instantiator<'s, 'm> {
                 )
             }
         };
-        into.updates.push(Update { fluent, kind, value });
+        into.updates.push(Update { fluent, kind, value, was_set: false });
         Some(())
+    }
+}
+
+impl<'m> Binder<'m> for Instantiator<'_, 'm> {
+    fn symbols(&self) -> &Symbols<'m> {
+        self.symbols
+    }
+
+    fn binding(&mut self) -> &mut [ObjectId] {
+        &mut self.binding
+    }
+
+    fn passes(&mut self, filters: &[&'m pddl::Condition]) -> (bool, u64) {
+        let passes = filters.iter().all(|filter| self.condition(filter, true).is_some());
+        let size = std::mem::take(&mut self.size);
+        (passes, if size > limits::GROUND_SIZE { limits::JOINED_TUPLES } else { size as u64 })
     }
 }
 

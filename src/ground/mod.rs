@@ -12,8 +12,11 @@ mod goal;
 mod instantiate;
 mod join;
 mod metric;
+mod quantifiers;
+mod query;
 mod relevance;
 mod renumber;
+mod request;
 mod rule;
 mod symbols;
 #[cfg(test)]
@@ -26,10 +29,12 @@ pub use goal::Conjunct;
 use metric::UnfoldedMetric;
 use relevance::Relevance;
 use renumber::Numbering;
+pub use request::{Doubt, Refusal, Request};
 pub use symbols::definedness_name;
 use symbols::{Quantity, Symbols};
 
-use crate::input::{Diagnostic, Severity};
+use crate::input::{Diagnostic, Severity, Span};
+use crate::interrupt::Interrupt;
 use crate::pddl::{GroundAtom, Model, Operator};
 use crate::task::{Action, Condition, Fluent, FluentId, FluentKind, State, Task};
 
@@ -42,37 +47,62 @@ pub struct Grounding<'m> {
     pub schema_is_reachable: Vec<bool>,
     /// How many actions the joins found, before any was dropped.
     pub explored_actions: usize,
+    /// A term that is not linear, on which it depends whether two actions interfere.
+    pub doubt: Option<Span>,
     symbols: Symbols<'m>,
     numbering: Numbering,
 }
 
-/// What a task keeps beyond all that its goal depends on.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Extra {
-    Nothing,
-    Metric,
-    AllThatChanges,
+/// Grounds the model. The metric, and what only it depends on, is kept only if `metric`.
+pub fn ground(model: &Model, metric: bool) -> Result<Grounding<'_>, Diagnostic> {
+    undisturbed(model, metric, Doubt::Fires, false)
 }
 
-/// Grounds the model. The metric, and what only it depends on, is kept only if `optimize`.
-pub fn ground(model: &Model, optimize: bool) -> Result<Grounding<'_>, Diagnostic> {
-    ground_keeping(model, if optimize { Extra::Metric } else { Extra::Nothing })
+/// For proofs about steps: every valid plan has its like in this task.
+pub fn ground_loosely(model: &Model) -> Result<Grounding<'_>, Diagnostic> {
+    undisturbed(model, false, Doubt::NeverFires, false)
 }
 
 /// Keeps every fact and fluent that can change, whether or not the goal depends on it.
 pub fn ground_everything(model: &Model) -> Result<Grounding<'_>, Diagnostic> {
-    ground_keeping(model, Extra::AllThatChanges)
+    undisturbed(model, false, Doubt::Fires, true)
 }
 
-fn ground_keeping(model: &Model, extra: Extra) -> Result<Grounding<'_>, Diagnostic> {
-    let mut symbols = Symbols::new(model);
-    let mut actions = explore(&mut symbols)?;
+pub fn ground_for<'m>(model: &'m Model, request: &Request) -> Result<Grounding<'m>, Refusal> {
+    ground_keeping(model, request, false)
+}
+
+fn undisturbed(
+    model: &Model,
+    metric: bool,
+    doubt: Doubt,
+    keeps_all: bool,
+) -> Result<Grounding<'_>, Diagnostic> {
+    let request = Request { metric, doubt, interrupt: &Interrupt::default() };
+    ground_keeping(model, &request, keeps_all).map_err(|refusal| match refusal {
+        Refusal::Input(diagnostic) => diagnostic,
+        Refusal::Interrupted(_) => unreachable!("the default interrupt never comes"),
+    })
+}
+
+/// The task has a plan exactly if the model has, with the same fewest steps and, if the metric is kept,
+/// the same best value.
+fn ground_keeping<'m>(
+    model: &'m Model,
+    request: &Request,
+    keeps_all: bool,
+) -> Result<Grounding<'m>, Refusal> {
+    let mut symbols = Symbols::new(model, request.interrupt.clone());
+    let (mut actions, mut database) = explore(&mut symbols)?;
     let explored_actions = actions.len();
-    let mut goals = goal::conjuncts(&mut symbols)?;
-    let lifted_metric = model.metric.as_ref().filter(|_| extra == Extra::Metric);
+    let mut goals = goal::conjuncts(&mut symbols, &mut database)?;
+    drop(database);
+    let lifted_metric = model.metric.as_ref().filter(|_| request.metric);
     let metric = lifted_metric.map(|lifted| UnfoldedMetric::new(&mut symbols, lifted));
 
     let folding = fold(&symbols, &mut actions);
+    request.interrupt.check()?;
+    actions.iter_mut().for_each(conflicts::recognize_increases);
     let mut schema_is_reachable = vec![false; model.schemas.len()];
     actions.iter().for_each(|action| schema_is_reachable[action.schema as usize] = true);
     goals.iter_mut().for_each(|goal| goal.fold(&folding));
@@ -81,18 +111,27 @@ fn ground_keeping(model: &Model, extra: Extra) -> Result<Grounding<'_>, Diagnost
     let mut relevance = Relevance::new(&symbols);
     goals.iter().for_each(|goal| relevance.want(&goal.condition, false));
     metric.iter().for_each(|metric| relevance.want_better(metric));
-    if extra == Extra::AllThatChanges {
+    if keeps_all {
         actions.iter().flat_map(|action| &action.effects).for_each(|effect| relevance.want_changes(effect));
     }
     relevance.select(&mut actions);
+    request.interrupt.check()?;
     refuse_nonlinear_terms(&symbols, &relevance)?;
 
-    let mut numbering = Numbering::new(&symbols, &relevance, &actions);
+    let mut numbering = Numbering::new(&symbols, &relevance, &actions, request.doubt);
     actions.iter_mut().for_each(|action| numbering.renumber_action(action, &symbols, &relevance));
     goals.iter_mut().for_each(|goal| numbering.renumber_condition(&mut goal.condition));
     metric.iter_mut().for_each(|metric| numbering.renumber_expression(&mut metric.expression));
     let task = Task { metric, ..assemble(&symbols, &numbering, actions, &goals) };
-    Ok(Grounding { task, goals, schema_is_reachable, explored_actions, symbols, numbering })
+    Ok(Grounding {
+        task,
+        goals,
+        schema_is_reachable,
+        explored_actions,
+        doubt: numbering.doubt,
+        symbols,
+        numbering,
+    })
 }
 
 impl Grounding<'_> {

@@ -6,6 +6,7 @@
 //! easier, so no plan gets longer.
 
 use super::symbols::Symbols;
+use crate::input::Span;
 use crate::num::{Direction, Relation};
 use crate::task::{
     Access, Action, Condition, Effect, Expression, FactId, FluentId, Metric, StateVariable, Touch, Update,
@@ -85,7 +86,7 @@ impl<'a> Relevance<'a> {
         let mut relevant = vec![false; actions.len()];
         // Actions were found forwards, so most are decided in the first backward round.
         let mut pending: Vec<usize> = (0..actions.len()).rev().collect();
-        while std::mem::take(&mut self.progress) {
+        while std::mem::take(&mut self.progress) && self.symbols.interrupt.check().is_ok() {
             pending.retain(|&index| {
                 let action = &actions[index];
                 if !relevant[index] {
@@ -139,20 +140,27 @@ impl<'a> Relevance<'a> {
     }
 
     /// Whether it matters if the effect fires: for a value that is kept, or for interference. Where
-    /// it is only the latter and the condition is not linear, the effect counts as always firing.
+    /// it is only the latter and the condition is not linear, that is a matter of doubt.
     pub fn needs_condition(&self, effect: &Effect) -> bool {
-        if effect.facts.iter().any(|literal| self.keeps_fact(literal.fact()))
+        effect.facts.iter().any(|literal| self.keeps_fact(literal.fact()))
             || effect.updates.iter().any(|update| self.keeps_fluent(update.fluent))
-        {
-            return true;
-        }
+            || self.may_interfere(effect) && self.nonlinear_term(&effect.condition).is_none()
+    }
+
+    /// Whether a relevant action may interfere with the effect or with its condition.
+    pub fn may_interfere(&self, effect: &Effect) -> bool {
         let mut interferes = false;
-        effect.visit_touches(&mut |touch| {
-            look_through_terms(self.symbols, touch, |touch| interferes |= self.is_contested(touch));
-        });
-        let comparisons = effect.condition.parts().flat_map(|part| &part.comparisons);
+        let mut note =
+            |touch| look_through_terms(self.symbols, touch, |touch| interferes |= self.is_contested(touch));
+        effect.visit_touches(&mut note);
+        effect.condition.visit_reads(true, &mut note);
+        interferes
+    }
+
+    pub fn nonlinear_term(&self, condition: &Condition) -> Option<Span> {
+        let comparisons = condition.parts().flat_map(|part| &part.comparisons);
         let mut fluents = comparisons.flat_map(|comparison| comparison.expression.variables());
-        interferes && fluents.all(|fluent| self.symbols.nonlinear(fluent).is_none())
+        fluents.find_map(|fluent| Some(self.symbols.nonlinear(fluent)?.span))
     }
 
     pub fn keeps_fact(&self, fact: FactId) -> bool {

@@ -7,7 +7,9 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::relevance::{Relevance, look_through_terms};
+use super::request::Doubt;
 use super::symbols::Symbols;
+use crate::input::Span;
 use crate::task::{
     Action, Condition, Effect, Expression, FactId, FactLit, FluentId, FluentKind, StateVariable, Touch,
 };
@@ -20,11 +22,14 @@ pub struct Numbering {
     pub old_facts: Vec<FactId>,
     pub old_fluents: Vec<FluentId>,
     pub dropped: IndexSet<StateVariable, FxBuildHasher>,
+    on_doubt: Doubt,
+    /// The first term that gave rise to doubt.
+    pub doubt: Option<Span>,
 }
 
 impl Numbering {
     /// Values that the solver picks are always kept, since the plan must state them.
-    pub fn new(symbols: &Symbols, relevance: &Relevance, actions: &[Action]) -> Self {
+    pub fn new(symbols: &Symbols, relevance: &Relevance, actions: &[Action], on_doubt: Doubt) -> Self {
         let old_facts: Vec<_> =
             (0..symbols.facts.len() as u32).map(FactId).filter(|&fact| relevance.keeps_fact(fact)).collect();
         let mut old_fluents: Vec<_> = (0..symbols.quantities.len() as u32)
@@ -39,7 +44,7 @@ impl Numbering {
             (vec![None; symbols.facts.len()], vec![None; symbols.quantities.len()]);
         (0..).zip(&old_facts).for_each(|(new, old)| facts[old.index()] = Some(FactId(new)));
         (0..).zip(&old_fluents).for_each(|(new, old)| fluents[old.index()] = Some(FluentId(new)));
-        Self { facts, fluents, old_facts, old_fluents, dropped: IndexSet::default() }
+        Self { facts, fluents, old_facts, old_fluents, dropped: IndexSet::default(), on_doubt, doubt: None }
     }
 
     fn kept(&self, variable: StateVariable) -> Option<StateVariable> {
@@ -78,8 +83,13 @@ impl Numbering {
         let mut always = Vec::new();
         action.effects.retain_mut(|effect| {
             if !effect.condition.is_true() && !relevance.needs_condition(effect) {
-                effect.condition.visit_reads(true, &mut |touch| always.push(touch));
-                effect.visit_touches(&mut |touch| always.push(touch));
+                let doubt =
+                    relevance.may_interfere(effect).then(|| relevance.nonlinear_term(&effect.condition));
+                self.doubt = self.doubt.or(doubt.flatten());
+                if self.on_doubt == Doubt::Fires {
+                    effect.condition.visit_reads(true, &mut |touch| always.push(touch));
+                    effect.visit_touches(&mut |touch| always.push(touch));
+                }
                 return false;
             }
             let stripped = self.renumber_effect(effect);
@@ -109,8 +119,7 @@ impl Numbering {
         });
         effect.updates.retain_mut(|update| {
             let Some(fluent) = self.fluents[update.fluent.index()] else {
-                stripped.push(Touch::updating(update));
-                stripped.extend(update.value.variables().map(Touch::reading));
+                update.visit_touches(&mut |touch| stripped.push(touch));
                 return false;
             };
             update.fluent = fluent;

@@ -1,105 +1,138 @@
-//! A schema's precondition as a Datalog rule, and the order in which to join its body.
+//! A schema as Datalog rules.
 //!
-//! The body is the positive atoms among the top-level conjuncts. Conjuncts that nothing changes,
-//! such as inequalities, are filters that are tested as soon as their variables are bound. All else
-//! is left to instantiation, so a rule matches at least the bindings under which its action applies.
+//! A rule's body is the positive atoms among the top-level conjuncts of the precondition. Conjuncts that
+//! nothing changes, such as inequalities, are filters that are tested as soon as their variables are
+//! bound. Where that leaves many tuples to try, an `exists` joins the body and an `or` splits the rule.
+//! All else is left to instantiation, so the rules match at least the bindings under which the action applies.
 
-use smallvec::SmallVec;
-
+use super::query::{FEW_TUPLES, LONGEST_BODY, Query, slots};
 use super::symbols::Symbols;
-use crate::pddl::{Atom, Condition, ConditionKind, Dynamics, Schema, Slot, Term};
+use crate::pddl::{Atom, Condition, ConditionKind, Dynamics, Effect, Slot};
 
-/// Ordering a join takes time cubic in this; further atoms are checked after grounding.
-const LONGEST_BODY: usize = 64;
+/// Splitting multiplies, so it stops at about this many rules for one head.
+const MOST_ALTERNATIVES: usize = 256;
 
+/// What a match of a rule's body gives.
+#[derive(Clone)]
+pub enum Head<'m> {
+    Action,
+    /// The adds of one block of effects, for a schema whose actions are instantiated last.
+    Facts(Vec<&'m Atom>),
+}
+
+#[derive(Clone)]
 pub struct Rule<'m> {
-    pub schema: &'m Schema,
+    pub schema: u32,
+    pub head: Head<'m>,
     /// The atoms without variables, which need no join.
     pub ground_atoms: Vec<&'m Atom>,
-    pub body: Vec<&'m Atom>,
-    /// Each with the parameters that it mentions.
-    filters: Vec<(&'m Condition, SmallVec<[Slot; 4]>)>,
-}
-
-pub enum Scan {
-    /// Matches `body[atom]`, whose arguments at the positions `key` are known by now.
-    Atom { atom: usize, key: Vec<usize> },
-    /// Tries each object of a parameter's type, since no atom mentions it.
-    Range(Slot),
-}
-
-pub struct Stage<'m> {
-    pub scan: Scan,
-    /// For each argument of the atom, whether it is the first occurrence of its variable.
-    pub binds: Vec<bool>,
-    pub filters: Vec<&'m Condition>,
+    pub query: Query<'m>,
+    /// A binding may be found twice, by this rule or by a sibling.
+    pub may_repeat: bool,
+    /// The `or`s and `exists` among its conjuncts.
+    compounds: Vec<&'m Condition>,
 }
 
 impl<'m> Rule<'m> {
-    pub fn new(schema: &'m Schema, symbols: &Symbols) -> Self {
-        let mut rule = Self { schema, ground_atoms: Vec::new(), body: Vec::new(), filters: Vec::new() };
-        for conjunct in schema.precondition.conjuncts() {
-            match &conjunct.kind {
-                ConditionKind::Atom(atom) if slots(&atom.arguments).next().is_none() => {
-                    rule.ground_atoms.push(atom)
+    /// The rules for the actions of a schema, and if `with_facts` for what they add.
+    pub fn all_of(index: u32, with_facts: bool, symbols: &Symbols<'m>) -> Vec<Self> {
+        let schema = &symbols.model.schemas[index as usize];
+        let (variables, wanted) = (&schema.variables[..], (0..schema.arity as Slot).collect());
+        let query = Query { variables, wanted, is_nested: false, body: Vec::new(), filters: Vec::new() };
+        let (ground_atoms, compounds) = Default::default();
+        let mut rule =
+            Self { schema: index, head: Head::Action, ground_atoms, query, may_repeat: false, compounds };
+        rule.require(&schema.precondition, symbols);
+        let mut rules = rule.clone().alternatives(MOST_ALTERNATIVES, symbols);
+        if with_facts {
+            rule.add_fact_rules(&schema.effects, symbols, &mut rules);
+        }
+        rules
+    }
+
+    fn add_fact_rules(&self, effects: &'m [Effect], symbols: &Symbols, rules: &mut Vec<Self>) {
+        let mut adds = Vec::new();
+        for effect in effects {
+            match effect {
+                Effect::Add(atom) => adds.push(atom),
+                Effect::When(condition, inner) => {
+                    let mut rule = self.clone();
+                    rule.require(condition, symbols);
+                    rule.add_fact_rules(inner, symbols, rules);
                 }
-                ConditionKind::Atom(atom) if rule.body.len() < LONGEST_BODY => rule.body.push(atom),
-                _ if schema.arity > 0 && is_static(conjunct, &symbols.dynamics) => {
-                    rule.filters.push((conjunct, conjunct.free_variables()));
+                Effect::Forall(slots, inner) => {
+                    let mut rule = self.clone();
+                    rule.query.wanted.extend(slots);
+                    rule.add_fact_rules(inner, symbols, rules);
                 }
-                _ => {}
+                Effect::Delete(_) | Effect::Update(_) => {}
             }
         }
-        rule
-    }
-
-    /// The stages of a join that starts at the atom `seed`, if one is given, and then takes the atom
-    /// with the fewest expected matches first. `initial_counts` gives the facts of each predicate.
-    pub fn plan(&self, seed: Option<usize>, symbols: &Symbols, initial_counts: &[usize]) -> Vec<Stage<'m>> {
-        let mut bound = vec![false; self.schema.arity];
-        let mut open: Vec<usize> = (0..self.body.len()).collect();
-        let mut filters: Vec<_> = self.filters.iter().collect();
-        let mut stages = Vec::new();
-        loop {
-            let matches =
-                |&atom: &usize| self.expected_matches(self.body[atom], &bound, symbols, initial_counts);
-            let cheapest = || open.iter().copied().min_by(|a, b| matches(a).total_cmp(&matches(b)));
-            let (scan, binds) = if let Some(atom) = seed.filter(|_| stages.is_empty()).or_else(cheapest) {
-                open.retain(|&other| other != atom);
-                let arguments = &self.body[atom].arguments;
-                let is_new = |term: &Term, bound: &[bool]| matches!(*term, Term::Variable(slot) if !bound[slot as usize]);
-                let key = (0..arguments.len()).filter(|&at| !is_new(&arguments[at], &bound)).collect();
-                let binds = arguments.iter().map(|term| match *term {
-                    Term::Variable(slot) => !std::mem::replace(&mut bound[slot as usize], true),
-                    Term::Object(_) => false,
-                });
-                (Scan::Atom { atom, key }, binds.collect())
-            } else if let Some(slot) = bound.iter().position(|&is_bound| !is_bound) {
-                bound[slot] = true;
-                (Scan::Range(slot as Slot), Vec::new())
-            } else {
-                return stages;
-            };
-            let ready = filters.extract_if(.., |(_, slots)| slots.iter().all(|&slot| bound[slot as usize]));
-            stages.push(Stage { scan, binds, filters: ready.map(|filter| filter.0).collect() });
+        if !adds.is_empty() {
+            rules.extend(
+                Self { head: Head::Facts(adds), ..self.clone() }.alternatives(MOST_ALTERNATIVES, symbols),
+            );
         }
     }
 
-    fn expected_matches(&self, atom: &Atom, bound: &[bool], symbols: &Symbols, counts: &[usize]) -> f64 {
-        let tuples = |among_bound: bool| -> f64 {
-            (slots(&atom.arguments).filter(|&slot| bound[slot as usize] == among_bound))
-                .map(|slot| symbols.model.range(&self.schema.variables[slot as usize]).len().max(1) as f64)
-                .product()
+    fn require(&mut self, condition: &'m Condition, symbols: &Symbols) {
+        for conjunct in condition.conjuncts() {
+            match &conjunct.kind {
+                ConditionKind::Atom(atom) if slots(&atom.arguments).next().is_none() => {
+                    self.ground_atoms.push(atom)
+                }
+                ConditionKind::Atom(atom) if self.query.body.len() < LONGEST_BODY => {
+                    self.query.body.push(atom)
+                }
+                kind => {
+                    if matches!(kind, ConditionKind::Or(_) | ConditionKind::Exists(..)) {
+                        self.compounds.push(conjunct);
+                    }
+                    if !self.query.wanted.is_empty() && is_static(conjunct, &symbols.dynamics) {
+                        self.query.filters.push((conjunct, conjunct.free_variables()));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Rules that together match what this one does, or less, with fewer variables that no atom mentions.
+    fn alternatives(mut self, most: usize, symbols: &Symbols) -> Vec<Self> {
+        let unjoined = self.query.unjoined();
+        let helps = |compound: &&Condition| options(compound).len() <= most && joins_any(compound, &unjoined);
+        let has_many = self.query.tuple_count(symbols.model, unjoined.iter().copied()) > FEW_TUPLES;
+        let Some(position) = self.compounds.iter().position(helps).filter(|_| has_many) else {
+            return vec![self];
         };
-        let (known, unknown) = (tuples(true), tuples(false));
-        let initial = (counts[atom.symbol as usize] as f64 / known).min(unknown);
-        // A predicate that changes ends up somewhere between its initial size and all tuples.
-        if symbols.dynamics.changes(atom.symbol) { (initial.max(1.0) * unknown).sqrt() } else { initial }
+        let options = options(self.compounds.remove(position));
+        let split = options.iter().flat_map(|option| {
+            let mut rule = Self { may_repeat: true, ..self.clone() };
+            rule.require(option, symbols);
+            rule.alternatives(most / options.len(), symbols)
+        });
+        split.collect()
     }
 }
 
-fn slots(terms: &[Term]) -> impl Iterator<Item = Slot> + '_ {
-    terms.iter().filter_map(|term| term.slot())
+/// Conditions of which one holds, for some binding, if the `or` or the `exists` does.
+fn options(compound: &Condition) -> &[Condition] {
+    match &compound.kind {
+        ConditionKind::Or(parts) => parts,
+        ConditionKind::Exists(_, body) => std::slice::from_ref(body),
+        _ => &[],
+    }
+}
+
+/// Whether each way for the condition to hold needs an atom that mentions one of `variables`.
+fn joins_any(condition: &Condition, variables: &[Slot]) -> bool {
+    match &condition.kind {
+        ConditionKind::Atom(atom) => slots(&atom.arguments).any(|slot| variables.contains(&slot)),
+        ConditionKind::And(parts) => parts.iter().any(|part| joins_any(part, variables)),
+        ConditionKind::Or(_) | ConditionKind::Exists(..) => {
+            options(condition).iter().all(|option| joins_any(option, variables))
+        }
+        _ => false,
+    }
 }
 
 /// Whether the binding alone decides the condition.

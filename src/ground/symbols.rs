@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::input::Span;
+use crate::interrupt::Interrupt;
 use crate::num::Rational;
 use crate::pddl::{Dynamics, GroundAtom, Model, Operator};
 use crate::task::{Expression, FactId, FluentId, FluentKind};
@@ -40,6 +41,8 @@ pub fn definedness_name(model: &Model, fluent: &GroundAtom) -> String {
 pub struct Symbols<'m> {
     pub model: &'m Model,
     pub dynamics: Dynamics,
+    /// Long loops stop at it, and leave it to their callers to check again.
+    pub interrupt: Interrupt,
     /// The initial facts come first.
     pub facts: IndexSet<GroundAtom, FxBuildHasher>,
     pub initial_fact_count: usize,
@@ -49,12 +52,13 @@ pub struct Symbols<'m> {
 }
 
 impl<'m> Symbols<'m> {
-    pub fn new(model: &'m Model) -> Self {
+    pub fn new(model: &'m Model, interrupt: Interrupt) -> Self {
         let facts: IndexSet<_, _> = model.initial_facts.iter().cloned().collect();
         let valued = model.initial_values.iter();
         Self {
             model,
             dynamics: Dynamics::of(model),
+            interrupt,
             initial_fact_count: facts.len(),
             facts,
             quantities: valued.clone().map(|(atom, _)| Quantity::Function(atom.clone())).collect(),

@@ -3,7 +3,7 @@
 use super::Network;
 use crate::num::Rational;
 use crate::semantics::Semantics;
-use crate::task::{Action, FluentId, FluentKind, Interval, Region, RelaxedGraph, Task};
+use crate::task::{Action, Analyses, FluentId, FluentKind, Interval, Region, RelaxedGraph, Task};
 
 pub struct Guide<'t> {
     pub task: &'t Task,
@@ -19,11 +19,12 @@ pub struct Guide<'t> {
 }
 
 impl<'t> Guide<'t> {
-    pub fn new(task: &'t Task) -> Self {
-        let graph = (!task.fluents.is_empty()).then(|| RelaxedGraph::saturated(task, Semantics::Sequential));
-        let network = Network::new(task, &graph.as_ref().map_or(Region::new(&[], &[]), RelaxedGraph::region));
+    pub fn new(analyses: &Analyses<'t>) -> Self {
+        let task = analyses.task;
+        let graph = (!task.fluents.is_empty()).then(|| analyses.reachable(Semantics::Sequential));
+        let network = Network::new(task, &graph.map_or(Region::new(&[], &[]), RelaxedGraph::region));
         let fluents = (0..task.fluents.len() as u32).map(FluentId);
-        let ranges = fluents.filter_map(|fluent| Some(graph.as_ref()?.interval(fluent).clone())).collect();
+        let ranges = fluents.filter_map(|fluent| Some(graph?.interval(fluent).clone())).collect();
         let ticks = 10 * network.size + graph.map_or(0, |graph| graph.ticks);
         let has_free_values = task.fluents.iter().any(|fluent| fluent.kind != FluentKind::Changing);
         let compounds = task.actions.iter().flat_map(Action::updates).any(|update| {

@@ -108,7 +108,8 @@ fn signed(literal: Lit) -> i64 {
     i64::from(literal.var().0) * if literal.is_positive() { 1 } else { -1 }
 }
 
-/// Writes the clauses of a formula that has no triggers, with names and labels as comments.
+/// Writes the clauses of a formula that has no triggers, with names and labels as comments. All of those
+/// come before the header, where every SAT tool accepts them.
 pub fn write(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
     debug_assert!(formula.triggers().is_empty());
     for variable in formula.booleans() {
@@ -116,11 +117,11 @@ pub fn write(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
             writeln!(out, "c {} {name}", variable.0)?;
         }
     }
+    for (number, (label, _)) in (1..).zip(formula.labelled_clauses()) {
+        label.iter().try_for_each(|label| writeln!(out, "c from clause {number}: {label}"))?;
+    }
     writeln!(out, "p cnf {} {}", formula.boolean_count() - 1, formula.clause_count())?;
-    for (label, clause) in formula.labelled_clauses() {
-        if let Some(label) = label {
-            writeln!(out, "c {label}")?;
-        }
+    for clause in formula.clauses() {
         for &literal in clause {
             write!(out, "{} ", signed(literal))?;
         }

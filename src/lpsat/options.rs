@@ -1,6 +1,6 @@
 //! The engine's switches. The defaults are the fastest settings.
 
-use super::PaperOptions;
+use super::{PaperOptions, Statistics};
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -10,10 +10,12 @@ pub struct Options {
     /// among real constraints, and its conflict set is minimal and names constraints fixed at the root too.
     pub bound_propagation: bool,
     pub papers: PaperOptions,
+    /// Hears of the work so far, about ten times a second, where a solver runs on its own.
+    pub on_progress: Option<fn(Statistics)>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { seed: 0, bound_propagation: true, papers: PaperOptions::default() }
+        Self { seed: 0, bound_propagation: true, papers: PaperOptions::default(), on_progress: None }
     }
 }

@@ -48,8 +48,4 @@ impl Solver {
             improved(solution);
         }
     }
-
-    fn report_progress(&self) {
-        tracing::info!(target: "progress", "solving, {} conflicts", self.statistics().conflicts);
-    }
 }

@@ -25,6 +25,7 @@ pub struct Solver {
     equalities: FxHashMap<[Lit; 2], Lit>,
     numeric_count: usize,
     core: Vec<Lit>,
+    on_progress: Option<fn(Statistics)>,
 }
 
 impl Solver {
@@ -42,6 +43,7 @@ impl Solver {
             equalities: FxHashMap::default(),
             numeric_count: 0,
             core: Vec::new(),
+            on_progress: options.on_progress,
         }
     }
 
@@ -230,6 +232,10 @@ impl Solver {
     /// unsatisfiable.
     pub fn core(&self) -> &[Lit] {
         &self.core
+    }
+
+    pub fn report_progress(&self) {
+        self.on_progress.inspect(|report| report(self.statistics()));
     }
 
     pub fn statistics(&self) -> Statistics {

@@ -5,7 +5,10 @@
 
 mod mutate;
 
+use std::io::Write;
 use std::panic::{self, RefUnwindSafe};
+use std::process::Command;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use rand::{RngExt, SeedableRng};
@@ -28,6 +31,27 @@ fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().expect("a whole number"))
 }
 
+/// Ends the process unless it hears of the next input in time: a thread that hangs cannot fail its test.
+fn watchdog() -> Sender<Vec<u8>> {
+    let (sender, receiver) = mpsc::channel();
+    let patience = setting("MPLAN_FUZZ_HANG_MS").map_or(HANG, Duration::from_millis);
+    std::thread::spawn(move || {
+        let mut input = Vec::new();
+        loop {
+            match receiver.recv_timeout(patience) {
+                Ok(next) => input = next,
+                Err(RecvTimeoutError::Disconnected) => return,
+                Err(RecvTimeoutError::Timeout) => {
+                    // Past the test harness, which would keep this to itself.
+                    _ = writeln!(std::io::stderr(), "a hang on the input {}", input.escape_ascii());
+                    std::process::exit(1);
+                }
+            }
+        }
+    });
+    sender
+}
+
 /// Feeds mutants of `samples` to `parse`, which also learns which sample each came from.
 fn fuzz(samples: &[&str], parse: impl Fn(usize, Source) -> Result<(), Diagnostics> + Sync + RefUnwindSafe) {
     let attempt = |sample: usize, bytes: &[u8]| {
@@ -42,14 +66,14 @@ fn fuzz(samples: &[&str], parse: impl Fn(usize, Source) -> Result<(), Diagnostic
         (0..).zip(samples).for_each(|(sample, text)| assert_eq!(attempt(sample, text.as_bytes()), Ok(())));
         let mut random = Xoshiro256PlusPlus::seed_from_u64(setting("MPLAN_FUZZ_SEED").unwrap_or(0));
         let (started, duration) = (Instant::now(), setting("MPLAN_FUZZ_SECONDS").map(Duration::from_secs));
-        let (mut cases, mut accepted) = (0, 0);
+        let (mut cases, mut accepted, watchdog) = (0, 0, watchdog());
         while duration.map_or(cases < CASES, |duration| started.elapsed() < duration) {
             let sample = random.random_range(0..samples.len());
             let bytes = mutate::mutant(samples[sample], samples, &mut random);
-            let (shown, begun) = (|| bytes.escape_ascii(), Instant::now());
+            let shown = || bytes.escape_ascii();
+            watchdog.send(bytes.clone()).expect("the watchdog outlives the test");
             let outcome = panic::catch_unwind(|| attempt(sample, &bytes));
             accepted += usize::from(outcome.unwrap_or_else(|_| panic!("on the input {}", shown())).is_ok());
-            assert!(begun.elapsed() < HANG, "slow on the input {}", shown());
             cases += 1;
         }
         println!("{cases} cases, {accepted} accepted");
@@ -59,6 +83,25 @@ fn fuzz(samples: &[&str], parse: impl Fn(usize, Source) -> Result<(), Diagnostic
 
 fn sample(text: &str) -> Source {
     Source::new("sample", text).expect("samples are text")
+}
+
+#[test]
+#[ignore = "it hangs, for the next test to notice"]
+fn a_parser_that_hangs() {
+    fuzz(&["sample"], |_, source| {
+        while source.text() != "sample" {
+            std::thread::park();
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_hang_is_noticed() {
+    let mut tests = Command::new(std::env::current_exe().unwrap());
+    let run =
+        tests.args(["--ignored", "a_parser_that_hangs"]).env("MPLAN_FUZZ_HANG_MS", "200").output().unwrap();
+    assert!(!run.status.success() && String::from_utf8_lossy(&run.stderr).contains("a hang on the input"));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::floats::write_floats;
+use crate::num::Rational;
 use crate::plan::Plan;
 
 /// Nothing stands between or after the actions: editors take any other line for the plan's end.
@@ -16,14 +17,20 @@ pub fn write_ipc(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
 pub fn write_plan_file(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
     write_actions(out, plan)?;
     write_floats(out, plan)?;
-    let has_value = plan.metric.as_ref().is_some_and(|metric| metric.value.is_some());
-    writeln!(out, "; cost = {} ({} cost)", cost(plan), if has_value { "general" } else { "unit" })
+    writeln!(out, "; cost = {} ({} cost)", cost(plan), if value(plan).is_some() { "general" } else { "unit" })
+}
+
+/// The metric of the plan as [`write_actions`] lists it.
+fn value(plan: &Plan) -> Option<&Rational> {
+    let metric = plan.metric.as_ref()?;
+    if plan.works_in_order { &metric.value_in_sequence } else { &metric.value }.as_ref()
 }
 
 /// Tools read this with a pattern for decimals, so a fraction without an end is rounded.
 fn cost(plan: &Plan) -> String {
-    let exact = plan.cost().to_string();
-    if exact.contains('/') { plan.cost().to_f64().to_string() } else { exact }
+    let Some(value) = value(plan) else { return plan.actions().count().to_string() };
+    let exact = value.to_string();
+    if exact.contains('/') { value.to_f64().to_string() } else { exact }
 }
 
 /// Bare actions, unless the plan works only as steps, which time stamps then keep together.

@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::api::{NoPlan, Statistics};
+use super::journal::Statistics;
+use crate::api::NoPlan;
 use crate::explain::Reason;
 use crate::input::{Diagnostic, Location, Severity};
 use crate::num::Rational;
@@ -14,22 +15,27 @@ pub fn result(plan: Option<&Plan>, no_plan: Option<&NoPlan>, statistics: &Statis
     fields["fewest_steps"] = plan.map(|plan| plan.has_fewest_steps).into();
     fields["summary"] =
         plan.map(super::text::summary).or(no_plan.map(|no_plan| no_plan.verdict.clone())).into();
-    let reason =
-        |reason: &Reason| json!({ "text": reason.text, "location": reason.location.as_ref().map(location) });
-    fields["explanation"] = no_plan.iter().flat_map(|no_plan| &no_plan.explanation).map(reason).collect();
+    fields["explanation"] = explanation(no_plan.map_or(&[], |no_plan| &no_plan.explanation));
     let seconds = statistics.stage_times().map(|(stage, time)| (stage, time.as_secs_f64()));
-    let engine = &statistics.engine;
+    let effort = &statistics.effort;
     fields["statistics"] = json!({
         "seconds": seconds.collect::<Value>(),
         "facts": statistics.facts,
         "fluents": statistics.fluents,
         "actions": statistics.actions,
-        "decisions": engine.decisions,
-        "conflicts": engine.conflicts,
-        "pivots": engine.pivots,
-        "ticks": engine.ticks,
+        "decisions": effort.decisions,
+        "conflicts": effort.conflicts,
+        "pivots": effort.pivots,
+        "states": effort.states,
+        "ticks": effort.ticks,
     });
     fields
+}
+
+pub fn explanation(reasons: &[Reason]) -> Value {
+    let line =
+        |reason: &Reason| json!({ "text": reason.text, "location": reason.location.as_ref().map(location) });
+    reasons.iter().map(line).collect()
 }
 
 /// The same fields with and without a plan, so that a script need not test for each. The steps

@@ -1,9 +1,11 @@
-//! A plan in each output format. `mplan validate` reads all of them back.
+//! Results in each output format, for every front end. `mplan validate` reads all of them back.
 
 pub mod competition;
 mod floats;
+mod journal;
 pub mod json;
-pub mod report;
+mod report;
 pub mod text;
 
+pub use journal::Journal;
 pub use report::Report;

@@ -33,13 +33,31 @@ impl Expression {
 }
 
 impl Condition {
-    pub fn fluents(&self) -> impl Iterator<Item = &Atom> {
+    /// It, and all conditions nested in it.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
         use ConditionKind::*;
-        let parts = walk(std::slice::from_ref(self), |part| match &part.kind {
+        walk(std::slice::from_ref(self), |part| match &part.kind {
             Not(inner) | Forall(_, inner) | Exists(_, inner) => std::slice::from_ref(inner),
             And(parts) | Or(parts) => parts,
             _ => &[],
-        });
+        })
+    }
+
+    /// Atoms outside its quantifiers; if one of them is false, it has the opposite of `truth`.
+    pub fn guards(&self, truth: bool) -> Vec<&Atom> {
+        match (&self.kind, truth) {
+            (ConditionKind::Atom(atom), true) => vec![atom],
+            (ConditionKind::Not(inner), _) => inner.guards(!truth),
+            (ConditionKind::And(parts), true) | (ConditionKind::Or(parts), false) => {
+                parts.iter().flat_map(|part| part.guards(truth)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn fluents(&self) -> impl Iterator<Item = &Atom> {
+        use ConditionKind::Compare;
+        let parts = self.parts();
         let sides =
             parts.filter_map(|part| if let Compare(_, a, b) = &part.kind { Some([a, b]) } else { None });
         sides.flatten().flat_map(|side| side.fluents())
@@ -87,6 +105,13 @@ impl Condition {
                 body.visit_variables_before(slots.iter().copied().fold(end, Slot::min), visit);
             }
         }
+    }
+}
+
+impl Effect {
+    /// Atoms without each of which none of the effects fires.
+    pub fn guards(effects: &[Self]) -> Vec<&Atom> {
+        if let [Self::When(condition, _)] = effects { condition.guards(true) } else { Vec::new() }
     }
 }
 

@@ -103,6 +103,8 @@ pub struct Metric {
     pub minimize: bool,
     /// `None` if it reads an undefined value or divides by zero.
     pub value: Option<Rational>,
+    /// The same if each action is a step of its own, which makes a difference to `total-time`.
+    pub(crate) value_in_sequence: Option<Rational>,
     /// What was proved about the value.
     pub optimality: Optimality,
 }

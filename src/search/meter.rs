@@ -1,4 +1,4 @@
-//! Accounts for ticks across the slices that a strategy is given.
+//! Accounts for ticks across the slices that a member is given.
 
 /// Work that cannot be paused is saved up for, so that it never runs ahead of its share.
 #[derive(Default)]

@@ -1,14 +1,17 @@
 //! The race, and a folder for each way to search.
 
+mod effort;
+mod member;
 mod meter;
 mod patterns;
 mod portfolio;
 mod race;
 mod steps;
-mod strategy;
 mod tidy;
 
-pub use portfolio::portfolio;
-pub use steps::{Heuristic, Improvement, PlanOptimizer, Schedule, StepSearch, StepSettings, Unrolling};
-pub use strategy::{Progress, Strategy};
+pub use effort::Effort;
+pub use member::{Answer, Incumbent, Note, Proof};
+pub use portfolio::Portfolio;
+pub use race::{Ending, Race, Ruling, Runner};
+pub use steps::{Heuristic, PlanOptimizer, Schedule, StepSearch, StepSettings, Unrolling};
 pub use tidy::tidy;

@@ -3,13 +3,16 @@
 //! Two actions interfere if one makes false a literal that the other needs or makes true, if one
 //! changes a fluent that the other reads, or if one sets a fluent that the other changes. An effect
 //! writes, and reads the values that it uses, only when it fires; its condition is always read.
+//!
+//! Of a condition an action needs only enough to decide it: one true part of an `or`, one false part of a
+//! `when`. Its footprint is all that it might need.
 
 use super::{
     Access, Action, Condition, Effect, FactLit, FluentId, StateVariable, Task, Touch, Update, UpdateKind,
 };
 
 impl Touch {
-    fn needing(literal: FactLit) -> Self {
+    pub fn needing(literal: FactLit) -> Self {
         let access = if literal.is_positive() { Access::NeedsTrue } else { Access::NeedsFalse };
         Self { variable: StateVariable::Fact(literal.fact()), access }
     }
@@ -24,7 +27,8 @@ impl Touch {
     }
 
     pub fn updating(update: &Update) -> Self {
-        let access = if update.kind == UpdateKind::Set { Access::Sets } else { Access::Influences };
+        let access =
+            if update.kind == UpdateKind::Set || update.was_set { Access::Sets } else { Access::Influences };
         Self { variable: StateVariable::Fluent(update.fluent), access }
     }
 }
@@ -32,17 +36,31 @@ impl Touch {
 impl Condition {
     /// Visits what the condition reads. `both_ways` is for a condition whose failure matters too.
     pub fn visit_reads(&self, both_ways: bool, visit: &mut impl FnMut(Touch)) {
-        for part in self.parts() {
-            for &literal in &part.facts {
-                visit(Touch::needing(literal));
-                if both_ways {
-                    visit(Touch::needing(!literal));
-                }
-            }
-            for comparison in &part.comparisons {
-                comparison.expression.variables().map(Touch::reading).for_each(&mut *visit);
+        self.parts().for_each(|part| part.visit_own_reads(both_ways, visit));
+    }
+
+    /// The same, but for the reads of its disjunctions.
+    pub fn visit_own_reads(&self, both_ways: bool, visit: &mut impl FnMut(Touch)) {
+        for &literal in &self.facts {
+            visit(Touch::needing(literal));
+            if both_ways {
+                visit(Touch::needing(!literal));
             }
         }
+        for comparison in &self.comparisons {
+            comparison.expression.variables().map(Touch::reading).for_each(&mut *visit);
+        }
+    }
+}
+
+impl Update {
+    pub fn visit_touches(&self, visit: &mut impl FnMut(Touch)) {
+        visit(Touch::updating(self));
+        self.reads().map(Touch::reading).for_each(visit);
+    }
+
+    pub fn reads(&self) -> impl Iterator<Item = FluentId> {
+        self.value.variables().chain(self.was_set.then_some(self.fluent))
     }
 }
 
@@ -50,20 +68,17 @@ impl Effect {
     /// Visits what the effect touches when it fires.
     pub fn visit_touches(&self, visit: &mut impl FnMut(Touch)) {
         self.facts.iter().copied().map(Touch::making).for_each(&mut *visit);
-        for update in &self.updates {
-            visit(Touch::updating(update));
-            update.value.variables().map(Touch::reading).for_each(&mut *visit);
-        }
+        self.updates.iter().for_each(|update| update.visit_touches(visit));
         self.dropped.iter().copied().for_each(visit);
     }
 }
 
 impl Action {
-    /// Whether the action reads the update's fluent whenever that update fires.
-    pub fn reads_what_it_changes(&self, update: &Update) -> bool {
-        let comparisons = self.conditions().flat_map(Condition::parts).flat_map(|part| &part.comparisons);
-        let mut read = std::iter::once(&update.value).chain(comparisons.map(|test| &test.expression));
-        read.any(|expression| expression.coefficient(update.fluent).is_some())
+    /// Whether the action needs the update's fluent whenever that update, one of `effect`, fires.
+    pub fn reads_what_it_changes(&self, effect: &Effect, update: &Update) -> bool {
+        let mut comparisons = self.precondition.comparisons.iter().chain(&effect.condition.comparisons);
+        update.reads().any(|read| read == update.fluent)
+            || comparisons.any(|test| test.expression.coefficient(update.fluent).is_some())
     }
 
     /// The literals that the action makes true whenever it applies.

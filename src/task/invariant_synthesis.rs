@@ -29,14 +29,6 @@ pub struct InvariantSynthesis<'t> {
     ticks: u64,
 }
 
-impl Invariants {
-    pub fn of(task: &Task) -> Self {
-        let mut synthesis = InvariantSynthesis::new(task);
-        synthesis.advance(u64::MAX);
-        synthesis.finish()
-    }
-}
-
 impl<'t> InvariantSynthesis<'t> {
     pub fn new(task: &'t Task) -> Self {
         let literals = Literals::of(task);

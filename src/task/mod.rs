@@ -1,7 +1,7 @@
 //! The ground task, where the grounder and the encoders meet, and its analyses.
 
+mod analyses;
 mod bits;
-mod elimination;
 mod footprint;
 mod ids;
 mod interval;
@@ -9,14 +9,14 @@ mod invariant_synthesis;
 mod invariants;
 mod logic;
 mod model;
+mod parallel;
 mod regroup;
 mod relaxed_graph;
 mod rolling;
-mod shared_invariants;
 mod state;
 mod touch;
 
-pub use elimination::eliminate;
+pub use analyses::Analyses;
 pub use ids::{ActionId, FactId, FactLit, FluentId};
 pub use interval::{Interval, Region, Side};
 use invariant_synthesis::InvariantSynthesis;
@@ -25,6 +25,5 @@ pub use model::*;
 pub use regroup::regroup;
 pub use relaxed_graph::RelaxedGraph;
 pub use rolling::Run;
-pub use shared_invariants::SharedInvariants;
 pub use state::{GroundPlan, Occurrence};
 pub use touch::{Access, StateVariable, Touch};

@@ -28,6 +28,11 @@ impl Condition {
         self.facts.is_empty() && self.comparisons.is_empty() && self.disjunctions.is_empty()
     }
 
+    /// Whether it is one literal or one comparison, so that there is just one way to decide it.
+    pub fn is_atomic(&self) -> bool {
+        self.facts.len() + self.comparisons.len() <= 1 && self.disjunctions.is_empty()
+    }
+
     /// This conjunction and every one nested in it.
     pub fn parts(&self) -> impl Iterator<Item = &Condition> {
         let (mut next, mut pending) = (Some(self), Vec::new());
@@ -52,6 +57,8 @@ pub struct Update {
     pub fluent: FluentId,
     pub kind: UpdateKind,
     pub value: Expression,
+    /// An influence that was written as a set, and so interferes as one.
+    pub was_set: bool,
 }
 
 impl Update {
@@ -126,6 +133,19 @@ pub struct Metric {
 pub struct State {
     pub facts: Vec<bool>,
     pub values: Vec<Rational>,
+}
+
+impl Metric {
+    /// The value after so many steps, as something to minimize.
+    pub fn cost(&self, end: &State, steps: u64) -> Rational {
+        let value = self.expression.evaluate(|fluent| &end.values[fluent.index()]);
+        self.oriented(value + &self.per_step * Rational::from(steps as i64))
+    }
+
+    /// From a value to its cost, or back.
+    pub fn oriented(&self, value: Rational) -> Rational {
+        if self.direction == Direction::Minimize { value } else { -value }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

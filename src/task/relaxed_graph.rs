@@ -65,7 +65,7 @@ impl<'t> RelaxedGraph<'t> {
     }
 
     /// A layer that includes every layer of the graph.
-    pub fn saturated(task: &'t Task, semantics: Semantics) -> Self {
+    pub(super) fn saturated(task: &'t Task, semantics: Semantics) -> Self {
         let mut graph = Self::new(task, semantics);
         graph.moves = vec![0; task.fluents.len()];
         while graph.advance() {}
@@ -171,7 +171,7 @@ impl<'t> RelaxedGraph<'t> {
             if !side.exceeds(amount.as_ref(), Some(&Rational::ZERO)) {
                 return None;
             }
-            if !self.acts_alone(action, update) {
+            if !self.acts_alone(action, effect, update) {
                 return Some(Push { fluent, side, adds_up: true, value: amount.filter(|_| !saturating) });
             }
             sum = &update.value + &Expression::variable(fluent);
@@ -195,11 +195,11 @@ impl<'t> RelaxedGraph<'t> {
     }
 
     /// Whether no other influence for which this holds can fire in the same step.
-    fn acts_alone(&self, action: &Action, update: &Update) -> bool {
+    fn acts_alone(&self, action: &Action, effect: &Effect, update: &Update) -> bool {
         let excludes_others = match self.semantics {
             Semantics::Sequential => true,
             Semantics::Simultaneous => false,
-            Semantics::Forall | Semantics::Exists => action.reads_what_it_changes(update),
+            Semantics::Forall | Semantics::Exists => action.reads_what_it_changes(effect, update),
         };
         excludes_others
             && (action.effects.len() == 1

@@ -7,7 +7,6 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use indexmap::map::Entry;
-use rustc_hash::FxHashSet;
 
 use super::evaluate::Evaluator;
 use super::fault::{Complaint, Reason};
@@ -17,21 +16,21 @@ use crate::input::limits;
 use crate::pddl::{Assignment, Condition, Effect, GroundAtom, Model, Operator, Update};
 use crate::plan::Call;
 
-/// Given what the action's step has `written`, it also collects the reads.
+/// Given which reads the other actions of its step disturb, it also collects the reads.
 pub fn outcome(
     model: &Model,
     state: &State,
     call: &Call,
-    written: Option<&FxHashSet<Read>>,
+    is_disturbed: Option<&dyn Fn(&Read) -> bool>,
 ) -> Result<Outcome, Vec<Reason>> {
     let schema = call.schema(model);
     let mut evaluator = Evaluator::new(model, state, Some(call));
-    (evaluator.reads, evaluator.written) = (written.map(|_| Vec::new()), written);
+    (evaluator.reads, evaluator.is_disturbed) = (is_disturbed.map(|_| Vec::new()), is_disturbed);
     if evaluator.truth(&schema.precondition) != Some(true) {
         return Err(evaluator.unmet(&schema.precondition));
     }
     let mut outcome = Outcome::default();
-    match outcome.gather(&mut evaluator, &schema.effects, None) {
+    match outcome.gather(&mut evaluator, &schema.effects, false, None) {
         Break(reason) => Err(vec![*reason]),
         Continue(()) => Ok(Outcome { reads: evaluator.reads.unwrap_or_default(), ..outcome }),
     }
@@ -43,17 +42,21 @@ impl Outcome {
         &mut self,
         evaluator: &mut Evaluator,
         effects: &[Effect],
+        is_conditional: bool,
         in_doubt: Option<&Condition>,
     ) -> ControlFlow<Box<Reason>> {
         for effect in effects {
             match (effect, in_doubt) {
                 (Effect::When(condition, body), _) => match evaluator.truth(condition) {
-                    Some(true) => self.gather(evaluator, body, in_doubt)?,
+                    Some(true) => self.gather(evaluator, body, true, in_doubt)?,
                     Some(false) => {}
-                    None => self.gather(evaluator, body, Some(condition))?,
+                    None => self.gather(evaluator, body, true, Some(condition))?,
                 },
                 (Effect::Forall(slots, body), _) => {
-                    evaluator.each_binding(slots, &mut |bound| self.gather(bound, body, in_doubt))?;
+                    let guards = if slots.len() > 1 { Effect::guards(body) } else { Vec::new() };
+                    evaluator.each_binding(slots, &guards, &mut |bound| {
+                        self.gather(bound, body, is_conditional, in_doubt)
+                    })?;
                 }
                 (_, Some(condition)) => return Break(evaluator.blame_condition(condition).into()),
                 (Effect::Add(atom), None) => _ = self.facts.insert(atom.ground(&evaluator.binding), true),
@@ -61,7 +64,7 @@ impl Outcome {
                     _ = self.facts.entry(atom.ground(&evaluator.binding)).or_insert(false)
                 }
                 (Effect::Update(update), None) => {
-                    if let Err(complaint) = self.update(evaluator, update) {
+                    if let Err(complaint) = self.update(evaluator, update, is_conditional) {
                         return Break(evaluator.blame_update(update, complaint).into());
                     }
                 }
@@ -70,12 +73,21 @@ impl Outcome {
         Continue(())
     }
 
-    fn update(&mut self, evaluator: &mut Evaluator, update: &Update) -> Result<(), Complaint> {
+    fn update(
+        &mut self,
+        evaluator: &mut Evaluator,
+        update: &Update,
+        is_conditional: bool,
+    ) -> Result<(), Complaint> {
         let fluent = update.fluent.ground(&evaluator.binding);
         let new = new_value(evaluator, update, &fluent).ok_or(Complaint::NoValue)?;
         let (NewValue::Set(number) | NewValue::Influence(number)) = &new;
         if number.words() > limits::VALUE_WORDS {
             return Err(Complaint::TooLarge);
+        }
+        let can_vary = || update.value.can_vary(&|function| evaluator.state.varies[function as usize]);
+        if is_conditional && !number.is_zero() || can_vary() {
+            self.nudged.push(fluent.clone());
         }
         match self.values.entry(fluent) {
             Entry::Vacant(place) => _ = place.insert(new),

@@ -1,201 +1,124 @@
-//! Breadth-first search with the validator's semantics: the oracle for tests of the planner.
+//! Exhaustive search with the validator's semantics: the oracle for tests of the planner.
 //!
-//! Float parameters and open `float` functions take the values in [`FLOATS`]. Actions share a step
-//! if they do not interfere by the plainest reading: an action reads all that it mentions.
+//! Float parameters and open `float` functions take the values in [`FLOATS`]. A step is a set of actions that
+//! the validator lets share it; an `exists` step has at most three.
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::action::outcome;
 use super::evaluate::Evaluator;
-use super::outcome::{NewValue, Outcome};
-use super::state::{Journal, State};
-use crate::lcnf::Direction;
-use crate::num::Rational;
-use crate::pddl::{
-    Assignment, Condition, ConditionKind, Effect, Expression, ExpressionKind, GroundAtom, Model, ObjectId,
-    Schema, Slot,
-};
+use super::replay::{Proof, run_step};
+use super::state::State;
+use crate::num::{Direction, Rational};
+use crate::pddl::{GroundAtom, Model};
 use crate::plan::Call;
 use crate::semantics::Semantics;
 
 const FLOATS: [i64; 2] = [1, 2];
+const LONGEST_EXISTS_STEP: usize = 3;
 
-/// The facts that an action needs, each with a value, and the fluents that it reads.
-#[derive(Default)]
-struct Mentions {
-    facts: FxHashSet<(GroundAtom, bool)>,
-    fluents: FxHashSet<GroundAtom>,
-}
-
-struct Walk<'m> {
-    model: &'m Model,
-    schema: &'m Schema,
-    binding: Vec<ObjectId>,
-    found: Mentions,
-}
-
-impl Walk<'_> {
-    fn each(&mut self, slots: &[Slot], visit: &mut dyn FnMut(&mut Self)) {
-        let Some((&slot, rest)) = slots.split_first() else { return visit(self) };
-        for &object in self.model.range(&self.schema.variables[slot as usize]) {
-            self.binding[slot as usize] = object;
-            self.each(rest, visit);
-        }
-    }
-
-    fn condition(&mut self, condition: &Condition, value: bool) {
-        match &condition.kind {
-            ConditionKind::Atom(atom) => _ = self.found.facts.insert((atom.ground(&self.binding), value)),
-            ConditionKind::Equal(..) => {}
-            ConditionKind::Compare(_, left, right) => {
-                [left, right].into_iter().for_each(|side| self.expression(side))
-            }
-            ConditionKind::Not(inner) => self.condition(inner, !value),
-            ConditionKind::And(parts) | ConditionKind::Or(parts) => {
-                parts.iter().for_each(|part| self.condition(part, value))
-            }
-            ConditionKind::Forall(slots, body) | ConditionKind::Exists(slots, body) => {
-                self.each(slots, &mut |walk| walk.condition(body, value));
-            }
-        }
-    }
-
-    fn expression(&mut self, expression: &Expression) {
-        match &expression.kind {
-            ExpressionKind::Fluent(atom) => _ = self.found.fluents.insert(atom.ground(&self.binding)),
-            ExpressionKind::Negate(inner) => self.expression(inner),
-            ExpressionKind::Operation(_, operands) => {
-                operands.iter().for_each(|operand| self.expression(operand))
-            }
-            _ => {}
-        }
-    }
-
-    fn effects(&mut self, effects: &[Effect]) {
-        for effect in effects {
-            match effect {
-                Effect::Add(_) | Effect::Delete(_) => {}
-                Effect::Update(update) => {
-                    self.expression(&update.value);
-                    if matches!(update.assignment, Assignment::ScaleUp | Assignment::ScaleDown) {
-                        self.found.fluents.insert(update.fluent.ground(&self.binding));
-                    }
-                }
-                Effect::When(condition, inner) => {
-                    self.condition(condition, true);
-                    self.condition(condition, false);
-                    self.effects(inner);
-                }
-                Effect::Forall(slots, inner) => self.each(slots, &mut |walk| walk.effects(inner)),
-            }
-        }
-    }
-}
-
-fn ground_actions(model: &Model) -> Vec<(Call, Mentions)> {
+fn ground_actions(model: &Model) -> Vec<Call> {
     let mut actions = Vec::new();
     for (index, schema) in (0..).zip(&model.schemas) {
         let ranges = schema.parameters().iter().map(|variable| model.range(variable).iter().copied());
         let floats = schema.floats.iter().map(|_| FLOATS.map(Rational::from)).multi_cartesian_product();
         for (objects, floats) in ranges.multi_cartesian_product().cartesian_product(floats) {
-            let binding = objects.iter().copied().pad_using(schema.variables.len(), |_| 0).collect();
-            let mut walk = Walk { model, schema, binding, found: Mentions::default() };
-            walk.condition(&schema.precondition, true);
-            walk.effects(&schema.effects);
-            actions.push((Call { schema: index, objects: objects.into(), floats, span: None }, walk.found));
+            actions.push(Call { schema: index, objects: objects.into(), floats, span: None });
         }
     }
     actions
 }
 
-type Move<'a> = (&'a (Call, Mentions), Outcome);
-
-fn disturbs((action, does): &Move, (other, other_does): &Move, semantics: Semantics) -> bool {
-    let on_facts = does.facts.iter().any(|(fact, &value)| {
-        other.1.facts.contains(&(fact.clone(), !value)) || other_does.facts.get(fact) == Some(&!value)
-    });
-    let on_fluents = does.values.iter().any(|(fluent, change)| {
-        semantics != Semantics::Simultaneous && other.1.fluents.contains(fluent)
-            || matches!(change, NewValue::Set(_)) && other_does.values.contains_key(fluent)
-    });
-    let is_same = action.0.schema == other.0.schema && action.0.objects == other.0.objects;
-    on_facts || on_fluents || is_same || semantics == Semantics::Sequential
-}
-
 /// The states after one step, each with the number of actions in that step.
-fn successors(
-    model: &Model,
-    state: &State,
-    actions: &[(Call, Mentions)],
-    semantics: Semantics,
-) -> Vec<(State, i64)> {
-    let moves: Vec<Move> = actions
-        .iter()
-        .filter_map(|action| Some((action, outcome(model, state, &action.0, None).ok()?)))
-        .collect();
-    let mut steps: Vec<Vec<&Move>> = vec![Vec::new()];
-    for new in &moves {
-        let fits = |step: &&Vec<&Move>| {
-            step.iter().all(|old| !disturbs(old, new, semantics) && !disturbs(new, old, semantics))
-        };
-        let longer: Vec<_> = steps.iter().filter(fits).map(|step| [&step[..], &[new]].concat()).collect();
-        steps.extend(longer);
-    }
-    let after = |step: &Vec<&Move>| {
-        let mut next = State { facts: state.facts.clone(), values: state.values.clone() };
-        step.iter().for_each(|(_, does)| next.apply(does, &mut Journal::default()));
-        (next, step.len() as i64)
+fn successors(model: &Model, state: &State, actions: &[Call], semantics: Semantics) -> Vec<(State, i64)> {
+    let after = |step: &[usize]| {
+        let (mut next, calls) =
+            (state.clone(), step.iter().map(|&action| actions[action].clone()).collect_vec());
+        run_step(model, &mut next, &calls, semantics, Proof::Footprints).ok().map(|_| next)
     };
-    steps[1..].iter().map(after).collect()
-}
-
-/// What exhaustive search finds within a horizon.
-#[derive(Debug, Default)]
-pub struct Truth {
-    pub fewest_steps: Option<usize>,
-    /// Of the metric, or else of the number of actions; negated if more is better.
-    pub least_cost: Option<Rational>,
-}
-
-/// Unless `optimize`, the search ends at the first plan, and meets each state once.
-pub fn search(model: &Model, semantics: Semantics, horizon: usize, optimize: bool) -> Truth {
-    let mut seen = FxHashSet::default();
-    let actions = ground_actions(model);
-    let mut layer: Vec<_> = initial_states(model).into_iter().map(|state| (state, 0)).collect();
-    let mut truth = Truth::default();
-    for steps in 0..=horizon {
-        for (state, action_count) in &layer {
-            let mut evaluator = Evaluator::new(model, state, None);
-            evaluator.total_time = steps;
-            if evaluator.truth(&model.goal.condition) == Some(true) {
-                truth.fewest_steps.get_or_insert(steps);
-                let cost = model.metric.as_ref().map_or(Some((*action_count).into()), |metric| {
-                    let value = evaluator.value(&metric.expression)?;
-                    Some(if metric.direction == Direction::Minimize { value } else { -value })
-                });
-                truth.least_cost = truth.least_cost.into_iter().chain(cost).min();
+    let (mut found, mut pending) = (Vec::new(), vec![Vec::<usize>::new()]);
+    let usable =
+        (0..actions.len()).filter(|&action| semantics == Semantics::Exists || after(&[action]).is_some());
+    let usable = usable.collect_vec();
+    while let Some(step) = pending.pop() {
+        let may_follow = |&&action: &&usize| {
+            let name = |action: usize| (actions[action].schema, &actions[action].objects);
+            step.iter().all(|&other| name(other) != name(action))
+                && match semantics {
+                    Semantics::Sequential => step.is_empty(),
+                    Semantics::Exists => step.len() < LONGEST_EXISTS_STEP,
+                    _ => step.last().is_none_or(|&last| last < action),
+                }
+        };
+        for longer in usable.iter().filter(may_follow).map(|&action| [&step[..], &[action]].concat()) {
+            if let Some(next) = after(&longer) {
+                found.push((next, longer.len() as i64));
+                pending.push(longer);
             }
         }
-        if optimize {
-            seen.clear();
-        } else if truth.fewest_steps.is_some() {
-            break;
-        }
-        let next = layer.iter().filter(|_| steps < horizon).flat_map(|(state, before)| {
-            successors(model, state, &actions, semantics)
-                .into_iter()
-                .map(move |(next, added)| (next, before + added))
-        });
-        let contents = |(state, _): &(State, i64)| {
-            (
-                state.facts.iter().cloned().sorted().collect_vec(),
-                state.values.clone().into_iter().sorted().collect_vec(),
-            )
-        };
-        layer = next.sorted_by_key(|entry| entry.1).filter(|entry| seen.insert(contents(entry))).collect();
     }
-    truth
+    found
+}
+
+fn contents(state: &State) -> impl Eq + std::hash::Hash + use<> {
+    (
+        state.facts.iter().cloned().sorted().collect_vec(),
+        state.values.clone().into_iter().sorted().collect_vec(),
+    )
+}
+
+/// The states after each number of steps, each with the fewest actions that lead there in so many.
+pub struct Layers {
+    layers: Vec<Vec<(State, i64)>>,
+    /// They hold every reachable state.
+    pub is_complete: bool,
+}
+
+impl Layers {
+    /// Stops after `horizon` steps, or with the layer that brings more than `most` states.
+    pub fn new(model: &Model, semantics: Semantics, horizon: usize, most: usize) -> Self {
+        let actions = ground_actions(model);
+        let mut layers = vec![initial_states(model).into_iter().map(|state| (state, 0)).collect_vec()];
+        let mut seen: FxHashSet<_> = layers[0].iter().map(|entry| contents(&entry.0)).collect();
+        let mut is_complete = false;
+        while layers.len() <= horizon && seen.len() <= most {
+            let next = layers[layers.len() - 1].iter().flat_map(|(state, before)| {
+                let after = successors(model, state, &actions, semantics).into_iter();
+                after.map(move |(next, added)| (next, before + added))
+            });
+            let layer =
+                next.sorted_by_key(|entry| entry.1).unique_by(|entry| contents(&entry.0)).collect_vec();
+            let known = seen.len();
+            seen.extend(layer.iter().map(|entry| contents(&entry.0)));
+            is_complete = seen.len() == known;
+            layers.push(layer);
+        }
+        Self { layers, is_complete }
+    }
+
+    /// Those that meet the goal of `model`, which differs from the model that was searched at most in that.
+    fn ends<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = (usize, &'a State, i64)> {
+        let all = self.layers.iter().enumerate();
+        let all =
+            all.flat_map(|(steps, layer)| layer.iter().map(move |(state, actions)| (steps, state, *actions)));
+        all.filter(|entry| Evaluator::new(model, entry.1, None).truth(&model.goal.condition) == Some(true))
+    }
+
+    pub fn fewest_steps(&self, model: &Model) -> Option<usize> {
+        self.ends(model).next().map(|end| end.0)
+    }
+
+    /// Of the metric, or else of the number of actions; negated if more is better.
+    pub fn least_cost(&self, model: &Model) -> Option<Rational> {
+        let cost = |(steps, state, actions): (usize, &State, i64)| {
+            let Some(metric) = &model.metric else { return Some(actions.into()) };
+            let mut evaluator = Evaluator::new(model, state, None);
+            evaluator.total_time = steps;
+            let value = evaluator.value(&metric.expression)?;
+            Some(if metric.direction == Direction::Minimize { value } else { -value })
+        };
+        self.ends(model).filter_map(cost).min()
+    }
 }
 
 /// What is different after a walk of up to `length` actions: a condition for each fact and fluent.

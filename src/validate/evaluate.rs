@@ -5,15 +5,14 @@
 
 use std::ops::ControlFlow;
 
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::outcome::Read;
 use super::state::State;
 use crate::num::Rational;
 use crate::pddl::{
-    Comparator, Condition, ConditionKind, Expression, ExpressionKind, GroundAtom, Model, ObjectId, Printer,
-    Schema, Slot, Variable,
+    Atom, Comparator, Condition, ConditionKind, Expression, ExpressionKind, GroundAtom, Model, ObjectId,
+    Printer, Schema, Slot, Variable,
 };
 use crate::plan::Call;
 
@@ -31,8 +30,8 @@ pub struct Evaluator<'a> {
     /// If present, collects reads that suffice to decide each result: of a true `or`, only those of
     /// one true part.
     pub reads: Option<Vec<Read>>,
-    /// What the step writes. A decisive part that reads none of it is preferred to an earlier one.
-    pub written: Option<&'a FxHashSet<Read>>,
+    /// What the other actions of the step change. A decisive part that reads none of it is preferred.
+    pub is_disturbed: Option<&'a dyn Fn(&Read) -> bool>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -41,7 +40,7 @@ impl<'a> Evaluator<'a> {
         let floats = call.map_or(&[][..], |call| &call.floats);
         let binding = call.map_or_else(SmallVec::new, |call| call.objects.as_slice().into());
         let mut evaluator =
-            Self { model, state, schema, binding, floats, total_time: 0, reads: None, written: None };
+            Self { model, state, schema, binding, floats, total_time: 0, reads: None, is_disturbed: None };
         evaluator.binding.resize(evaluator.variables().len(), 0);
         evaluator
     }
@@ -64,18 +63,37 @@ impl<'a> Evaluator<'a> {
         self.reads.as_ref().map_or(0, Vec::len)
     }
 
-    /// Visits every way to bind `slots`, until `visit` breaks.
+    /// Visits every way to bind `slots`, until `visit` breaks. It skips those under which one of `guards`
+    /// is false, as soon as the variables so far show that.
     pub fn each_binding<B>(
         &mut self,
         slots: &[Slot],
+        guards: &[&Atom],
         visit: &mut impl FnMut(&mut Self) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let Some((&slot, rest)) = slots.split_first() else { return visit(self) };
         for &object in self.model.range(&self.variables()[slot as usize]) {
             self.binding[slot as usize] = object;
-            self.each_binding(rest, visit)?;
+            let is_bound = |guard: &&&Atom| {
+                !guard.arguments.iter().filter_map(|term| term.slot()).any(|slot| rest.contains(&slot))
+            };
+            if rest.is_empty() || !guards.iter().filter(is_bound).any(|guard| self.rules_out(guard)) {
+                self.each_binding(rest, guards, visit)?;
+            }
         }
         ControlFlow::Continue(())
+    }
+
+    /// Whether the guard is false, and stays so throughout the step.
+    fn rules_out(&mut self, guard: &Atom) -> bool {
+        let fact = guard.ground(&self.binding);
+        let is_false = !self.state.facts.contains(&fact);
+        let read = Read::Fact(fact);
+        let rules_out = is_false && !self.is_disturbed.is_some_and(|is_disturbed| is_disturbed(&read));
+        if rules_out {
+            self.note(|| read);
+        }
+        rules_out
     }
 
     pub fn truth(&mut self, condition: &Condition) -> Truth {
@@ -112,15 +130,15 @@ impl<'a> Evaluator<'a> {
         let start = self.reads_so_far();
         let mut otherwise = Some(!decisive);
         let mut decided = None;
-        _ = self.each_binding(slots, &mut |this| {
+        let guards = if slots.len() > 1 { parts[0].guards(decisive) } else { Vec::new() };
+        _ = self.each_binding(slots, &guards, &mut |this| {
             for part in parts {
                 let own_start = this.reads_so_far();
                 match this.truth(part) {
                     Some(value) if value == decisive => {
                         decided = Some(own_start..this.reads_so_far());
                         let own = this.reads.as_ref().map_or(&[][..], |reads| &reads[own_start..]);
-                        if !this.written.is_some_and(|written| own.iter().any(|read| written.contains(read)))
-                        {
+                        if !this.is_disturbed.is_some_and(|is_disturbed| own.iter().any(is_disturbed)) {
                             return ControlFlow::Break(());
                         }
                     }

@@ -115,7 +115,9 @@ impl Evaluator<'_> {
                 parts.iter().try_for_each(|part| self.gather_unmet(part, reasons))?
             }
             ConditionKind::Forall(slots, body) => {
-                self.each_binding(slots, &mut |bound| bound.gather_unmet(body, reasons))?;
+                self.each_binding(slots, &body.guards(false), &mut |bound| {
+                    bound.gather_unmet(body, reasons)
+                })?;
             }
             _ if self.truth(condition) == Some(true) => {}
             _ => reasons.push(self.blame_condition(condition)),

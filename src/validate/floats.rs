@@ -27,7 +27,7 @@ pub fn pick_free_floats(model: &Model, listing: &mut Listing) {
         for atom in atoms.into_iter().filter(|atom| model.functions[atom.symbol as usize].is_float) {
             let quantified =
                 atom.arguments.iter().filter_map(|term| term.slot()).filter(|&slot| slot as usize >= arity);
-            _ = evaluator.each_binding::<()>(&quantified.unique().collect_vec(), &mut |bound| {
+            _ = evaluator.each_binding::<()>(&quantified.unique().collect_vec(), &[], &mut |bound| {
                 let fluent = atom.ground(&bound.binding);
                 if !state.values.contains_key(&fluent) && picked.insert(fluent.clone()) {
                     listing.floats.push((fluent, Rational::ZERO));

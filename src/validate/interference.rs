@@ -7,65 +7,84 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::outcome::Read;
-use super::outcome::{NewValue, Outcome};
+use super::outcome::{NewValue, Outcome, Read};
 use super::state::State;
-use crate::num::Rational;
 use crate::pddl::{GroundAtom, Model};
 use crate::semantics::Semantics;
 
-/// The positions of two actions in their step, and what the first does to the second.
+/// The position of an action in its step, and what it does to another.
 pub struct Interference {
     pub writer: usize,
-    pub other: usize,
     pub cause: String,
 }
 
-pub fn find(
-    model: &Model,
-    state: &State,
-    outcomes: &[Outcome],
+/// Which actions of a step write what.
+pub struct Writers<'a> {
+    state: &'a State,
     semantics: Semantics,
-) -> Option<Interference> {
-    let mut fact_writers: FxHashMap<(&GroundAtom, bool), SmallVec<[usize; 2]>> = FxHashMap::default();
-    let mut fluent_writers: FxHashMap<&GroundAtom, SmallVec<[usize; 2]>> = FxHashMap::default();
-    for (position, outcome) in outcomes.iter().enumerate() {
-        for (fact, &value) in &outcome.facts {
-            fact_writers.entry((fact, value)).or_default().push(position);
+    of_facts: FxHashMap<(GroundAtom, bool), SmallVec<[usize; 2]>>,
+    of_fluents: FxHashMap<&'a GroundAtom, SmallVec<[usize; 2]>>,
+}
+
+fn other_than(position: usize, writers: &[usize]) -> Option<usize> {
+    writers.iter().copied().find(|&writer| writer != position)
+}
+
+impl<'a> Writers<'a> {
+    pub fn new(state: &'a State, outcomes: &'a [Outcome], semantics: Semantics) -> Self {
+        let mut all =
+            Self { state, semantics, of_facts: FxHashMap::default(), of_fluents: FxHashMap::default() };
+        for (position, outcome) in outcomes.iter().enumerate() {
+            for (fact, &value) in &outcome.facts {
+                all.of_facts.entry((fact.clone(), value)).or_default().push(position);
+            }
+            outcome
+                .changed_fluents()
+                .for_each(|fluent| all.of_fluents.entry(fluent).or_default().push(position));
         }
-        for (fluent, _) in
-            outcome.values.iter().filter(|entry| *entry.1 != NewValue::Influence(Rational::ZERO))
-        {
-            fluent_writers.entry(fluent).or_default().push(position);
+        all
+    }
+
+    fn opposing(&self, position: usize, fact: &GroundAtom, value: bool) -> Option<usize> {
+        other_than(position, self.of_facts.get(&(fact.clone(), !value))?)
+    }
+
+    fn changing(&self, position: usize, fluent: &GroundAtom) -> Option<usize> {
+        other_than(position, self.of_fluents.get(fluent)?)
+    }
+
+    /// Another action that disturbs a read of the one at `position`.
+    pub fn disturbing(&self, position: usize, read: &Read) -> Option<usize> {
+        match read {
+            Read::Fact(fact) => self.opposing(position, fact, self.state.facts.contains(fact)),
+            Read::Fluent(fluent) if self.semantics == Semantics::Forall => self.changing(position, fluent),
+            _ => None,
         }
     }
-    outcomes.iter().enumerate().find_map(|(other, outcome)| {
-        let among = |writers: &[usize]| writers.iter().copied().find(|&writer| writer != other);
-        let on_fact = |fact: &GroundAtom, needed: bool, role: &str| {
-            let writer = among(fact_writers.get(&(fact, !needed))?)?;
-            let verb = if needed { "deletes" } else { "adds" };
-            Some(Interference {
-                writer,
-                other,
-                cause: format!("{verb} {}, which the other {role}", model.fact_name(fact)),
-            })
+
+    /// What keeps the action at `position`, with this outcome, from sharing the step.
+    pub fn against(&self, model: &Model, position: usize, outcome: &Outcome) -> Option<Interference> {
+        let verb = |value: bool| if value { "adds" } else { "deletes" };
+        let on_fact = |writer, fact: &GroundAtom, value: bool, role: &str| Interference {
+            writer,
+            cause: format!("{} {}, which the other {role}", verb(!value), model.fact_name(fact)),
         };
-        let on_fluent = |fluent: &GroundAtom, role: &str| {
-            let writer = among(fluent_writers.get(fluent)?)?;
-            let cause = format!("changes {}, which the other {role}", model.fluent_name(fluent));
-            Some(Interference { writer, other, cause })
+        let on_fluent = |writer, fluent: &GroundAtom, role: &str| Interference {
+            writer,
+            cause: format!("changes {}, which the other {role}", model.fluent_name(fluent)),
         };
-        let on_read = |read: &Read| match read {
-            Read::Fact(fact) => on_fact(fact, state.facts.contains(fact), "reads"),
-            Read::Fluent(fluent) if semantics == Semantics::Forall => on_fluent(fluent, "reads"),
-            _ => None,
+        let on_read = |read: &Read| match (self.disturbing(position, read)?, read) {
+            (writer, Read::Fact(fact)) => {
+                Some(on_fact(writer, fact, self.state.facts.contains(fact), "reads"))
+            }
+            (writer, Read::Fluent(fluent)) => Some(on_fluent(writer, fluent, "reads")),
+            (_, Read::Parameter(_)) => None,
         };
-        let mut facts = outcome.facts.iter();
+        let on_write =
+            |(fact, &value)| Some(on_fact(self.opposing(position, fact, value)?, fact, value, verb(value)));
         let mut sets = outcome.values.iter().filter(|entry| matches!(entry.1, NewValue::Set(_)));
-        (outcome.reads.iter().find_map(on_read))
-            .or_else(|| {
-                facts.find_map(|(fact, &value)| on_fact(fact, value, if value { "adds" } else { "deletes" }))
-            })
-            .or_else(|| sets.find_map(|(fluent, _)| on_fluent(fluent, "sets")))
-    })
+        (outcome.reads.iter().find_map(on_read)).or_else(|| outcome.facts.iter().find_map(on_write)).or_else(
+            || sets.find_map(|(fluent, _)| Some(on_fluent(self.changing(position, fluent)?, fluent, "sets"))),
+        )
+    }
 }

@@ -24,12 +24,11 @@ use crate::pddl::Model;
 use crate::plan::{Listing, Plan, read};
 use crate::semantics::Semantics;
 use floats::pick_free_floats;
-use replay::{Verdict, replay};
+use replay::{Proof, Verdict, replay};
 use resolve::Names;
 
 /// The verdict on a plan file; an error if the file is not a plan at all.
 pub fn validate_file(model: &Model, source: &Source, semantics: Semantics) -> Result<Verdict, Diagnostics> {
-    tracing::info!(target: "progress", "validating");
     let listing = read::read(source, |written| Names::new(model).listing(written))?;
     match listing.and_then(|listing| validate_as_listed(model, listing, semantics)) {
         Ok(plan) => Ok(Ok(plan)),
@@ -41,32 +40,34 @@ pub fn validate_file(model: &Model, source: &Source, semantics: Semantics) -> Re
 }
 
 fn validate_as_listed(model: &Model, mut listing: Listing, semantics: Semantics) -> Verdict {
-    let plan = replay(model, &listing, semantics)?;
-    if semantics != Semantics::Simultaneous || replay(model, &listing, Semantics::Exists).is_ok() {
+    let plan = replay(model, &listing, semantics, Proof::Footprints)?;
+    if semantics != Semantics::Simultaneous {
+        return Ok(plan);
+    }
+    let warning = order::arrange(model, &mut listing);
+    let actions = listing.steps.iter().flatten().map(|call| call.in_words(model));
+    if warning.is_none() && actions.eq(plan.actions().cloned()) {
         return Ok(plan);
     }
     let other_order = "the actions of some steps work only in another order than listed";
-    let warning = order::arrange(model, &mut listing);
     Ok(without_order(plan, warning.unwrap_or_else(|| Diagnostic::new(Severity::Warning, other_order))))
 }
 
-/// The verdict on a plan of our own. It must work in the order in which it is printed; only
-/// `simultaneous` steps may be reordered for that, or printed with a warning if no order works.
+/// The verdict on a plan of our own, whose steps must be what `semantics` promises. `simultaneous` steps
+/// are reordered to do one after another what they do at once, or printed with a warning if no order does.
 pub fn validate_found(model: &Model, mut listing: Listing, semantics: Semantics) -> Verdict {
     pick_free_floats(model, &mut listing);
-    match replay(model, &listing, Semantics::Exists) {
-        Err(_) if semantics == Semantics::Simultaneous => {
-            let at_once = replay(model, &listing, semantics)?;
-            match order::arrange(model, &mut listing) {
-                Some(warning) => Ok(without_order(at_once, warning)),
-                None => replay(model, &listing, Semantics::Exists),
-            }
-        }
-        verdict => verdict,
+    let plan = replay(model, &listing, semantics, Proof::Any)?;
+    if semantics != Semantics::Simultaneous {
+        return Ok(plan);
+    }
+    match order::arrange(model, &mut listing) {
+        Some(warning) => Ok(without_order(plan, warning)),
+        None => replay(model, &listing, semantics, Proof::Any),
     }
 }
 
 fn without_order(mut plan: Plan, warning: Diagnostic) -> Plan {
-    plan.warnings.push(warning);
+    plan.warnings.insert(0, warning);
     Plan { works_in_order: false, ..plan }
 }

@@ -2,28 +2,23 @@
 //!
 //! There may be none: each of two actions can disable the other, or both can spend the same fuel.
 
-use std::collections::BTreeMap;
-
 use super::action::outcome;
-use super::replay::run_step;
-use super::state::{Journal, State};
+use super::replay::{Proof, run_step};
+use super::state::{Changes, Journal, State};
 use crate::input::{Diagnostic, Severity};
-use crate::num::Rational;
-use crate::pddl::{GroundAtom, Model};
+use crate::pddl::Model;
 use crate::plan::{Call, Listing};
 use crate::semantics::Semantics;
 
 /// Actions tried for one step, which is enough to try every order of eight.
 const BUDGET: usize = 110_000;
 
-type Changes = (BTreeMap<GroundAtom, bool>, BTreeMap<GroundAtom, Rational>);
-
 /// Reorders each step of a plan that is valid as `simultaneous`, or warns of the first that resists.
 pub fn arrange(model: &Model, listing: &mut Listing) -> Option<Diagnostic> {
     let mut state = State::initial(model, &listing.floats);
     for (number, calls) in (1..).zip(&mut listing.steps) {
-        let journal = run_step(model, &mut state, calls, Semantics::Simultaneous).ok()?;
-        let wanted = changes(&state, &journal);
+        let journal = run_step(model, &mut state, calls, Semantics::Simultaneous, Proof::Any).ok()?;
+        let wanted = state.changes(&journal);
         state.undo(journal);
         let verdict = match search(model, &mut state, calls, &wanted) {
             Some(true) => continue,
@@ -35,14 +30,6 @@ pub fn arrange(model: &Model, listing: &mut Listing) -> Option<Diagnostic> {
         return Some(Diagnostic::new(Severity::Warning, message).with_help(help));
     }
     None
-}
-
-fn changes(state: &State, journal: &Journal) -> Changes {
-    let facts = state.changed_facts(journal).map(|(fact, value)| (fact.clone(), value));
-    (
-        facts.collect(),
-        state.changed_values(journal).map(|(fluent, value)| (fluent.clone(), value.clone())).collect(),
-    )
 }
 
 /// Depth-first over the orders. On success `calls` is in that order and `state` is after them;
@@ -58,7 +45,7 @@ fn search(model: &Model, state: &mut State, calls: &mut [Call], wanted: &Changes
                 whole.facts.extend(journal.facts.clone());
                 whole.values.extend(journal.values.clone());
             }
-            if changes(state, &whole) == *wanted {
+            if state.changes(&whole) == *wanted {
                 return Some(true);
             }
         }

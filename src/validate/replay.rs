@@ -1,14 +1,14 @@
 //! Runs a plan step by step from the initial state, and then tests the goal.
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
 use super::action::outcome;
 use super::evaluate::Evaluator;
 use super::fault::{Fault, Reason};
-use super::interference;
-use super::outcome::Read;
+use super::interference::{Interference, Writers};
+use super::outcome::{Outcome, Read};
 use super::state::{Journal, State};
-use crate::input::{Severity, count};
+use crate::input::{Diagnostic, Severity, count};
 use crate::num::Direction;
 use crate::pddl::Model;
 use crate::plan::{Call, Listing};
@@ -17,11 +17,20 @@ use crate::semantics::Semantics;
 
 pub type Verdict = Result<Plan, Box<Fault>>;
 
-pub fn replay(model: &Model, listing: &Listing, semantics: Semantics) -> Verdict {
+/// How it may be shown that the actions of a step do not interfere.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Proof {
+    /// By what they read and write.
+    Footprints,
+    /// Failing that, by trying their orders. The grounder sees through reads such as `(* 0 (x))`.
+    Any,
+}
+
+pub fn replay(model: &Model, listing: &Listing, semantics: Semantics, proof: Proof) -> Verdict {
     let mut state = State::initial(model, &listing.floats);
     let mut steps = Vec::with_capacity(listing.steps.len());
     for (number, calls) in (1..).zip(&listing.steps) {
-        let journal = run_step(model, &mut state, calls, semantics)
+        let journal = run_step(model, &mut state, calls, semantics, proof)
             .map_err(|fault| Fault { step: Some(number), ..*fault })?;
         steps.push(describe(model, &state, calls, &journal));
     }
@@ -35,7 +44,16 @@ pub fn replay(model: &Model, listing: &Listing, semantics: Semantics) -> Verdict
             evaluator.unmet(&model.goal.condition),
         ));
     }
-    let mut warnings = Vec::new();
+    let mut twins = listing
+        .steps
+        .iter()
+        .filter(|calls| calls.len() > 1 && semantics != Semantics::Exists)
+        .filter_map(|calls| calls.iter().duplicates_by(|call| (call.schema, &call.objects)).next());
+    let mut warnings = Vec::from_iter(twins.next().map(|twin| {
+        let message = format!("{} occurs twice in one step", twin.in_words(model));
+        let help = "for the planner a step is a set of actions, and its `fewest possible` counts such steps";
+        Diagnostic::new(Severity::Warning, message).with_help(help)
+    }));
     let metric = model.metric.as_ref().map(|metric| {
         let value = evaluator.value(&metric.expression);
         if value.is_none() {
@@ -45,11 +63,33 @@ pub fn replay(model: &Model, listing: &Listing, semantics: Semantics) -> Verdict
         }
         let expression = evaluator.printer().expression(&metric.expression);
         let minimize = metric.direction == Direction::Minimize;
-        Metric { expression, minimize, value, optimality: Optimality::NotOptimized }
+        evaluator.total_time = listing.steps.iter().map(Vec::len).sum();
+        let value_in_sequence = evaluator.value(&metric.expression);
+        Metric { expression, minimize, value, value_in_sequence, optimality: Optimality::NotOptimized }
     });
     let floats =
         listing.floats.iter().map(|(fluent, value)| (model.fluent_name(fluent), value.clone())).collect();
     Ok(Plan { steps, floats, metric, has_fewest_steps: false, works_in_order: true, warnings })
+}
+
+fn blame(model: &Model, call: &Call, what: &str) -> Box<Fault> {
+    let action = call.in_words(model).to_string();
+    Box::new(Fault {
+        message: format!("{action} {what}"),
+        action: Some(action),
+        span: call.span,
+        ..Fault::default()
+    })
+}
+
+fn attempt(
+    model: &Model,
+    state: &State,
+    call: &Call,
+    is_disturbed: Option<&dyn Fn(&Read) -> bool>,
+) -> Result<Outcome, Box<Fault>> {
+    outcome(model, state, call, is_disturbed)
+        .map_err(|reasons| with_reasons(model, *blame(model, call, "is not applicable"), reasons))
 }
 
 pub fn run_step(
@@ -57,54 +97,87 @@ pub fn run_step(
     state: &mut State,
     calls: &[Call],
     semantics: Semantics,
+    proof: Proof,
 ) -> Result<Journal, Box<Fault>> {
-    let blame = |call: &Call, what: &str| {
-        let action = call.in_words(model).to_string();
-        Fault {
-            message: format!("{action} {what}"),
-            action: Some(action),
-            span: call.span,
-            ..Fault::default()
-        }
-    };
-    let attempt = |state: &State, call: &Call, written: Option<&FxHashSet<Read>>| {
-        outcome(model, state, call, written)
-            .map_err(|reasons| with_reasons(model, blame(call, "is not applicable"), reasons))
-    };
     let mut journal = Journal::default();
     match (semantics, calls) {
         (Semantics::Sequential, [_, second, ..]) => {
-            return Err(blame(second, "shares its step with another action").into());
+            return Err(blame(model, second, "shares its step with another action"));
         }
         (Semantics::Forall | Semantics::Simultaneous, [_, _, ..]) => {
-            let mut written = FxHashSet::default();
-            for call in calls {
-                let outcome = attempt(state, call, None)?;
-                written.extend(outcome.facts.into_keys().map(Read::Fact));
-                written.extend(outcome.values.into_keys().map(Read::Fluent));
-            }
-            let outcomes = calls
-                .iter()
-                .map(|call| attempt(state, call, Some(&written)))
-                .collect::<Result<Vec<_>, _>>()?;
-            if let Some(found) = interference::find(model, state, &outcomes, semantics) {
-                let other = calls[found.other].in_words(model);
-                return Err(blame(
-                    &calls[found.writer],
-                    &format!("interferes with {other}: it {}", found.cause),
-                )
-                .into());
-            }
+            let outcomes: Vec<_> =
+                calls.iter().map(|call| attempt(model, state, call, None)).try_collect()?;
+            let independence = check_independence(model, state, calls, &outcomes, semantics);
             outcomes.iter().for_each(|outcome| state.apply(outcome, &mut journal));
+            if independence.is_err()
+                && !(proof == Proof::Any && works_in_any_order(model, state, calls, &journal, semantics))
+            {
+                independence?;
+            }
         }
         _ => {
             for call in calls {
-                let outcome = attempt(state, call, None)?;
+                let outcome = attempt(model, state, call, None)?;
                 state.apply(&outcome, &mut journal);
             }
         }
     }
     Ok(journal)
+}
+
+fn check_independence(
+    model: &Model,
+    state: &State,
+    calls: &[Call],
+    outcomes: &[Outcome],
+    semantics: Semantics,
+) -> Result<(), Box<Fault>> {
+    let writers = Writers::new(state, outcomes, semantics);
+    for (position, call) in calls.iter().enumerate() {
+        let outcome =
+            attempt(model, state, call, Some(&|read| writers.disturbing(position, read).is_some()))?;
+        if let Some(Interference { writer, cause }) = writers.against(model, position, &outcome) {
+            return Err(blame(
+                model,
+                &calls[writer],
+                &format!("interferes with {}: it {cause}", call.in_words(model)),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Whether the actions, which `journal` has seen run at once, do the same in other orders: in all if they
+/// are few, and else in some that put each pair both ways round.
+fn works_in_any_order(
+    model: &Model,
+    after: &State,
+    calls: &[Call],
+    journal: &Journal,
+    semantics: Semantics,
+) -> bool {
+    const MOST_PERMUTED: usize = 6;
+    let (wanted, mut state) = (after.changes(journal), after.clone());
+    state.undo(journal.clone());
+    let orders: Vec<Vec<&Call>> = match calls.len() {
+        ..=MOST_PERMUTED => calls.iter().permutations(calls.len()).collect(),
+        _ => vec![calls.iter().collect(), calls.iter().rev().collect()],
+    };
+    orders.into_iter().all(|order| {
+        let mut own = Journal::default();
+        let applies = order.into_iter().all(|call| {
+            // In a `simultaneous` step each action reads the values from before it.
+            let stale = (semantics == Semantics::Simultaneous).then(|| state.with_values_before(&own));
+            let outcome = outcome(model, stale.as_ref().unwrap_or(&state), call, None);
+            outcome.is_ok_and(|outcome| {
+                state.apply(&outcome, &mut own);
+                true
+            })
+        });
+        let is_same = applies && state.changes(&own) == wanted;
+        state.undo(own);
+        is_same
+    })
 }
 
 fn with_reasons(model: &Model, fault: Fault, reasons: Vec<Reason>) -> Box<Fault> {

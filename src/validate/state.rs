@@ -1,28 +1,39 @@
 //! The state of a replay: the true facts and the defined values.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::outcome::{NewValue, Outcome};
 use crate::num::Rational;
-use crate::pddl::{GroundAtom, Model};
+use crate::pddl::{Dynamics, GroundAtom, Model};
 
+#[derive(Clone)]
 pub struct State {
     pub facts: FxHashSet<GroundAtom>,
     pub values: FxHashMap<GroundAtom, Rational>,
+    /// By function: whether the task leaves its values open, to actions or to the solver.
+    pub varies: Vec<bool>,
 }
 
 /// What each fact and fluent was before it was first written; enough to list or undo the changes.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Journal {
     pub facts: IndexMap<GroundAtom, bool, FxBuildHasher>,
     pub values: IndexMap<GroundAtom, Option<Rational>, FxBuildHasher>,
 }
 
+pub type Changes = (BTreeMap<GroundAtom, bool>, BTreeMap<GroundAtom, Rational>);
+
 impl State {
     pub fn initial(model: &Model, floats: &[(GroundAtom, Rational)]) -> Self {
         let values = model.initial_values.iter().chain(floats).cloned().collect();
-        Self { facts: model.initial_facts.iter().cloned().collect(), values }
+        let dynamics = Dynamics::of(model);
+        let varies = (0..)
+            .zip(&model.functions)
+            .map(|(symbol, function)| function.is_float || dynamics.updates(symbol));
+        Self { facts: model.initial_facts.iter().cloned().collect(), values, varies: varies.collect() }
     }
 
     pub fn apply(&mut self, outcome: &Outcome, journal: &mut Journal) {
@@ -55,6 +66,20 @@ impl State {
                 None => self.values.remove(&fluent),
             };
         }
+    }
+
+    /// A copy in which the fluents, but not the facts, are as the journal remembers them.
+    pub fn with_values_before(&self, journal: &Journal) -> Self {
+        let mut copy = self.clone();
+        copy.undo(Journal { values: journal.values.clone(), ..Journal::default() });
+        copy
+    }
+
+    /// All that differs from what the journal remembers, in a form that can be compared.
+    pub fn changes(&self, journal: &Journal) -> Changes {
+        let facts = self.changed_facts(journal).map(|(fact, value)| (fact.clone(), value));
+        let values = self.changed_values(journal).map(|(fluent, value)| (fluent.clone(), value.clone()));
+        (facts.collect(), values.collect())
     }
 
     /// The facts that differ from what the journal remembers, each with its new value.

@@ -20,8 +20,9 @@ fn solvable(steps: usize, domain: &str, problem: &str) {
 
 #[track_caller]
 fn unsolvable(domain: &str, problem: &str) {
-    let run = Folder::with_sections(domain, problem).run("domain problem --horizon 8");
-    assert!(matches!(run.code, 11 | 13) && run.out.contains("no plan exists"), "{run:?}");
+    Folder::with_sections(domain, problem)
+        .run("domain problem --time-limit 10")
+        .expect(11, "; no plan exists\n");
 }
 
 const WALLET: &str = "(:predicates (has ?x)) (:functions (cash))
@@ -60,7 +61,8 @@ fn a_negated_equality_forbids_one_value() {
         (:action up :precondition (not (= (floor) 13)) :effect (increase (floor) 1))
         (:action down :effect (decrease (floor) 3))";
     solvable(2, domain, "(:init (= (floor) 14)) (:goal (= (floor) 16))");
-    unsolvable(domain, "(:init (= (floor) 12)) (:goal (= (floor) 14))");
+    let folder = Folder::with_sections(domain, "(:init (= (floor) 12)) (:goal (= (floor) 14))");
+    folder.run("domain problem --horizon 8").expect(13, "no plan exists within 8 steps");
 }
 
 #[test]

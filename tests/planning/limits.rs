@@ -72,7 +72,8 @@ fn many_quantifiers_take_linear_space() {
 #[test]
 fn a_signal_ends_the_run_with_the_best_plan_so_far() {
     let folder = endless_improvement();
-    for (signal, code) in [(Signal::INT, 130), (Signal::TERM, 143), (Signal::XCPU, 23)] {
+    // A shell stops a loop only if its command died of Ctrl-C, and then reports 130.
+    for (signal, code) in [(Signal::INT, -2), (Signal::TERM, 143), (Signal::XCPU, 23)] {
         interrupted(&folder, "validate domain problem -", "parsed", signal).expect(code, "error: ");
         let line = "domain problem --optimize --horizon 100000 --plan-file plan";
         interrupted(&folder, line, "better plan", signal).expect(0, "best found, not proved optimal");
@@ -115,4 +116,38 @@ fn the_deepest_input_allowed_is_planned_and_a_deeper_one_refused() {
     restricted(&nested(498), "-s 1024", "domain problem --shortest").expect(0, "1 step");
     nested(498).run("domain problem").expect(0, "(go)");
     nested(100_000).run("domain problem").expect(31, "deeper than the limit of 1000");
+}
+
+#[test]
+fn a_plan_file_that_is_an_open_descriptor_loses_nothing() {
+    let folder = Folder::bakery();
+    for (path, number) in [("/dev/stderr", 2), ("/dev/fd/3", 3), ("/dev/stdout", 1), ("log", 2)] {
+        for arrow in [">>", ">"] {
+            folder.write("log", "old\n");
+            let script = format!(
+                "exec {number}{arrow}log; echo before >&{number}
+                 \"$0\" domain problem -q --plan-file {path}; echo after >&{number}"
+            );
+            Run::from(folder.program("sh").args(["-c", &script, MPLAN]).output().unwrap()).expect(0, "");
+            let (log, start) = (folder.read("log"), if arrow == ">>" { "old\nbefore\n" } else { "before\n" });
+            assert!(
+                log.starts_with(start) && log.contains("(bake)\n") && log.ends_with("\nafter\n"),
+                "{path}: {log}"
+            );
+        }
+    }
+    folder.run("domain problem --plan-file /dev/fd/77").expect(36, "not open");
+}
+
+#[test]
+fn the_time_limit_holds_at_a_pipe_that_nobody_reads() {
+    let folder = Folder::bakery();
+    assert!(folder.program("mkfifo").arg("pipe").status().unwrap().success());
+    for option in ["--plan-file", "--report"] {
+        let run = folder.run(&format!("domain problem {option} pipe --time-limit 1"));
+        run.expect(23, "has no reader").expect(23, "(bake)");
+    }
+    let reader = folder.program("cat").arg("pipe").spawn().unwrap();
+    folder.run("domain problem --plan-file pipe --time-limit 60").expect(0, "");
+    Run::from(reader.wait_with_output().unwrap()).expect(0, "(bake)");
 }

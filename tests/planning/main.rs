@@ -1,9 +1,12 @@
 //! The planning, checking and validating commands, run as a user runs them.
+#![cfg(feature = "cli")]
 
+mod claims;
 mod files;
 mod formats;
 mod kinds;
 #[cfg(unix)]
 mod limits;
+mod released;
 mod stages;
 mod support;

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, ExitStatus, Output, Stdio};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -16,6 +16,7 @@ pub struct Folder(TempDir);
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Run {
+    /// The exit code, or minus the signal that the program died of.
     pub code: i32,
     pub out: String,
     pub errors: String,
@@ -80,14 +81,20 @@ impl Folder {
     }
 }
 
+#[cfg(unix)]
+fn negated_signal(status: ExitStatus) -> Option<i32> {
+    std::os::unix::process::ExitStatusExt::signal(&status).map(|signal| -signal)
+}
+
+#[cfg(not(unix))]
+fn negated_signal(_: ExitStatus) -> Option<i32> {
+    None
+}
+
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
         let [out, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Self {
-            code: output.status.code().unwrap_or_else(|| panic!("{}: {errors}", output.status)),
-            out,
-            errors,
-        }
+        Self { code: output.status.code().or(negated_signal(output.status)).unwrap(), out, errors }
     }
 }
 

@@ -1,3 +1,5 @@
-mod against_brute_force;
+mod claims;
+mod explanations;
 mod patterns;
 mod random_task;
+mod subject;

@@ -2,14 +2,14 @@
 
 use std::num::NonZeroUsize;
 
-use super::random_task::random_task;
-use crate::api::{Interim, Options, Outcome, finish, run};
+use super::random_task::seeded_task;
+use crate::api::{Event, Options, Outcome, finish, run};
 use crate::encode::translate_patterns;
 use crate::ground::ground;
 use crate::lcnf::Formula;
 use crate::lpsat::{self, Answer, Solver};
 use crate::pddl::{Model, parse_text};
-use crate::validate::brute_force::search;
+use crate::validate::brute_force::Layers;
 use crate::{Plan, Semantics};
 
 /// The validated plan of the pattern formula with this many steps, if it has a model.
@@ -30,11 +30,14 @@ fn pattern_plan(model: &Model, steps: usize) -> Option<Plan> {
 fn patterns_find_what_search_finds_and_only_valid_plans() {
     let (mut found, mut rolled) = (0, 0);
     for seed in 1000..1300 {
-        let (domain, problem) = random_task(seed);
-        let model = parse_text(&domain, &problem);
-        let fewest = search(&model, Semantics::Sequential, 3, false).fewest_steps;
+        let task = seeded_task(seed);
+        let model = parse_text(&task.domain, &task.problem());
+        if ground(&model, false).is_err() {
+            continue;
+        }
+        let fewest = Layers::new(&model, Semantics::Sequential, 3, usize::MAX).fewest_steps(&model);
         let plan = pattern_plan(&model, fewest.unwrap_or(2));
-        assert!(plan.is_some() || fewest.is_none(), "{domain}\n{problem}");
+        assert!(plan.is_some() || fewest.is_none(), "{task:?}");
         found += usize::from(fewest > Some(0));
         rolled += usize::from(plan.is_some_and(|plan| plan.steps.len() > fewest.unwrap_or(2)));
     }
@@ -98,7 +101,7 @@ fn a_changing_increment_rolls_by_bits() {
 
 fn default_plan(model: &Model, threads: usize) -> Vec<String> {
     let options = Options { threads: NonZeroUsize::new(threads), ..Options::default() };
-    let Ok(Outcome::Solved(plan)) = run(model, &options, &Interim::default()) else { panic!("no plan") };
+    let Ok(Outcome::Solved(plan)) = run(model, &options, &|_: &Event| {}) else { panic!("no plan") };
     plan.actions().map(ToString::to_string).collect()
 }
 

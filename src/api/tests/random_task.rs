@@ -1,7 +1,10 @@
 //! Small random PDDL tasks that use every feature of the language.
 //!
-//! `fixed` and `weight` are static, `late` starts undefined, and no goal mentions `spare` or
-//! `total-cost`. Values that the solver picks are confined to 1 and 2, so that search can try them all.
+//! `fixed` and `weight` are static, `late` starts undefined, and no goal mentions `spare`, `log` or
+//! `total-cost`, so that what changes them may be nonlinear.
+//! Values that the solver picks are confined to 1 and 2, so that search can try them all.
+//!
+//! Each choice reads one byte of a tape, and 0 is the plainest, so a tape that shrinks gives a simpler task.
 
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
@@ -10,8 +13,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::pddl::parse_text;
 use crate::validate::brute_force::changes_after_walk;
 
-struct Generator {
-    random: Xoshiro256PlusPlus,
+/// Enough for all but the largest tasks.
+pub const TAPE_LENGTH: usize = 700;
+
+struct Generator<'t> {
+    tape: std::slice::Iter<'t, u8>,
     /// The objects and variables in scope.
     terms: Vec<String>,
     /// The values in scope that the solver picks.
@@ -20,35 +26,77 @@ struct Generator {
     numeric: u32,
 }
 
-/// A domain and a problem.
-pub fn random_task(seed: u64) -> (String, String) {
+const METRICS: [&str; 7] = [
+    "",
+    "(total-time)",
+    "(x)",
+    "(total-cost)",
+    "(- (total-cost) (x))",
+    "(+ (* 3 (y a)) (total-cost))",
+    "(+ (total-cost) (* 2 (total-time)) (y a))",
+];
+
+/// The parts of a task, as text.
+#[derive(Clone)]
+pub struct RandomTask {
+    pub domain: String,
+    /// The problem up to its goal.
+    start: String,
+    goal: String,
+    metric: String,
+}
+
+impl RandomTask {
+    pub fn problem(&self) -> String {
+        self.problem_for(&self.goal)
+    }
+
+    pub fn problem_for(&self, goals: &str) -> String {
+        format!("{} (:goal (and {goals})) {})", self.start, self.metric)
+    }
+}
+
+impl std::fmt::Debug for RandomTask {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "\n{}\n{}", self.domain, self.problem())
+    }
+}
+
+pub fn seeded_task(seed: u64) -> RandomTask {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    random_task(&(0..TAPE_LENGTH).map(|_| random.random()).collect_vec())
+}
+
+pub fn random_task(tape: &[u8]) -> RandomTask {
     let terms = vec!["a".into(), "b".into()];
-    let mut generator =
-        Generator { random: Xoshiro256PlusPlus::seed_from_u64(seed), terms, floats: Vec::new(), numeric: 0 };
-    generator.numeric = [0, 25, 50, 80][seed as usize % 4];
+    let mut generator = Generator { tape: tape.iter(), terms, floats: Vec::new(), numeric: 0 };
+    generator.numeric = [0, 25, 50, 80][generator.below(4)];
     if generator.chance(10) {
         generator.floats.push("(pick)");
     }
     let domain = generator.domain();
-    let problem = generator.problem(&domain);
-    (domain, problem)
+    generator.problem(domain)
 }
 
 fn one_or_two(value: &str) -> String {
     format!("(or (= {value} 1) (= {value} 2))")
 }
 
-impl Generator {
+impl Generator<'_> {
+    fn below(&mut self, end: usize) -> usize {
+        usize::from(self.tape.next().copied().unwrap_or(0)) * end / 256
+    }
+
     fn chance(&mut self, percent: u32) -> bool {
-        self.random.random_range(0..100) < percent
+        self.below(100) + percent as usize >= 100
     }
 
     fn pick<'a>(&mut self, options: &[&'a str]) -> &'a str {
-        options[self.random.random_range(0..options.len())]
+        options[self.below(options.len())]
     }
 
     fn several(&mut self, least: usize, most: usize, mut make: impl FnMut(&mut Self) -> String) -> String {
-        (0..self.random.random_range(least..=most)).map(|_| make(self)).join(" ")
+        (0..least + self.below(most - least + 1)).map(|_| make(self)).join(" ")
     }
 
     /// One of `patterns`, with a term for each `_`.
@@ -56,7 +104,7 @@ impl Generator {
         let mut text = self.pick(patterns).to_owned();
         while text.contains('_') {
             let innermost = self.terms.len() - 1;
-            let index = if self.chance(60) { innermost } else { self.random.random_range(0..=innermost) };
+            let index = if self.chance(60) { innermost } else { self.below(innermost + 1) };
             text = text.replacen('_', &self.terms[index], 1);
         }
         text
@@ -72,7 +120,7 @@ impl Generator {
     }
 
     fn expression(&mut self, depth: usize) -> String {
-        match self.random.random_range(0..if depth == 0 { 7 } else { 10 }) {
+        match self.below(if depth == 0 { 7 } else { 10 }) {
             0..=2 => self.pick(&["0", "1", "1", "2", "3", "-1", "0.5"]).into(),
             3 if !self.floats.is_empty() => self.pick(&self.floats.clone()).into(),
             3..=6 => self.atom(&["(x)", "(x)", "(x)", "(y _)", "(y _)", "(y _)", "(weight _)", "(late)"]),
@@ -93,7 +141,7 @@ impl Generator {
     }
 
     fn condition(&mut self, depth: usize) -> String {
-        match self.random.random_range(0..if depth == 0 { 10 } else { 15 }) {
+        match self.below(if depth == 0 { 10 } else { 15 }) {
             0..=9 if self.chance(self.numeric) => {
                 let left = if self.chance(70) { self.atom(&["(x)", "(y _)"]) } else { self.expression(1) };
                 let comparison =
@@ -114,10 +162,19 @@ impl Generator {
     }
 
     fn effect(&mut self, depth: usize) -> String {
-        match self.random.random_range(0..if depth == 0 { 10 } else { 13 }) {
+        match self.below(if depth == 0 { 10 } else { 13 }) {
             0..=9 if self.chance(self.numeric) => {
-                let fluent =
-                    self.atom(&["(x)", "(x)", "(x)", "(y _)", "(y _)", "(y _)", "(late)", "(total-cost)"]);
+                let fluent = self.atom(&[
+                    "(x)",
+                    "(x)",
+                    "(x)",
+                    "(y _)",
+                    "(y _)",
+                    "(y _)",
+                    "(late)",
+                    "(total-cost)",
+                    "(log)",
+                ]);
                 match self.pick(&[
                     "increase", "increase", "increase", "decrease", "decrease", "assign", "assign", "scale",
                 ]) {
@@ -134,6 +191,17 @@ impl Generator {
             }
             0..=5 => self.atom(&["(p _)", "(p _)", "(q)", "(r _)", "(r _)", "(link _ _)", "(spare)"]),
             6..=9 => format!("(not {})", self.atom(&["(p _)", "(q)", "(r _)", "(link _ _)", "(spare)"])),
+            10 if self.chance(self.numeric) => {
+                // Sets that may disagree with each other, or with those of other actions.
+                let fluent = self.atom(&["(log)", "(log)", "(y _)", "(late)"]);
+                let sets = self.several(1, 2, |this| {
+                    let is_nonlinear = fluent == "(log)" && this.chance(50);
+                    let square = ["(> (* (x) (x)) 3)", "(< (* (x) (y _)) 2)"];
+                    let condition = if is_nonlinear { this.atom(&square) } else { this.condition(0) };
+                    format!("(when {condition} (assign {fluent} {}))", this.expression(0))
+                });
+                format!("(and {sets})")
+            }
             10 | 11 => format!(
                 "(when {} (and {}))",
                 self.condition(1),
@@ -176,14 +244,14 @@ impl Generator {
             "(define (domain random) (:requirements :adl :fluents)
              (:types left right nothing - thing) (:constants a - left b - right)
              (:predicates (p ?o - thing) (q) (r ?o - thing) (link ?o ?n - thing) (fixed ?o - thing) (spare))
-             (:functions (x) (y ?o - thing) (late) (weight ?o - thing) (total-cost) - number {floats}) {})",
+             (:functions (x) (y ?o - thing) (late) (weight ?o - thing) (total-cost) (log) - number {floats}) {})",
             (0..4).map(|number| self.action(number)).join("")
         )
     }
 
     /// Most goals come from a random walk, since a random goal is seldom within reach.
-    fn problem(&mut self, domain: &str) -> String {
-        let mut initial = String::new();
+    fn problem(&mut self, domain: String) -> RandomTask {
+        let mut initial = "(= (log) 0)".to_owned();
         for fact in
             ["(p a)", "(p b)", "(q)", "(r a)", "(r b)", "(link a b)", "(link a a)", "(fixed a)", "(fixed b)"]
         {
@@ -198,20 +266,19 @@ impl Generator {
         }
         let mut goal: String = self.floats.iter().map(|value| one_or_two(value)).collect();
         let start = format!("(define (problem random) (:domain random) (:init {initial})");
-        let model = parse_text(domain, &format!("{start} (:goal (and)))"));
-        for change in changes_after_walk(&model, 4, |count| self.random.random_range(0..count)) {
-            if !change.contains("spare") && !change.contains("total-cost") && self.chance(85) {
+        let model = parse_text(&domain, &format!("{start} (:goal (and)))"));
+        for change in changes_after_walk(&model, 4, |count| self.below(count)) {
+            if !["spare", "total-cost", "log"].iter().any(|name| change.contains(name)) && self.chance(85) {
                 goal += &change;
             }
         }
         if self.chance(35) {
             goal += &self.condition(1);
         }
-        let metric =
-            match self.pick(&["", "(total-time)", "(x)", "(+ (total-cost) (* 2 (total-time)) (y a))"]) {
-                "" => String::new(),
-                value => format!("(:metric {} {value})", self.pick(&["minimize", "minimize", "maximize"])),
-            };
-        format!("{start} (:goal (and {goal})) {metric})")
+        let metric = match self.pick(&METRICS) {
+            "" => String::new(),
+            value => format!("(:metric {} {value})", self.pick(&["minimize", "minimize", "maximize"])),
+        };
+        RandomTask { domain, start, goal, metric }
     }
 }

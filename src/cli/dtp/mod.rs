@@ -16,7 +16,7 @@ use serde_json::json;
 
 use super::failure::UsageError;
 use super::json::{self, TextOrJson};
-use super::{Exit, Session};
+use super::{Exit, Session, console};
 use crate::dtp::{self, Circuit, Verdict};
 use crate::lcnf::dimacs;
 use crate::lpsat::Options;
@@ -68,7 +68,11 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let input = ManuallyDrop::new(Input::read(&source)?);
     let problem = input.problem(&source)?;
     tracing::info!(points = problem.node_count() - 1, constraints = problem.constraints().len(), "read");
-    let options = Options { seed: session.options.seed, ..Options::default() };
+    let options = Options {
+        seed: session.options.seed,
+        on_progress: Some(console::show_solving),
+        ..Options::default()
+    };
     let mut outcome = match engine {
         Engine::Auto => dtp::solve_auto(&problem, &options),
         Engine::Lpsat => dtp::solve_lpsat(&problem, &options),

@@ -15,11 +15,13 @@ use super::symbols::{ActionSymbol, SymbolTable, leave_floats_open};
 use crate::heuristic::{Estimate, Guide, Selection};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational, Relation};
-use crate::task::{ActionId, Condition, Expression, FluentId, Interval, Run, Side, State, Task, UpdateKind};
+use crate::task::{
+    ActionId, Analyses, Condition, Expression, FluentId, Interval, Run, Side, State, Task, UpdateKind,
+};
 
 /// Writes into `formula` that `horizon` runs through the pattern of all actions reach the goal.
 pub fn translate_patterns(task: &Task, horizon: usize, formula: &mut Formula) -> SymbolTable {
-    let Guide { network, ranges, .. } = Guide::new(task);
+    let Guide { network, ranges, .. } = Guide::new(&Analyses::new(task));
     let estimate = Estimate::new(task, &network, &task.initial, 0);
     let mut selection = Selection::new(&network, &estimate, []);
     selection.complete(&network, &estimate);

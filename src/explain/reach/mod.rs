@@ -14,13 +14,12 @@ use crate::num::Rational;
 use crate::pddl::{
     self, ConditionKind, Dynamics, GroundAtom, Model, ObjectId, PartialBinding, Slot, Variable,
 };
-use crate::semantics::Semantics;
 use crate::task::{Condition, FactId, FactLit, FluentId, RelaxedGraph};
 
 pub struct Reach<'m> {
     pub model: &'m Model,
     pub dynamics: Dynamics,
-    graph: RelaxedGraph<'m>,
+    graph: &'m RelaxedGraph<'m>,
     facts: FxHashMap<&'m str, FactId>,
     fluents: FxHashMap<&'m GroundAtom, FluentId>,
     initial_facts: FxHashSet<&'m GroundAtom>,
@@ -30,13 +29,18 @@ pub struct Reach<'m> {
 }
 
 impl<'m> Reach<'m> {
-    pub fn new(model: &'m Model, grounding: &'m Grounding, semantics: Semantics, budget: usize) -> Self {
+    pub fn new(
+        model: &'m Model,
+        grounding: &'m Grounding,
+        graph: &'m RelaxedGraph<'m>,
+        budget: usize,
+    ) -> Self {
         let task = &grounding.task;
         let fluents = (0..task.fluents.len() as u32).map(FluentId);
         Self {
             model,
             dynamics: Dynamics::of(model),
-            graph: RelaxedGraph::saturated(task, semantics),
+            graph,
             facts: task.facts.iter().map(String::as_str).zip((0..).map(FactId)).collect(),
             fluents: fluents.filter_map(|fluent| Some((grounding.function(fluent)?, fluent))).collect(),
             initial_facts: model.initial_facts.iter().collect(),

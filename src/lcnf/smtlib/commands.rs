@@ -34,6 +34,8 @@ struct Reader<'a> {
     levels: Vec<Level>,
     objective: Option<(Objective, String)>,
     queries: Vec<Query>,
+    /// `:global-declarations`: names outlive the level that they were declared in.
+    keeps_declarations: bool,
 }
 
 /// Reads a script into `formula`, which must be empty.
@@ -47,6 +49,7 @@ pub fn read(source: &Source, formula: Formula) -> Parsed<Script> {
         levels: Vec::new(),
         objective: None,
         queries: Vec::new(),
+        keeps_declarations: false,
     };
     while reader.command()? {}
     if reader.queries.is_empty() {
@@ -87,12 +90,21 @@ impl<'a> Reader<'a> {
             | "get-assertions" => {
                 self.request(Request::Unsupported);
             }
+            "set-option" if self.parser.lexer.peek() == Token::Symbol(":global-declarations") => {
+                self.parser.lexer.next();
+                self.keeps_declarations = self.parser.lexer.symbol()?.eq_ignore_ascii_case("true");
+            }
+            "reset-assertions" => self.reset(self.keeps_declarations),
+            "reset" => {
+                self.reset(false);
+                self.keeps_declarations = false;
+            }
             "set-logic" | "set-info" | "set-option" | "get-info" | "get-option" | "echo" => {
                 return self.parser.lexer.skip_list().map(|()| true);
             }
             "exit" => return Ok(false),
             "declare-sort" | "define-sort" | "declare-datatype" | "declare-datatypes" | "define-fun-rec"
-            | "define-funs-rec" | "assert-soft" | "reset" | "reset-assertions" => {
+            | "define-funs-rec" | "assert-soft" => {
                 return Err(self.parser.lexer.unsupported(&format!("`{name}`")));
             }
             "define" => {
@@ -228,8 +240,7 @@ impl<'a> Reader<'a> {
         while count > 0 {
             let level =
                 self.levels.pop().ok_or_else(|| self.parser.lexer.error("this pops more than was pushed"))?;
-            self.scope.truncate(level.segments);
-            self.parser.globals.truncate(level.names);
+            self.forget_after(level.segments, level.names, self.keeps_declarations);
             self.objective = level.objective;
             if level.copies > count {
                 self.open_levels(level.copies - count);
@@ -237,6 +248,23 @@ impl<'a> Reader<'a> {
             count = count.saturating_sub(level.copies);
         }
         Ok(())
+    }
+
+    /// Takes back all but the first few segments and names.
+    fn forget_after(&mut self, segments: usize, names: usize, keeps_declarations: bool) {
+        let later = self.scope.split_off(segments.min(self.scope.len()));
+        if keeps_declarations {
+            let declaring = later.into_iter().filter(|segment| !segment.constants.is_empty());
+            self.scope.extend(declaring.map(|segment| Segment { assertions: 0..0, ..segment }));
+        } else {
+            self.parser.globals.truncate(names);
+        }
+    }
+
+    fn reset(&mut self, keeps_declarations: bool) {
+        self.finish_segment();
+        self.forget_after(0, 0, keeps_declarations);
+        (self.levels, self.objective) = (Vec::new(), None);
     }
 
     fn check(&mut self) {

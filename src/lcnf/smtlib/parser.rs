@@ -43,6 +43,7 @@ pub struct Parser<'a> {
     pub builder: Builder,
     pub globals: Globals<'a>,
     pub functions: Vec<Function<'a>>,
+    redefines_operators: bool,
     locals: FxHashMap<&'a str, Local>,
     /// Each local binding in force, with the one that it hides.
     hidden: Vec<(&'a str, Option<Local>)>,
@@ -62,6 +63,7 @@ impl<'a> Parser<'a> {
             builder: Builder::new(formula),
             globals: Globals::default(),
             functions: Vec::new(),
+            redefines_operators: false,
             locals: FxHashMap::default(),
             hidden: Vec::new(),
             unbound: Vec::new(),
@@ -78,6 +80,7 @@ impl<'a> Parser<'a> {
         if self.globals.get(name).is_some() {
             return Err(self.lexer.error(format!("`{name}` is declared twice")));
         }
+        self.redefines_operators |= Operator::named(name).is_some();
         Ok(name)
     }
 
@@ -141,7 +144,7 @@ impl<'a> Parser<'a> {
     fn open(&mut self) -> Parsed<()> {
         let (token, values, head) = (self.lexer.next(), self.values.len(), self.lexer.span());
         let frame = match token {
-            Token::Symbol(name) => match Operator::named(name) {
+            Token::Symbol(name) => match Operator::named(name).filter(|_| !self.is_redefined(name)) {
                 Some(operator) => Frame::Operator { operator, values, head },
                 None => self.open_named(name)?,
             },
@@ -159,12 +162,22 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    /// A logic has only the operators of its theories, and leaves the other names to the script.
+    #[inline]
+    fn is_redefined(&self, name: &'a str) -> bool {
+        self.redefines_operators
+            && matches!(self.globals.get(name), Some(&Global::Function(function)) if self.is_visible(function))
+    }
+
+    /// A body sees only the functions that were defined before it.
+    fn is_visible(&self, function: usize) -> bool {
+        self.expanding.last().is_none_or(|&caller| function < caller)
+    }
+
     fn open_named(&mut self, name: &'a str) -> Parsed<Frame> {
         let (values, head) = (self.values.len(), self.lexer.span());
         match self.globals.get(name) {
-            Some(&Global::Function(function))
-                if self.expanding.last().is_none_or(|&caller| function < caller) =>
-            {
+            Some(&Global::Function(function)) if self.is_visible(function) => {
                 return Ok(Frame::Call { function, values, head });
             }
             Some(Global::Function(_)) => {
@@ -287,12 +300,18 @@ impl<'a> Parser<'a> {
     }
 
     fn attributes(&mut self, value: &Value) -> Parsed<()> {
-        if self.lexer.peek() == Token::Symbol(":named") && self.expanding.is_empty() {
-            self.lexer.next();
-            let name = self.new_name()?;
-            self.globals.define(name, value.clone().into());
+        loop {
+            match self.lexer.next() {
+                Token::Symbol(":named") if self.expanding.is_empty() => {
+                    let name = self.new_name()?;
+                    self.globals.define(name, compact(value.clone()).into());
+                }
+                Token::Open => self.lexer.skip_list()?,
+                Token::Close => return Ok(()),
+                Token::End | Token::Unclosed => return Err(self.lexer.expected("`)`")),
+                _ => {}
+            }
         }
-        self.lexer.skip_list()
     }
 
     fn bind(&mut self, name: &'a str, value: Value) {

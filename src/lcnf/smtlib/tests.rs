@@ -139,3 +139,44 @@ fn the_writer_inlines_positive_triggers_and_keeps_sorts_apart() {
         "sat (objectives\n)"
     );
 }
+
+#[test]
+fn a_script_may_define_what_its_logic_lacks() {
+    for name in ["abs", "to_int", "to_real"] {
+        let own =
+            format!("(define-fun {name} ((a Real)) Real (+ a 0.5)) (assert (= ({name} (- 2)) (- 1.5)))");
+        assert_eq!(answers(&parse(&own).unwrap()), "sat", "{name}");
+    }
+    for name in ["mod", "div"] {
+        let own = format!("(define-fun {name} ((a Real) (b Real)) Real a) (assert (= ({name} 7 2) 7))");
+        assert_eq!(answers(&parse(&own).unwrap()), "sat", "{name}");
+    }
+    let scoped = "(push) (define-fun abs ((a Real)) Real a) (assert (< (abs x) 0)) (check-sat) (pop)
+        (assert (< (abs x) 0)) (check-sat)";
+    assert_eq!(answers(&parse(scoped).unwrap()), "sat unsat");
+}
+
+#[test]
+fn global_declarations_outlive_their_level_and_assertions_do_not() {
+    let script = "(push 1) (declare-const z Int) (assert (! (< z 0) :named low)) (pop 1)
+        (assert (and (not low) (< z 1))) (check-sat) (get-model)";
+    let said = answers(&parse(&format!("(set-option :global-declarations true) {script}")).unwrap());
+    assert!(said.starts_with("sat") && said.contains("(define-fun z () Int 0)"), "{said}");
+    assert!(parse(script).unwrap_err().message.contains("`low` is not declared"));
+}
+
+#[test]
+fn a_reset_takes_back_the_assertions_and_the_names() {
+    for reset in ["(reset)", "(reset-assertions)"] {
+        let script = format!(
+            "(assert false) (push) (check-sat) {reset} (declare-const x Bool) (assert x) (check-sat)"
+        );
+        assert_eq!(answers(&parse(&script).unwrap()), "unsat sat");
+    }
+}
+
+#[test]
+fn a_name_may_be_any_attribute() {
+    let script = "(assert (! (> x 0) :flag :pattern (f (:named b)) :named a :weight 1)) (assert (not a))";
+    assert_eq!(answers(&parse(script).unwrap()), "unsat");
+}

@@ -3,15 +3,13 @@
 //! The page is fixed text. All that comes from the input is in one block of JSON, which its script
 //! only ever turns into text nodes.
 
-mod effort;
-
 use std::io::{self, Write};
 
-pub use effort::note_horizon;
 use serde_json::{Value, json};
 
+use super::journal::Statistics;
 use super::json;
-use crate::api::{NoPlan, Statistics};
+use crate::api::NoPlan;
 use crate::pddl::Model;
 use crate::plan::Plan;
 
@@ -44,7 +42,7 @@ impl Report {
             "initial_facts": self.facts,
             "initial_values": self.values,
             "result": json::result(outcome.ok(), outcome.err(), statistics),
-            "horizons": effort::horizons(),
+            "horizons": statistics.horizons,
         });
         data["result"]["steps"] = outcome.iter().flat_map(|plan| &plan.steps).map(json::step).collect();
         out.write_all(page(&data).as_bytes())

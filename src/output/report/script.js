@@ -220,14 +220,14 @@ function showTimes(id, lines) {
 /** Horizons take turns, so each is given the share of the search that its counted work has. */
 function showEffort() {
   showTimes("stages", Object.entries(statistics.seconds).map(([stage, seconds]) => [stage, "", seconds]));
-  const listed = report.horizons.reduce((sum, { ticks }) => sum + Number(ticks), 0);
+  const listed = report.horizons.reduce((sum, [, , ticks]) => sum + ticks, 0);
   const tick = (statistics.seconds.searching ?? 0) / Math.max(listed, statistics.ticks, 1);
-  const lines = report.horizons.map(({ strategy, horizon, verdict, ticks }) => [
-    `${strategy ?? ""} horizon ${horizon}`,
-    verdict,
+  const lines = report.horizons.map(([horizon, hasPlan, ticks]) => [
+    `horizon ${horizon}`,
+    hasPlan ? "sat" : "unsat",
     ticks * tick,
   ]);
-  if (statistics.ticks > listed) lines.push(["other strategies, open horizons", "", (statistics.ticks - listed) * tick]);
+  if (statistics.ticks > listed) lines.push(["other searches, open horizons", "", (statistics.ticks - listed) * tick]);
   showTimes("horizons", lines);
   byId("search").hidden = !report.horizons.length;
 }

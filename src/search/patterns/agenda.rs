@@ -11,15 +11,15 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::heuristic::{Guide, Need};
-use crate::task::{FactLit, Invariants, SharedInvariants, State};
+use crate::task::{Analyses, FactLit, Invariants, State};
 
 /// Ordering is quadratic in the number of goals.
 const MOST_ORDERED_GOALS: usize = 1000;
 
-pub struct Agenda<'g> {
+pub struct Agenda<'g, 't> {
     guide: &'g Guide<'g>,
     /// `None` once the orders are known, or if none are looked for.
-    synthesis: Option<SharedInvariants<'g>>,
+    synthesis: Option<Analyses<'t>>,
     /// Spent on the analysis.
     pub ticks: u64,
     /// All goals, each after those that it waits for.
@@ -29,8 +29,8 @@ pub struct Agenda<'g> {
     urgency: Vec<i64>,
 }
 
-impl<'g> Agenda<'g> {
-    pub fn new(guide: &'g Guide<'g>, invariants: SharedInvariants<'g>) -> Self {
+impl<'g, 't> Agenda<'g, 't> {
+    pub fn new(guide: &'g Guide<'g>, invariants: Analyses<'t>) -> Self {
         let goals = guide.network.goals.len();
         let is_ordered = (2..=MOST_ORDERED_GOALS).contains(&guide.task.goal.facts.len());
         Self {
@@ -50,7 +50,7 @@ impl<'g> Agenda<'g> {
     /// Works on the orders for about `ticks`. Returns true when it has found some.
     pub fn analyze(&mut self, ticks: u64) -> bool {
         let Some(synthesis) = &mut self.synthesis else { return false };
-        let (invariants, spent) = synthesis.advance(ticks);
+        let (invariants, spent) = synthesis.pay_for_invariants(ticks);
         self.ticks += spent + 1;
         let Some(invariants) = invariants else { return false };
         self.synthesis = None;

@@ -1,8 +1,17 @@
 //! The formulas of one stage, from a relaxed plan run once up to all useful actions run many times.
 //!
-//! Each rung has more actions or more steps than the one before. The next is opened when those below
-//! are refuted or have resisted for a while; a few stay in flight, since a refutation can be far
-//! harder than the solution just above it. In between, lookahead patterns get a share of the time.
+//! | word | meaning |
+//! |---|---|
+//! | selection | the actions that a pattern is made of; *widening* adds more, until it is *saturated* |
+//! | step | one run through the pattern; steps go outward and inward in turn |
+//! | place | one action in one step; the size of a formula is its number of places |
+//! | rung | a selection with a number of steps; each is larger than the one below |
+//! | attempt | the formula of a rung in a solver; it is *in flight* until it is solved or *retired* |
+//! | patience | the ticks that each attempt gets before the next rung opens |
+//! | scout | an attempt, beside the rungs, on the pattern of a [`Lookahead`] |
+//!
+//! The next rung opens when those below are refuted or have used up their patience. A few stay in
+//! flight, since a refutation can be far harder than the solution just above it.
 
 use super::attempt::{Attempt, Outcome};
 use super::route::{Leg, Waypoint};
@@ -11,13 +20,32 @@ use crate::heuristic::{Estimate, Guide, Lookahead, Patterns, Selection};
 use crate::lpsat::{Options, Statistics};
 use crate::search::meter::Meter;
 
+/// Patience doubles with each rung that resists, so an attempt this far down has had its chance.
 const MOST_IN_FLIGHT: usize = 3;
+/// Half a millisecond: short enough for attempts to stay level, long enough to keep a solver in the cache.
 const TURN_TICKS: u64 = 50_000;
-/// A formula has at most this many places for actions, which bounds its memory.
+/// Bounds the memory of a formula, and the time to encode it, which cannot be paused: a third of a second.
 const MOST_PLACES: usize = 60_000;
-/// The relaxed plans that the first lookahead chains, and the most that any does.
+/// The relaxed plans that the first lookahead chains, how many more each further one does, and the most.
+/// A goal that takes more than that is better split into stages.
 const FIRST_LOOKAHEAD_ROUNDS: usize = 16;
+const FURTHER_LOOKAHEAD_ROUNDS: usize = 4;
 const MOST_LOOKAHEAD_ROUNDS: usize = 100;
+/// What a place is guessed to cost before the first rung has shown it. With numbers it has constraints too.
+const TICKS_PER_LOGICAL_PLACE: u64 = 150;
+const TICKS_PER_NUMERIC_PLACE: u64 = 600;
+/// An attempt's patience is this many times what it took to encode, so that a ladder spends its time
+/// searching and not encoding; and 3 ms more, in which most small formulas are decided.
+const PATIENCE_PER_ENCODING: u64 = 20;
+const LEAST_PATIENCE: u64 = 300_000;
+/// A lookahead that arrived has a solution unless earlier goals are in the way, so its scout gets this
+/// many times the usual patience. One that did not is a long shot, and gets a few times its encoding.
+const PATIENCE_ON_ARRIVAL: u64 = 10;
+const ENCODINGS_FOR_A_LONG_SHOT: u64 = 4;
+/// So many steps are enough to go out, come back and go out again. Until then each rung adds one.
+const ROUND_TRIP_STEPS: usize = 3;
+/// After that a rung adds one step for each so many, so that all rungs below cost about as much as the last.
+const STEPS_PER_FURTHER_STEP: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Approach {
@@ -44,10 +72,9 @@ pub struct Ladder<'g> {
     ticks_per_place: u64,
     /// Lowest rung first.
     attempts: Vec<Attempt<'g>>,
-    /// The next rung opens when every attempt has had this many ticks.
     patience: u64,
     retired: Statistics,
-    /// The attempt on a lookahead pattern, with the ticks at which it is given up.
+    /// With the ticks at which it is given up.
     scout: Option<(Attempt<'g>, u64)>,
     lookaheads: u64,
     /// The work of lookaheads that are over; `None` if this ladder has none.
@@ -57,7 +84,7 @@ pub struct Ladder<'g> {
 
 /// How long an attempt may resist, from what it took to encode.
 fn patience_for(attempt: &Attempt) -> u64 {
-    20 * attempt.ticks() + 300_000
+    PATIENCE_PER_ENCODING * attempt.ticks() + LEAST_PATIENCE
 }
 
 impl<'g> Ladder<'g> {
@@ -84,7 +111,11 @@ impl<'g> Ladder<'g> {
             steps: 0,
             rung: 0,
             is_rung_chosen: false,
-            ticks_per_place: if guide.task.fluents.is_empty() { 150 } else { 600 },
+            ticks_per_place: if guide.task.fluents.is_empty() {
+                TICKS_PER_LOGICAL_PLACE
+            } else {
+                TICKS_PER_NUMERIC_PLACE
+            },
             attempts: Vec::new(),
             patience: 0,
             retired: Statistics::default(),
@@ -95,6 +126,7 @@ impl<'g> Ladder<'g> {
         }
     }
 
+    /// The work of the rungs.
     fn climbed(&self) -> Statistics {
         let selecting = Statistics { ticks: self.selection.ticks, ..Statistics::default() };
         self.attempts.iter().map(Attempt::statistics).chain([self.retired, selecting]).sum()
@@ -167,7 +199,8 @@ impl<'g> Ladder<'g> {
     fn look_ahead(&mut self, options: &Options) {
         let first = (self.lookaheads == 0).then_some(&self.estimate);
         let noise = self.noise.wrapping_mul(self.lookaheads).rotate_left(17);
-        let rounds = (FIRST_LOOKAHEAD_ROUNDS + 4 * self.lookaheads as usize).min(MOST_LOOKAHEAD_ROUNDS);
+        let rounds = (FIRST_LOOKAHEAD_ROUNDS + FURTHER_LOOKAHEAD_ROUNDS * self.lookaheads as usize)
+            .min(MOST_LOOKAHEAD_ROUNDS);
         self.lookaheads += 1;
         let Lookahead { pattern, arrives, ticks } =
             Lookahead::new(self.guide, &self.start.state, first, &self.target.needs, rounds, noise);
@@ -180,7 +213,11 @@ impl<'g> Ladder<'g> {
             &self.target,
             options,
         );
-        let patience = if arrives { 10 * patience_for(&scout) } else { 4 * scout.ticks() };
+        let patience = if arrives {
+            PATIENCE_ON_ARRIVAL * patience_for(&scout)
+        } else {
+            ENCODINGS_FOR_A_LONG_SHOT * scout.ticks()
+        };
         self.scout = Some((scout, patience));
     }
 
@@ -198,8 +235,8 @@ impl<'g> Ladder<'g> {
             }
             self.patterns = None;
         }
-        if self.is_saturated || self.steps < 3 || self.rung.is_multiple_of(2) {
-            self.steps += (self.steps / 3).max(1);
+        if self.is_saturated || self.steps < ROUND_TRIP_STEPS || self.rung.is_multiple_of(2) {
+            self.steps += (self.steps / STEPS_PER_FURTHER_STEP).max(1);
         }
         self.rung += 1;
     }

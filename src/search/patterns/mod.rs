@@ -21,16 +21,17 @@ use route::Route;
 use setbacks::{Aim, Distance, Setbacks};
 use target::Target;
 
+use super::effort::Effort;
+use super::member::{Answer, Member, Turn};
 use super::meter::Meter;
-use super::{Progress, Strategy};
 use crate::heuristic::{Estimate, Guide};
 use crate::lpsat::{Options, Statistics};
-use crate::task::SharedInvariants;
+use crate::task::Analyses;
 
 /// Plans longer than this would not fit in memory once they are written out.
 const MOST_ACTIONS: u64 = 20_000_000;
 /// Rolling can reach by sheer repetition what a few other actions would. A plan with more actions than
-/// this is held back, to give the other strategies a chance.
+/// this is held back, to give the other members a chance.
 const LONG_PLAN: u64 = 2_000;
 /// The same where a value can grow geometrically, so that far shorter plans are likely.
 const LONG_PLAN_IF_COMPOUNDING: u64 = 30;
@@ -40,29 +41,28 @@ const LONGEST_DELAY: u64 = 30_000_000;
 const FIRST_EFFORT: u64 = 2_000_000;
 const EFFORT_PER_LINK: u64 = 40;
 
-pub struct PatternSearch<'g> {
-    invariants: SharedInvariants<'g>,
+pub struct PatternSearch<'g, 't> {
+    analyses: Analyses<'t>,
     /// Built by whichever search needs it first; each is charged for it.
-    guide: &'g OnceLock<Guide<'g>>,
+    guide: &'g OnceLock<Guide<'t>>,
     approach: Approach,
     options: Options,
-    meter: Meter,
-    stages: Option<Stages<'g>>,
+    stages: Option<Stages<'g, 't>>,
 }
 
-impl<'g> PatternSearch<'g> {
+impl<'g, 't> PatternSearch<'g, 't> {
     /// Does no work yet.
     pub fn new(
-        invariants: SharedInvariants<'g>,
-        guide: &'g OnceLock<Guide<'g>>,
+        analyses: Analyses<'t>,
+        guide: &'g OnceLock<Guide<'t>>,
         approach: Approach,
         options: Options,
     ) -> Self {
-        Self { invariants, guide, approach, options, meter: Meter::default(), stages: None }
+        Self { analyses, guide, approach, options, stages: None }
     }
 }
 
-impl Strategy for PatternSearch<'_> {
+impl Member for PatternSearch<'_, '_> {
     fn name(&self) -> &'static str {
         match self.approach {
             Approach::Plain => "plain patterns",
@@ -71,22 +71,18 @@ impl Strategy for PatternSearch<'_> {
         }
     }
 
-    fn meter(&mut self) -> &mut Meter {
-        &mut self.meter
-    }
-
-    fn work(&mut self) -> Progress {
+    fn work(&mut self, turn: &mut Turn) -> Answer {
         if let Some(stages) = &mut self.stages {
-            return stages.work(&mut self.meter);
+            return stages.work(turn.meter);
         }
-        let guide = self.guide.get_or_init(|| Guide::new(self.invariants.task));
-        self.meter.charge(guide.ticks);
-        self.stages = Some(Stages::new(guide, self.invariants.clone(), self.approach, self.options.clone()));
-        Progress::Searching
+        let guide = self.guide.get_or_init(|| Guide::new(&self.analyses));
+        turn.meter.charge(guide.ticks);
+        self.stages = Some(Stages::new(guide, self.analyses.clone(), self.approach, self.options.clone()));
+        Answer::NotYet
     }
 
-    fn statistics(&self) -> Statistics {
-        self.stages.as_ref().map(Stages::statistics).unwrap_or_default()
+    fn effort(&self) -> Effort {
+        self.stages.as_ref().map(Stages::statistics).unwrap_or_default().into()
     }
 }
 
@@ -97,11 +93,11 @@ struct Stage<'g> {
     distance: Distance,
 }
 
-struct Stages<'g> {
+struct Stages<'g, 't> {
     guide: &'g Guide<'g>,
     approach: Approach,
     options: Options,
-    agenda: Agenda<'g>,
+    agenda: Agenda<'g, 't>,
     route: Route,
     stage: Option<Stage<'g>>,
     /// Of the next stage.
@@ -113,13 +109,8 @@ struct Stages<'g> {
     retired: Statistics,
 }
 
-impl<'g> Stages<'g> {
-    fn new(
-        guide: &'g Guide<'g>,
-        invariants: SharedInvariants<'g>,
-        approach: Approach,
-        options: Options,
-    ) -> Self {
+impl<'g, 't> Stages<'g, 't> {
+    fn new(guide: &'g Guide<'g>, analyses: Analyses<'t>, approach: Approach, options: Options) -> Self {
         let effort = if approach == Approach::Staged {
             FIRST_EFFORT + EFFORT_PER_LINK * guide.network.size
         } else {
@@ -128,7 +119,7 @@ impl<'g> Stages<'g> {
         Self {
             guide,
             approach,
-            agenda: Agenda::new(guide, invariants),
+            agenda: Agenda::new(guide, analyses),
             route: Route::new(guide.task),
             stage: None,
             aim: Aim::Goal,
@@ -144,10 +135,10 @@ impl<'g> Stages<'g> {
         self.stage.iter().map(|stage| stage.ladder.statistics()).chain([self.retired]).sum()
     }
 
-    fn work(&mut self, meter: &mut Meter) -> Progress {
+    fn work(&mut self, meter: &mut Meter) -> Answer {
         if self.analyzing() {
             self.analyze(meter);
-            return Progress::Searching;
+            return Answer::NotYet;
         }
         let Some(stage) = &mut self.stage else { return self.begin_stage(meter) };
         let before = stage.ladder.statistics().ticks;
@@ -162,10 +153,10 @@ impl<'g> Stages<'g> {
             match leg {
                 Some(leg) => meter.charge(self.route.extend(self.guide, leg, stage.ladder.target)),
                 None if self.approach == Approach::Staged => self.give_up(stage.goal, stage.distance),
-                None => return Progress::Exhausted,
+                None => return Answer::GivesUp,
             }
         }
-        Progress::Searching
+        Answer::NotYet
     }
 
     /// Easy tasks are over before the goals' orders would be known, so those are worked out on the side.
@@ -185,27 +176,27 @@ impl<'g> Stages<'g> {
         meter.charge(self.agenda.ticks - before);
     }
 
-    fn begin_stage(&mut self, meter: &mut Meter) -> Progress {
+    fn begin_stage(&mut self, meter: &mut Meter) -> Answer {
         let (Guide { task, network, .. }, here) = (self.guide, &self.route.here);
         let (met, unmet) = self.agenda.split(&here.destination);
         if self.route.action_count() > MOST_ACTIONS {
-            return Progress::Exhausted;
+            return Answer::GivesUp;
         }
         if unmet.is_empty() {
             let long = if self.guide.compounds { LONG_PLAN_IF_COMPOUNDING } else { LONG_PLAN };
             let excess = self.route.action_count().saturating_sub(long);
             let is_due = meter.affords((excess * DELAY_PER_FURTHER_ACTION).min(LONGEST_DELAY));
-            return if is_due { Progress::Found(self.route.plan(task)) } else { Progress::Searching };
+            return if is_due { Answer::Plan(self.route.plan(task)) } else { Answer::NotYet };
         }
         let estimate = Estimate::new(task, network, &here.state, self.noise);
         meter.charge(estimate.ticks + 20 * network.goals.len() as u64);
         let cost = |goal: usize| estimate.total_cost(&network.goals[goal].1);
         if let Some(&lost) = unmet.iter().find(|&&goal| cost(goal).is_infinite()) {
             if here.is_origin {
-                return Progress::Exhausted;
+                return Answer::GivesUp;
             }
             self.reopen(lost, unmet.len());
-            return Progress::Searching;
+            return Answer::NotYet;
         }
         let goal = self.agenda.next(&unmet, cost);
         let (aim, distance) = (std::mem::replace(&mut self.aim, Aim::Goal), (unmet.len(), cost(goal) as u32));
@@ -225,13 +216,13 @@ impl<'g> Stages<'g> {
         };
         let Some(target) = target else {
             self.give_up(goal, distance);
-            return Progress::Searching;
+            return Answer::NotYet;
         };
         let ladder =
             Ladder::new(self.guide, here.clone(), estimate, target, self.approach, self.random.next_u64());
         meter.charge(ladder.statistics().ticks);
         self.stage = Some(Stage { ladder, goal, distance });
-        Progress::Searching
+        Answer::NotYet
     }
 
     fn give_up(&mut self, goal: usize, distance: Distance) {

@@ -6,7 +6,8 @@
 use super::target::{Target, compared_to};
 use crate::heuristic::Guide;
 use crate::num::Relation;
-use crate::task::{Condition, FluentId, FluentKind, GroundPlan, Run, State, Task, eliminate};
+use crate::search::tidy::Elimination;
+use crate::task::{Condition, FluentId, FluentKind, GroundPlan, Run, State, Task};
 
 /// A tail restores at most this many goals, or each stage would grow to be the whole task.
 const MOST_OWED_GOALS: usize = 4;
@@ -75,7 +76,7 @@ impl Route {
             gained = Condition { comparisons: vec![nearest], ..Condition::default() };
         }
         achieved.require(gained.clone());
-        let (mut runs, ticks) = eliminate(task, &start, runs, &achieved, ELIMINATION_TICKS);
+        let (mut runs, ticks) = Elimination::of_sequence(task, &start, runs, &achieved, ELIMINATION_TICKS);
         let destination = after(task, &start, &runs);
         let met: Vec<_> = guide
             .network

@@ -1,7 +1,8 @@
 //! Which horizons to try, how many at once, and how to share the time between them.
 
 /// The order in which horizons are tried.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Schedule {
     /// 0, 1, 2, ..., each after the one before is refuted; finds the fewest steps

@@ -8,6 +8,6 @@ mod step_search;
 mod unrolling;
 
 pub use horizons::Schedule;
-pub use optimize::{Improvement, PlanOptimizer};
+pub use optimize::PlanOptimizer;
 pub use step_search::{Heuristic, StepSearch, StepSettings};
 pub use unrolling::Unrolling;

@@ -16,11 +16,11 @@ use super::preparation::{Preparation, Prepared};
 use super::unrolling::{Cost, Unrolling};
 use crate::encode::Analysis;
 use crate::lcnf::Lit;
-use crate::lpsat::{Answer, Options, Statistics};
-use crate::search::meter::Meter;
-use crate::search::{Progress, Strategy};
+use crate::lpsat::{self, Options, Statistics};
+use crate::search::effort::Effort;
+use crate::search::member::{Answer, Member, Note, Proof, Turn};
 use crate::semantics::Semantics;
-use crate::task::{SharedInvariants, Task};
+use crate::task::Analyses;
 
 /// A turn ends after this many conflicts, which are counted after every so many ticks.
 const TURN_CONFLICTS: u64 = 100;
@@ -29,7 +29,8 @@ const TURN_TICKS: u64 = 20_000;
 const MOST_ACTIONS_FOR_DEAD_ENDS: usize = 500;
 
 /// How the engine picks its decisions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Heuristic {
     /// Support each goal and subgoal as early as possible; better at finding plans
@@ -43,11 +44,11 @@ pub struct StepSettings {
     pub semantics: Semantics,
     pub schedule: Schedule,
     pub heuristic: Heuristic,
-    /// The longest horizon. Once it is refuted the search is [`Progress::Exhausted`].
+    /// The longest horizon.
     pub cap: Option<usize>,
     /// No further horizon is opened beside those in flight if the formulas would outgrow this.
     pub memory_bytes: u64,
-    /// Whether to give up, as [`Progress::Exhausted`], if even one horizon alone would.
+    /// Whether to give up if even one horizon alone would.
     pub gives_up: bool,
     pub engine: Options,
 }
@@ -96,7 +97,6 @@ struct Attempt<'t> {
 pub struct StepSearch<'t> {
     settings: StepSettings,
     horizons: Horizons,
-    meter: Meter,
     preparation: Preparation<'t>,
     analysis: Option<Arc<Analysis<'t>>>,
     pub(super) shared: Option<Box<Unrolling<'t>>>,
@@ -110,19 +110,15 @@ pub struct StepSearch<'t> {
     step_cost: Cost,
     /// The work of solvers that are gone.
     retired: Statistics,
+    is_out_of_memory: bool,
 }
 
 impl<'t> StepSearch<'t> {
     /// Does no work yet.
-    pub fn new(task: &'t Task, settings: StepSettings) -> Self {
-        Self::sharing(SharedInvariants::new(task), settings)
-    }
-
-    pub fn sharing(invariants: SharedInvariants<'t>, settings: StepSettings) -> Self {
+    pub fn new(analyses: Analyses<'t>, settings: StepSettings) -> Self {
         Self {
             horizons: Horizons::of(settings.schedule),
-            meter: Meter::default(),
-            preparation: Preparation::new(invariants, settings.semantics),
+            preparation: Preparation::new(analyses, settings.semantics),
             analysis: None,
             shared: None,
             memo: Memo::default(),
@@ -131,6 +127,7 @@ impl<'t> StepSearch<'t> {
             turn: None,
             step_cost: Cost::default(),
             retired: Statistics::default(),
+            is_out_of_memory: false,
             settings,
         }
     }
@@ -151,8 +148,7 @@ impl<'t> StepSearch<'t> {
         let share = if behind.is_some() { share } else { 1.0 };
         let steps = horizon - self.shared.as_ref().map_or(0, |shared| shared.encoding.horizon());
         if behind.is_none() && self.settings.gives_up && !self.has_room_for(steps) {
-            self.retired += self.shared.take()?.solver.statistics();
-            self.upcoming = None;
+            self.is_out_of_memory = true;
             return None;
         }
         if let Some((index, lag)) = behind {
@@ -177,7 +173,7 @@ impl<'t> StepSearch<'t> {
         self.settings.schedule == Schedule::Sequential && self.analysis.as_ref().is_some_and(is_small)
     }
 
-    fn encode(&mut self, index: usize) {
+    fn encode(&mut self, index: usize, turn: &mut Turn) {
         // All shorter horizons are refuted, so a plan has no empty step.
         let must_act = self.looks_for_dead_ends();
         let attempt = &mut self.attempts[index];
@@ -185,43 +181,47 @@ impl<'t> StepSearch<'t> {
         let unrolling = attempt.own.as_mut().or(self.shared.as_mut()).expect("an attempt has a solver");
         if unrolling.encoding.horizon() == attempt.horizon {
             attempt.goal = Some(if is_alone { unrolling.assert_goal() } else { unrolling.add_goal() });
-            tracing::info!(target: "progress", "trying {} steps", attempt.horizon);
-        } else if self.meter.affords(self.step_cost.ticks) {
+            (turn.report)(Note::Trying { steps: attempt.horizon });
+        } else if turn.meter.affords(self.step_cost.ticks) {
             self.step_cost = unrolling.add_step(must_act);
-            self.meter.charge(self.step_cost.ticks);
+            turn.meter.charge(self.step_cost.ticks);
             attempt.ticks += self.step_cost.ticks;
         }
     }
 
-    fn solve(&mut self, index: usize, goal: Lit, conflicts: u64) -> Progress {
+    fn solve(&mut self, index: usize, goal: Lit, conflicts: u64, turn: &mut Turn) -> Answer {
         let looks_for_dead_ends = self.looks_for_dead_ends();
         let attempt = &mut self.attempts[index];
         let Unrolling { encoding, solver, .. } =
             &mut **attempt.own.as_mut().or(self.shared.as_mut()).expect("an attempt has a solver");
         let (before, horizon, ticks) =
-            (solver.statistics(), attempt.horizon, self.meter.left().min(TURN_TICKS));
+            (solver.statistics(), attempt.horizon, turn.meter.left().min(TURN_TICKS));
         let answer = match self.settings.heuristic {
             Heuristic::Vsids => solver.solve(&[goal], ticks),
             Heuristic::Goal => {
                 solver.solve_with(&[goal], ticks, &mut GoalBranching::new(encoding, horizon, &mut self.memo))
             }
         };
-        let probes =
-            answer == Answer::Unsat && looks_for_dead_ends && horizon >= 8 && horizon.is_power_of_two();
-        let is_dead_end = probes && solver.solve(&[], TURN_TICKS + attempt.ticks / 4) == Answer::Unsat;
+        let probes = answer == lpsat::Answer::Unsat
+            && looks_for_dead_ends
+            && horizon >= 8
+            && horizon.is_power_of_two();
+        let is_dead_end = probes && solver.solve(&[], TURN_TICKS + attempt.ticks / 4) == lpsat::Answer::Unsat;
         let after = solver.statistics();
-        self.meter.charge(10 + after.ticks - before.ticks);
+        turn.meter.charge(10 + after.ticks - before.ticks);
         attempt.ticks += after.ticks - before.ticks;
         attempt.search_ticks += after.ticks - before.ticks;
-        if answer != Answer::Unknown {
-            let verdict = if answer == Answer::Sat { "sat" } else { "unsat" };
-            tracing::info!(target: "horizon", horizon, verdict, ticks = attempt.ticks);
+        if answer != lpsat::Answer::Unknown {
+            let verdict = if answer == lpsat::Answer::Sat { "sat" } else { "unsat" };
+            tracing::info!(horizon, verdict, ticks = attempt.ticks);
+            let has_plan = answer == lpsat::Answer::Sat;
+            (turn.report)(Note::Horizon { steps: horizon, has_plan, ticks: attempt.ticks });
         }
         match answer {
-            Answer::Sat => return Progress::Found(encoding.decode(&solver.model(), horizon)),
-            Answer::Unsat if is_dead_end => return Progress::Unsolvable,
-            Answer::Unsat => self.close_up_to(index),
-            Answer::Unknown => {
+            lpsat::Answer::Sat => return Answer::Plan(encoding.decode(&solver.model(), horizon)),
+            lpsat::Answer::Unsat if is_dead_end => return Answer::Proof(Proof::NoPlan),
+            lpsat::Answer::Unsat => self.close_up_to(index),
+            lpsat::Answer::Unknown => {
                 // Changing horizons restarts a shared solver, so a descent without conflicts goes on.
                 let conflicts = conflicts + after.conflicts - before.conflicts;
                 self.turn = (conflicts < TURN_CONFLICTS).then_some((index, conflicts));
@@ -230,7 +230,7 @@ impl<'t> StepSearch<'t> {
                 }
             }
         }
-        Progress::Searching
+        Answer::NotYet
     }
 
     /// In the shared solver, propagation runs on into the steps after the goal. So an attempt gets a
@@ -261,7 +261,7 @@ impl<'t> StepSearch<'t> {
     }
 }
 
-impl Strategy for StepSearch<'_> {
+impl Member for StepSearch<'_> {
     fn name(&self) -> &'static str {
         match self.settings.schedule {
             Schedule::Sequential => "shortest",
@@ -270,30 +270,31 @@ impl Strategy for StepSearch<'_> {
         }
     }
 
-    fn meter(&mut self) -> &mut Meter {
-        &mut self.meter
-    }
-
-    fn work(&mut self) -> Progress {
+    fn work(&mut self, turn: &mut Turn) -> Answer {
         if self.analysis.is_none() {
-            match self.preparation.advance(&mut self.meter) {
-                Prepared::NotYet => return Progress::Searching,
-                Prepared::Unsolvable => return Progress::Unsolvable,
+            match self.preparation.advance(turn.meter) {
+                Prepared::NotYet => return Answer::NotYet,
+                Prepared::Unsolvable => return Answer::Proof(Proof::NoPlan),
                 Prepared::Ready(analysis) => self.analysis = Some(analysis),
             }
         }
         let Some((index, conflicts)) = self.turn.or_else(|| Some((self.next_turn()?, 0))) else {
-            return Progress::Exhausted;
+            return if self.is_out_of_memory {
+                Answer::GivesUp
+            } else {
+                Answer::Proof(Proof::NoPlanWithinHorizon)
+            };
         };
         self.turn = Some((index, conflicts));
         match self.attempts[index].goal {
-            None => self.encode(index),
-            Some(goal) => return self.solve(index, goal, conflicts),
+            None => self.encode(index, turn),
+            Some(goal) => return self.solve(index, goal, conflicts, turn),
         }
-        Progress::Searching
+        Answer::NotYet
     }
 
-    fn statistics(&self) -> Statistics {
-        self.unrollings().map(|unrolling| unrolling.solver.statistics()).chain([self.retired]).sum()
+    fn effort(&self) -> Effort {
+        let live = self.unrollings().map(|unrolling| unrolling.solver.statistics());
+        live.chain([self.retired]).sum::<Statistics>().into()
     }
 }

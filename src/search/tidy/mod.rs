@@ -1,10 +1,12 @@
 //! Makes a plan shorter. SAT models are full of actions that nothing needs.
 
 mod counts;
-mod needless;
+mod elimination;
+
+pub use elimination::Elimination;
 
 use crate::semantics::Semantics;
-use crate::task::{GroundPlan, Run, State, Task, eliminate, regroup};
+use crate::task::{GroundPlan, Run, State, Task, regroup};
 
 const ELIMINATION_TICKS: u64 = 10_000_000;
 const SHRINKING_TICKS_PER_ACTION: u64 = 2_000;
@@ -13,12 +15,19 @@ const MOST_SHRINKING_TICKS: u64 = 3_000_000;
 /// Removes needless actions. With `semantics` the plan's steps stay valid under them, and its metric
 /// gets no worse. Without, the plan is read as a sequence, and regrouped into `forall` steps.
 pub fn tidy(task: &Task, plan: GroundPlan, semantics: Option<Semantics>) -> GroundPlan {
-    if let Some(semantics) = semantics {
-        return needless::remove_from_steps(task, plan, semantics);
-    }
     let start = State::before(task, &plan);
+    if let Some(semantics) = semantics {
+        let placed = plan.steps.into_iter().enumerate().flat_map(|(number, step)| {
+            step.into_iter().map(move |occurrence| (number, Run { occurrence, count: 1 }))
+        });
+        let elimination = Elimination { task, goal: &task.goal, semantics, budget: 3 * ELIMINATION_TICKS };
+        let (placed, _) = elimination.of_steps(&start, placed.collect());
+        let steps = placed.chunk_by(|one, other| one.0 == other.0);
+        let steps = steps.map(|step| step.iter().map(|placed| placed.1.occurrence.clone()).collect());
+        return GroundPlan { steps: steps.collect(), chosen: plan.chosen };
+    }
     let runs = Run::join(plan.steps.into_iter().flatten().map(|occurrence| Run { occurrence, count: 1 }));
-    let (runs, _) = eliminate(task, &start, runs, &task.goal, ELIMINATION_TICKS);
+    let (runs, _) = Elimination::of_sequence(task, &start, runs, &task.goal, ELIMINATION_TICKS);
     let budget = (SHRINKING_TICKS_PER_ACTION * Run::total(&runs)).min(MOST_SHRINKING_TICKS);
     let runs = counts::shrink(task, &start, runs, budget);
     regroup(task, GroundPlan { steps: vec![Run::expand(&runs).collect()], chosen: plan.chosen })

@@ -3,7 +3,8 @@
 use std::num::NonZeroU64;
 
 /// What the search makes of a conflict (sections 3 and 5).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Learning {
     /// Plain DPLL with chronological backtracking (Figure 3)
     None,
@@ -17,7 +18,8 @@ pub enum Learning {
 }
 
 /// How the score of a splitting variable takes triggers into account (section 8.2).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Splitting {
     /// The engine's own order, which is blind to triggers
     #[default]
@@ -29,7 +31,8 @@ pub enum Splitting {
 }
 
 /// When the search starts over (section 8.3).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum RestartPolicy {
     /// By the quality of the learnt clauses; never without learning
     #[default]

@@ -16,7 +16,7 @@ use crate::num::Relation;
 const FIGURE_2: &str = include_str!("../../../../problems/figure-2.lcnf");
 
 fn solver(formula: &Formula, seed: u64, papers: PaperOptions) -> Solver {
-    let mut solver = Solver::new(&Options { seed, bound_propagation: false, papers });
+    let mut solver = Solver::new(&Options { seed, bound_propagation: false, papers, on_progress: None });
     solver.load(formula);
     solver
 }

@@ -1,0 +1,83 @@
+//! What the user asks, worked out once from the options.
+
+use super::options::Options;
+use super::outcome::Error;
+use crate::search::{Schedule, StepSettings};
+use crate::semantics::Semantics;
+
+#[derive(Clone, Debug)]
+pub struct Mode {
+    pub question: Question,
+    /// Of the steps of the plan.
+    pub semantics: Semantics,
+}
+
+#[derive(Clone, Debug)]
+pub enum Question {
+    /// Is there a plan? The portfolio races for one.
+    AnyPlan,
+    /// The same, asked of Rintanen's planner alone. Unless steps of some kind are asked for, its `exists`
+    /// steps are regrouped.
+    Scheduled { settings: StepSettings, keeps_steps: bool },
+    /// In how few steps?
+    Shortest(StepSettings),
+    /// Which plan is best within the horizon, or else at the fewest steps?
+    Optimal(StepSettings),
+}
+
+impl Mode {
+    pub fn of(options: &Options) -> Result<Self, Error> {
+        let &Options { horizon, shortest, optimize, schedule, heuristic, .. } = options;
+        let semantics = options.semantics.unwrap_or_default();
+        let skips_horizons = matches!(schedule, Some(Schedule::B | Schedule::C));
+        if skips_horizons && (shortest || optimize) {
+            let message =
+                "--shortest and --optimize need `--schedule sequential`, since the others skip horizons";
+            return Err(Error::Options(message.into()));
+        }
+        let fewest_steps = || {
+            let defaults = StepSettings::shortest(semantics, horizon, options.engine());
+            StepSettings { heuristic: heuristic.unwrap_or(defaults.heuristic), ..defaults }
+        };
+        let counts_steps =
+            horizon.is_some() || shortest || schedule.is_some() || semantics == Semantics::Simultaneous;
+        let question = if optimize {
+            Question::Optimal(fewest_steps())
+        } else if counts_steps && !skips_horizons {
+            Question::Shortest(fewest_steps())
+        } else if skips_horizons || heuristic.is_some() || semantics == Semantics::Exists {
+            let defaults = StepSettings::fastest(options.formula_bytes(), options.engine());
+            let keeps_steps = options.semantics.is_some() || horizon.is_some();
+            let settings = StepSettings {
+                semantics: if keeps_steps { semantics } else { defaults.semantics },
+                schedule: schedule.unwrap_or(defaults.schedule),
+                heuristic: heuristic.unwrap_or(defaults.heuristic),
+                cap: horizon,
+                gives_up: false,
+                ..defaults
+            };
+            Question::Scheduled { settings, keeps_steps }
+        } else {
+            Question::AnyPlan
+        };
+        Ok(Self { question, semantics })
+    }
+
+    pub fn horizon(&self) -> Option<usize> {
+        match &self.question {
+            Question::Scheduled { settings, .. }
+            | Question::Shortest(settings)
+            | Question::Optimal(settings) => settings.cap,
+            Question::AnyPlan => None,
+        }
+    }
+
+    pub fn needs_metric(&self) -> bool {
+        matches!(self.question, Question::Optimal(_))
+    }
+
+    /// Whether the answer speaks of all plans with so many steps of this kind.
+    pub fn counts_steps(&self) -> bool {
+        matches!(self.question, Question::Shortest(_) | Question::Optimal(_)) || self.horizon().is_some()
+    }
+}
