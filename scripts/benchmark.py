@@ -111,6 +111,8 @@ def report(arguments: Namespace) -> None:
         sys.exit(f"error: {folder} has selected runs of: {', '.join(known) or 'no planner'}")
     records = [run for run in records if run.label in labels]
     tables = [comparison.domain_table(records, labels), comparison.outcome_table(records, labels)]
+    if any(run.cost is not None for run in records):
+        tables.insert(1, comparison.cost_table(records, labels))
     write_csv(folder / "results.csv", records)
     write_whole(folder / "table.md", "\n".join(tables))
     title = f"{len({run.task for run in records})} tasks, one core"

@@ -40,6 +40,6 @@ pub use interrupt::CancelToken;
 pub use lcnf::Optimum;
 pub use num::{ParseRationalError, Rational};
 pub use plan::{Action, Change, Metric, Optimality, Plan, Step};
-pub use search::Effort;
+pub use search::{Effort, Search};
 pub use semantics::Semantics;
 pub use validate::Fault;

@@ -18,11 +18,14 @@ def faults(mplan: str, folder: Path, row: dict[str, str], scratch: Path) -> list
     domain, problem, plan = folder / "domain.pddl", folder / "problem.pddl", scratch / "plan"
     flags = [] if row["flags"] == "-" else row["flags"].split()
     found = []
-    for horizon in (["--horizon", "8"], []) if row["exit"] == "0" else (["--horizon", "8"],):
+    # Where the table allows either, no plan exists. Without a horizon that is the one right answer.
+    has_no_plan = row["exit"] == "11|13"
+    bounded = [] if has_no_plan else [["--horizon", "8"]]
+    for horizon in bounded + ([[]] if row["exit"] == "0" or has_no_plan else []):
         options = [*horizon, *flags, "--format", "json", "--time-limit", "60"]
         run = subprocess.run([mplan, domain, problem, *options, "--plan-file", plan], capture_output=True)
         steps = len(json.loads(run.stdout)["steps"])
-        if str(run.returncode) not in row["exit"].split("|"):
+        if run.returncode != (11 if has_no_plan else int(row["exit"])):
             found.append(f"exit {run.returncode} with {options}")
         elif run.returncode == 0:
             if horizon and steps != int(row["steps"]):

@@ -9,6 +9,8 @@ from harness.records import Record
 
 # Shorter times are noise, and count as this.
 FLOOR_SECONDS = 0.001
+# VAL prints six digits.
+VALUE_PRECISION = 1e-5
 
 
 def seconds(record: Record) -> float:
@@ -77,6 +79,50 @@ def domain_table(records: Sequence[Record], labels: Sequence[str]) -> str:
     return markdown(header, [*rows, row("**all**", records)])
 
 
+def loss(record: Record) -> float:
+    """A plan's value, turned so that less is better."""
+    return -(record.cost or 0) if record.maximize else record.cost or 0
+
+
+def excess(one: Record, other: Record) -> float | None:
+    """How many times worse the one's value is; `None` if a ratio would mean nothing."""
+    if one.cost is None or other.cost is None:
+        return None
+    if one.cost == other.cost:
+        return 1
+    if min(one.cost, other.cost) <= 0:
+        return None
+    return other.cost / one.cost if one.maximize else one.cost / other.cost
+
+
+def cost_table(records: Sequence[Record], labels: Sequence[str]) -> str:
+    """The first label's cost over each other's, and the competition's score: best known / own, summed."""
+    subject, *rivals = labels
+
+    def row(name: str, runs: Sequence[Record]) -> list[object]:
+        tasks = [
+            {run.label: run for run in own}
+            for own in solved([run for run in runs if run.cost is not None], *labels).values()
+        ]
+
+        def ratio(rival: str) -> str:
+            both = [excess(task[subject], task[rival]) for task in tasks if {subject, rival} <= set(task)]
+            return mean([value for value in both if value is not None])
+
+        def score(label: str) -> str:
+            own = [excess(task[label], min(task.values(), key=loss)) for task in tasks if label in task]
+            return f"{sum(1 / value for value in own if value is not None):.2f}"
+
+        proved = (sum(task[label].proved_best for task in tasks if label in task) for label in labels)
+        return [name, *map(ratio, rivals), *map(score, labels), *proved]
+
+    header = ["domain", *(f"cost / {rival}" for rival in rivals)]
+    header += [f"{column}, {label}" for column in ("score", "proved") for label in labels]
+    domains = sorted({record.domain for record in records})
+    rows = [row(name, [run for run in records if run.domain == name]) for name in domains]
+    return markdown(header, [*rows, row("**all**", records)])
+
+
 def outcome_table(records: Sequence[Record], labels: Sequence[str]) -> str:
     """How each label's runs ended, and what the solved ones cost."""
     runs = [[record for record in records if record.label == label] for label in labels]
@@ -104,8 +150,8 @@ def cactus(records: Sequence[Record], labels: Sequence[str], title: str) -> str:
     return figure({title: series}, "number solved", "CPU seconds allowed for each")
 
 
-def require_agreement(records: Iterable[Record]) -> None:
-    """Exit with an error if a plan is invalid, or one run solved what another proved unsolvable."""
+def require_agreement(records: Sequence[Record]) -> None:
+    """Exit with an error if a plan is invalid, or one run found what another proved not to exist."""
     runs: dict[str, dict[str, str]] = {}
     for record in records:
         runs.setdefault(record.task, {})[record.label] = record.outcome
@@ -114,6 +160,15 @@ def require_agreement(records: Iterable[Record]) -> None:
         f"error: a wrong answer on {task}: {outcomes}"
         for task, outcomes in runs.items()
         if any(sign <= set(outcomes.values()) for sign in wrong)
+    ]
+    valued = [record for record in records if record.solved and record.cost is not None]
+    faults += [
+        f"error: on {best.task}, {best.label} calls {best.cost} best, but {other.label} has {other.cost}"
+        for best in valued
+        for other in valued
+        if best.proved_best
+        and other.task == best.task
+        and loss(other) < loss(best) - VALUE_PRECISION * abs(loss(best))
     ]
     if faults:
         sys.exit("\n".join(faults))

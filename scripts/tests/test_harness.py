@@ -1,6 +1,7 @@
 """The measurements and the arithmetic that the published figures rest on."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -50,6 +51,28 @@ def test_ratios_are_to_the_best_rival_on_common_tasks() -> None:
 def test_a_wrong_answer_fails_the_report(outcomes: tuple[str, str]) -> None:
     with pytest.raises(SystemExit, match="wrong answer on d/1"):
         comparison.require_agreement([record("a", "d/1", outcomes[0]), record("b", "d/1", outcomes[1])])
+
+
+def valued(label: str, task: str, cost: float, **flags: bool) -> Record:
+    return replace(record(label, task, "solved"), cost=cost, **flags)
+
+
+def test_costs_are_compared_in_the_direction_of_the_metric() -> None:
+    records = [
+        valued("own", "d/1", 10, proved_best=True),
+        valued("peer", "d/1", 40),
+        valued("own", "d/2", 5, maximize=True),
+        valued("peer", "d/2", 10, maximize=True),
+        valued("own", "d/3", 0),
+    ]
+    total = comparison.cost_table(records, ["own", "peer"]).splitlines()[-1]
+    assert total.replace("|", " ").split() == ["**all**", "0.707", "2.50", "1.25", "1", "0"]
+
+
+def test_a_beaten_optimum_fails_the_report() -> None:
+    comparison.require_agreement([valued("a", "d/1", 7, proved_best=True), valued("b", "d/1", 8)])
+    with pytest.raises(SystemExit, match="a calls 7 best, but b has 6"):
+        comparison.require_agreement([valued("a", "d/1", 7, proved_best=True), valued("b", "d/1", 6)])
 
 
 def test_records_survive_a_restart(tmp_path: Path) -> None:

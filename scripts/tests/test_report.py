@@ -84,3 +84,13 @@ def test_markup_from_the_input_stays_text(page: Page, tmp_path: Path) -> None:
     assert show(page, tmp_path, domain, problem) == 34
     assert markup in page.inner_text("#reasons")
     assert page.locator("#x").count() == 0
+
+
+def test_best_shows_the_cost_and_the_bound_over_time(page: Page, tmp_path: Path) -> None:
+    files = TUTORIAL / "garden.pddl", TUTORIAL / "two-beds.pddl"
+    assert show(page, tmp_path, *files) == 0
+    assert not page.is_visible("#improvement")
+    assert show(page, tmp_path, *files, "--best") == 0
+    words = page.inner_text("#improvement figcaption").split()
+    assert words[1] == words[4]
+    assert page.locator("#improvement path.curve").count() == 2

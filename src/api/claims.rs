@@ -2,7 +2,8 @@
 
 use crate::input::count;
 use crate::lcnf::Optimum;
-use crate::plan::Optimality;
+use crate::num::Rational;
+use crate::plan::{Optimality, Plan};
 use crate::semantics::Semantics;
 
 pub const NO_PLAN: &str = "no plan exists";
@@ -49,4 +50,16 @@ impl Coverage {
             _ => Optimality::BestFound,
         }
     }
+}
+
+/// The plan, with what a search among plans of any length has proved: a `bound` on their values, or that
+/// they get better without limit.
+pub fn best(plan: Plan, bound: Option<Rational>, is_unbounded: bool) -> Plan {
+    let proved_best = bound == Some(plan.cost());
+    let optimality = match (proved_best, is_unbounded) {
+        (true, _) => Optimality::Best,
+        (_, true) => Optimality::NoBest,
+        _ => Optimality::BestFound,
+    };
+    Plan { proved_best, best_bound: bound, ..plan.claiming(optimality) }
 }

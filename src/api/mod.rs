@@ -1,5 +1,6 @@
 //! The whole pipeline, and the library's interface to it.
 
+mod best;
 mod claims;
 mod finish;
 mod lcnf;

@@ -2,7 +2,7 @@
 
 use super::options::Options;
 use super::outcome::Error;
-use crate::search::{Schedule, StepSettings};
+use crate::search::{Schedule, Search, StepSettings};
 use crate::semantics::Semantics;
 
 #[derive(Clone, Debug)]
@@ -16,7 +16,9 @@ pub struct Mode {
 pub enum Question {
     /// Is there a plan? The portfolio races for one.
     AnyPlan,
-    /// The same, asked of Rintanen's planner alone. Unless steps of some kind are asked for, its `exists`
+    /// Which plan is best, of any length?
+    Best,
+    /// Is there a plan, asked of Rintanen's planner alone. Unless steps of some kind are asked for, its `exists`
     /// steps are regrouped.
     Scheduled { settings: StepSettings, keeps_steps: bool },
     /// In how few steps?
@@ -41,12 +43,29 @@ impl Mode {
         };
         let counts_steps =
             horizon.is_some() || shortest || schedule.is_some() || semantics == Semantics::Simultaneous;
-        let question = if optimize {
+        if options.best && (horizon.is_some() || shortest || optimize) {
+            let message = "--best is for plans of any length; for the best within --horizon, or at the fewest steps, \
+                           use --optimize instead";
+            return Err(Error::Options(message.into()));
+        } else if options.best && (counts_steps || heuristic.is_some()) {
+            let message = "--best does not go with --schedule, --branching or `--semantics simultaneous`; --optimize does";
+            return Err(Error::Options(message.into()));
+        } else if options.search == Search::Forward && (counts_steps || optimize || heuristic.is_some()) {
+            let message = "`--search forward` knows nothing of steps: --horizon, --shortest, --optimize, --schedule, \
+                           --branching and `--semantics simultaneous` need LPSAT";
+            return Err(Error::Options(message.into()));
+        }
+        let question = if options.best {
+            Question::Best
+        } else if optimize {
             Question::Optimal(fewest_steps())
         } else if counts_steps && !skips_horizons {
             Question::Shortest(fewest_steps())
-        } else if skips_horizons || heuristic.is_some() || semantics == Semantics::Exists {
-            let defaults = StepSettings::fastest(options.formula_bytes(), options.engine());
+        } else if skips_horizons
+            || heuristic.is_some()
+            || semantics == Semantics::Exists && options.search != Search::Forward
+        {
+            let defaults = StepSettings::fastest(options.search_bytes() / 8 * 7, options.engine());
             let keeps_steps = options.semantics.is_some() || horizon.is_some();
             let settings = StepSettings {
                 semantics: if keeps_steps { semantics } else { defaults.semantics },
@@ -68,7 +87,7 @@ impl Mode {
             Question::Scheduled { settings, .. }
             | Question::Shortest(settings)
             | Question::Optimal(settings) => settings.cap,
-            Question::AnyPlan => None,
+            Question::AnyPlan | Question::Best => None,
         }
     }
 

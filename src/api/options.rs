@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::interrupt::CancelToken;
 use crate::lpsat;
-use crate::search::{Heuristic, Schedule};
+use crate::search::{Heuristic, Schedule, Search, Techniques};
 use crate::semantics::Semantics;
 
 /// What to search for. The default is any plan, as fast as possible.
@@ -18,6 +18,11 @@ pub struct Options {
     pub shortest: bool,
     /// Find the best `:metric` within the horizon, or else at the fewest steps.
     pub optimize: bool,
+    /// Find the best plan by the `:metric`, or else the one with the fewest actions, of any length. The
+    /// search goes on until that is proved, or it is stopped.
+    pub best: bool,
+    /// Which searches may take part. Questions about steps are always put to LPSAT.
+    pub search: Search,
     /// When actions may share a step; by default, when they do not interfere.
     pub semantics: Option<Semantics>,
     /// Stop searching after this long. It holds while grounding too.
@@ -33,7 +38,8 @@ pub struct Options {
     /// Either of these selects the step encoding alone.
     pub(crate) schedule: Option<Schedule>,
     pub(crate) heuristic: Option<Heuristic>,
-    /// In bytes; horizons in flight keep within it.
+    pub(crate) techniques: Techniques,
+    /// In bytes; the searches keep within it.
     pub(crate) memory_limit: Option<u64>,
     /// The process ends after this search, so freeing its memory would only waste time.
     pub(crate) is_last_work: bool,
@@ -44,10 +50,10 @@ impl Options {
         lpsat::Options { seed: self.seed, on_progress: None, ..self.engine.clone() }
     }
 
-    /// The memory that horizons in flight may share. It leaves room for the task and for learnt
-    /// clauses, and without a limit it is fixed, so that the plan does not depend on the machine.
-    pub(super) fn formula_bytes(&self) -> u64 {
-        self.memory_limit.map_or(3 << 30, |limit| limit / 5 * 3)
+    /// The memory that the searches may share. It leaves room for the task, for learnt clauses and for tables
+    /// that grow, and without a limit it is fixed, so that the plan does not depend on the machine.
+    pub(super) fn search_bytes(&self) -> u64 {
+        self.memory_limit.map_or(5 << 30, |limit| limit / 10 * 7)
     }
 
     pub(super) fn discard<T>(&self, value: T) {

@@ -9,11 +9,10 @@ use super::run::Run;
 use crate::ground::{Doubt, Request, ground_for};
 use crate::input::Severity;
 use crate::interrupt::Interrupt;
+use crate::lcnf::Optimum;
 use crate::pddl::Model;
 use crate::plan::{Optimality, Plan};
-use crate::search::{
-    Answer, PlanOptimizer, Portfolio, Proof, Ruling, Runner, StepSearch, StepSettings, tidy,
-};
+use crate::search::{Answer, PlanOptimizer, Proof, Ruling, Runner, StepSearch, StepSettings, tidy};
 use crate::semantics::Semantics;
 use crate::task::Analyses;
 
@@ -56,25 +55,20 @@ impl Run<'_> {
     fn answer(&self) -> Result<Outcome, Error> {
         self.begin(Stage::Searching);
         match &self.mode.question {
-            Question::AnyPlan => self.any_plan(),
+            Question::AnyPlan => self.any_plan(|plan| {
+                self.begin(Stage::Validating);
+                let plan = self.replay(&if self.mode.semantics == Semantics::Sequential {
+                    plan.one_by_one()
+                } else {
+                    plan
+                })?;
+                Ok(Plan { suggests_best: plan.metric.is_some(), ..plan })
+            }),
+            Question::Best => self.any_plan(|plan| self.improve(plan)),
             Question::Scheduled { settings, keeps_steps } => self.by_steps(settings, *keeps_steps, false),
             Question::Shortest(settings) => self.by_steps(settings, true, self.coverage == Coverage::Every),
             Question::Optimal(settings) => self.optimize(settings),
         }
-    }
-
-    fn any_plan(&self) -> Result<Outcome, Error> {
-        let portfolio =
-            Portfolio::new(self.analyses.clone(), self.options.engine(), self.options.formula_bytes());
-        self.first_plan(portfolio.for_any_plan(), |plan| {
-            self.begin(Stage::Tidying);
-            let mut plan = tidy(&self.grounding.task, plan, None);
-            if self.mode.semantics == Semantics::Sequential {
-                plan.steps = plan.steps.into_iter().flatten().map(|action| vec![action]).collect();
-            }
-            self.begin(Stage::Validating);
-            self.replay(&plan)
-        })
     }
 
     fn by_steps(
@@ -84,7 +78,7 @@ impl Run<'_> {
         is_fewest: bool,
     ) -> Result<Outcome, Error> {
         let search = StepSearch::new(self.analyses.clone(), settings.clone());
-        self.first_plan(vec![Runner::new(search, 1)], |plan| {
+        self.first_plan(vec![Runner::new(search, 1)], |plan, _| {
             let plan = tidy(&self.grounding.task, plan, keeps_steps.then_some(self.mode.semantics));
             self.begin(Stage::Validating);
             Ok(Plan { has_fewest_steps: is_fewest, ..self.replay(&plan)? })
@@ -117,7 +111,18 @@ impl Run<'_> {
         });
         match (verdict.transpose()?, best) {
             (Some(Proof::Optimum { optimum, horizon }), Some(plan)) => {
-                Ok(Outcome::Solved(plan.claiming(self.coverage.optimality(optimum, horizon))))
+                // A plan with more steps has more actions than that, and takes more time.
+                let suggests_best = match &self.grounding.task.metric {
+                    Some(metric) => {
+                        metric.expression.as_constant().is_none()
+                            || metric.oriented(metric.per_step.clone()).is_negative()
+                    }
+                    None => plan.actions().count() > horizon + 1,
+                };
+                let suggests_best = suggests_best && optimum != Optimum::Unbounded;
+                Ok(Outcome::Solved(
+                    Plan { suggests_best, ..plan }.claiming(self.coverage.optimality(optimum, horizon)),
+                ))
             }
             (Some(proof), _) => Ok(self.no_plan(&proof, effort?)),
             (None, Some(plan)) => Ok(Outcome::Solved(plan)),

@@ -11,7 +11,7 @@ use crate::ground::Grounding;
 use crate::interrupt::Interrupt;
 use crate::pddl::Model;
 use crate::plan::Plan;
-use crate::search::{Answer, Effort, Ending, Incumbent, Note, Proof, Race, Ruling, Runner};
+use crate::search::{Answer, Effort, Ending, Incumbent, Note, Portfolio, Proof, Race, Ruling, Runner, tidy};
 use crate::task::{Analyses, GroundPlan};
 
 pub struct Run<'a> {
@@ -42,7 +42,7 @@ impl Run<'_> {
             threads: if runners.len() > 1 { threads().map_or(1, usize::from) } else { 1 },
             interrupt: self.interrupt,
             report: &|note| self.pass_on(note),
-            leaks: self.options.is_last_work,
+            leaks: self.options.is_last_work && (to_beat.is_some() || !self.options.best),
         };
         let (ending, effort) = race.run(runners, to_beat, referee);
         let Effort { decisions, conflicts, pivots, states, ticks } = effort;
@@ -71,16 +71,16 @@ impl Run<'_> {
     pub fn first_plan(
         &self,
         runners: Vec<Runner>,
-        then: impl FnOnce(GroundPlan) -> Result<Plan, Error>,
+        then: impl FnOnce(GroundPlan, &'static str) -> Result<Plan, Error>,
     ) -> Result<Outcome, Error> {
-        let mut first = Answer::NotYet;
+        let mut first = (Answer::NotYet, "");
         let effort = self.race(runners, None, |member, answer| {
             tracing::info!(strategy = member, "won the race");
-            first = answer;
+            first = (answer, member);
             Ruling::Stop
         })?;
-        match first {
-            Answer::Plan(plan) => then(plan).map(Outcome::Solved),
+        match first.0 {
+            Answer::Plan(plan) => then(plan, first.1).map(Outcome::Solved),
             Answer::Proof(proof) => Ok(self.no_plan(&proof, effort)),
             other => unreachable!("a race for a first plan ended in {other:?}"),
         }
@@ -88,6 +88,22 @@ impl Run<'_> {
 
     pub fn replay(&self, plan: &GroundPlan) -> Result<Plan, Error> {
         finish(self.model, self.grounding, plan, self.mode.semantics)
+    }
+
+    pub fn portfolio<'t>(&self, analyses: Analyses<'t>) -> Portfolio<'t> {
+        let Options { search, techniques, .. } = *self.options;
+        Portfolio::new(analyses, search, techniques, self.options.engine(), self.options.search_bytes())
+    }
+
+    /// The default: any plan, tidied, in `forall` steps. `then` makes the outcome of it.
+    pub fn any_plan(&self, then: impl FnOnce(GroundPlan) -> Result<Plan, Error>) -> Result<Outcome, Error> {
+        let portfolio = self.portfolio(self.analyses.clone());
+        let outcome = self.first_plan(portfolio.for_any_plan(), |plan, winner| {
+            self.begin(Stage::Tidying);
+            then(tidy(&self.grounding.task, portfolio.straighten(plan, winner), None))
+        });
+        self.options.discard(portfolio);
+        outcome
     }
 
     /// The proof is announced first, since a limit may cut its explanation short.
@@ -101,8 +117,8 @@ impl Run<'_> {
                 outcome(NoPlan { verdict, explanation: explain() })
             };
         match (proof, mode.horizon()) {
-            (Proof::NoPlan, horizon) => explained(Outcome::Unsolvable, NO_PLAN.into(), &|| {
-                explain::why_unsolvable(model, grounding, &self.analyses, mode.semantics, horizon)
+            (Proof::NoPlan(cause), horizon) => explained(Outcome::Unsolvable, NO_PLAN.into(), &|| {
+                explain::why_unsolvable(model, grounding, &self.analyses, cause, mode.semantics, horizon)
             }),
             (Proof::NoPlanWithinHorizon, Some(horizon)) => {
                 explained(Outcome::NoPlanWithinHorizon, self.coverage.horizon_verdict(horizon), &|| {

@@ -1,19 +1,28 @@
 //! Ending the process. Exactly one thread claims the ending and prints the result; any other that comes
 //! to an end later waits for the process to exit.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Mutex, OnceLock};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 use signal_hook::consts::SIGINT;
 
 use super::{Exit, console, files};
+use crate::lock::lock;
 
 static ENDING: OnceLock<ThreadId> = OnceLock::new();
+static BUSY: Mutex<()> = Mutex::new(());
 pub static ALLOCATION_FAILED: AtomicBool = AtomicBool::new(false);
 
+/// Does the work unless a thread has claimed the ending, and keeps any from claiming it meanwhile.
+pub fn unless_ending<T>(work: impl FnOnce() -> T) -> Option<T> {
+    let _busy = lock(&BUSY);
+    ENDING.get().is_none().then(work)
+}
+
 pub fn try_claim() -> bool {
+    let _busy = lock(&BUSY);
     let this = thread::current().id();
     *ENDING.get_or_init(|| this) == this
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::ValueHint::FilePath;
+use itertools::Itertools;
 
 use super::engine::EngineSwitches;
 use super::options::horizon;
@@ -12,7 +13,7 @@ use super::{Exit, Session, console};
 use crate::api::{self, Event, Mode, Observer, Options, Stage};
 use crate::input::{Diagnostic, Severity};
 use crate::output::{self, Journal};
-use crate::search::{Heuristic, Schedule};
+use crate::search::{Heuristic, Schedule, Search, Technique, Techniques};
 use crate::semantics::Semantics;
 
 #[derive(clap::Args)]
@@ -32,6 +33,12 @@ pub struct Arguments {
     /// Find the best :metric within --horizon, or else at the fewest steps
     #[arg(long)]
     optimize: bool,
+    /// Find the best plan by the :metric, of any length, and go on until that is proved
+    #[arg(long)]
+    best: bool,
+    /// Which searches may take part
+    #[arg(long, default_value = "auto")]
+    search: Search,
     /// When actions may share a step [default: forall]
     #[arg(long)]
     semantics: Option<Semantics>,
@@ -43,6 +50,9 @@ pub struct Arguments {
     /// How to pick decisions; selects the step encoding alone [default: goal, or vsids for the fewest steps]
     #[arg(long, help_heading = "Research switches")]
     branching: Option<Heuristic>,
+    /// Switch these techniques off, to see what they contribute
+    #[arg(long, value_name = "TECHNIQUE", value_delimiter = ',', help_heading = "Research switches")]
+    without: Vec<Technique>,
     #[command(flatten)]
     engine: EngineSwitches,
 }
@@ -53,6 +63,9 @@ impl Arguments {
             horizon: self.horizon.map(|steps| steps as usize),
             shortest: self.shortest,
             optimize: self.optimize,
+            best: self.best,
+            search: self.search,
+            techniques: self.without.iter().copied().fold(Techniques::default(), Techniques::without),
             semantics: self.semantics,
             threads: session.options.threads,
             seed: session.options.seed,
@@ -70,22 +83,38 @@ impl Arguments {
 struct Watcher<'a> {
     session: &'a Session,
     journal: &'a Journal,
+    /// Present if each better plan is to be saved.
+    output: Option<&'a Output>,
+}
+
+impl Watcher<'_> {
+    fn show_gap(&self) {
+        let statistics = &self.journal.entries().statistics;
+        let value = statistics.values.last().map(|value| format!("best {}", value.1));
+        let bound = statistics.bounds.last().map(|bound| format!("bound {}", bound.1));
+        console::set_status(value.into_iter().chain(bound).join(", "));
+    }
 }
 
 impl Observer for Watcher<'_> {
     fn notify(&self, event: &Event) {
         self.journal.notify(event);
         match *event {
+            Event::Stage(Stage::Improving) => {}
             Event::Stage(stage) => console::set_status(stage.name().into()),
             Event::Trying { steps } => console::set_status(format!("trying {steps} steps")),
             Event::Effort(effort) => console::set_effort(|| match effort.states {
                 0 => format!("{} conflicts", effort.conflicts),
                 states => format!("{} conflicts, {states} states", effort.conflicts),
             }),
-            Event::BetterPlan(plan) if !self.session.options.quiet => {
-                console::set_status(format!("improving on {}", plan.cost()));
-                console::print(&format!("best so far: {}\n", output::text::figures(plan)));
+            Event::BetterPlan(plan) => {
+                self.output.inspect(|output| output.save_best_so_far(self.session, plan));
+                if !self.session.options.quiet {
+                    console::print(&format!("best so far: {}\n", output::text::figures(plan)));
+                }
+                self.show_gap();
             }
+            Event::Bound(_) => self.show_gap(),
             _ => {}
         }
     }
@@ -98,7 +127,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let options = arguments.options(session);
     Mode::of(&options)?;
     let journal = arguments.output.watch(session);
-    let watcher = Watcher { session, journal };
+    let watcher = Watcher { session, journal, output: arguments.best.then_some(&arguments.output) };
     watcher.notify(&Event::Stage(Stage::Parsing));
     let model = session.read_task(domain, Some(problem))?;
     arguments.output.check(session, model)?;

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use clap::ValueHint::FilePath;
 
 use super::failure::{Failure, UsageError};
-use super::{Exit, Session, console, files, json};
+use super::{Exit, Session, console, ending, files, json};
 use crate::api::{NoPlan, Outcome};
 use crate::explain::Reason;
 use crate::input::{Diagnostic, Severity};
@@ -62,6 +62,15 @@ impl Output {
             self.page.get_or_init(|| Report::about(model));
         }
         Ok(())
+    }
+
+    /// Rewrites the plan file, unless it is a stream, which gets only the last plan. An error can wait for that.
+    pub fn save_best_so_far(&self, session: &Session, plan: &Plan) {
+        if let Some(path) = self.plan_file.as_deref().filter(|path| files::is_replaceable(path)) {
+            _ = ending::unless_ending(|| {
+                session.write(Some(path), |out| competition::write_plan_file(out, plan))
+            });
+        }
     }
 
     fn write_report(

@@ -4,6 +4,7 @@ mod analysis;
 mod cardinality;
 mod clausify;
 mod compatibility;
+mod counting;
 mod disabling_graph;
 mod exclusion;
 mod fluents;
@@ -19,6 +20,7 @@ mod undisturbed;
 
 pub use analysis::Analysis;
 pub use clausify::Clausify;
+pub use counting::StateEquation;
 pub use pattern::{PatternEncoding, translate_patterns};
 pub use steps::StepEncoding;
 pub use switches::Switch;

@@ -4,9 +4,9 @@
 //! that is on when the effect fires.
 
 use crate::semantics::Semantics;
-use crate::task::{Access, ActionId, Effect, FactLit, Task, Touch};
+use crate::task::{Access, ActionId, Effect, FactLit, Rows, Task, Touch};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Switch(pub u32);
 
 impl Switch {
@@ -21,8 +21,7 @@ pub struct Switches {
     /// The action and the index of each conditional effect, in ascending order.
     conditional: Vec<(ActionId, u32)>,
     /// For each variable and access, the switches under which it happens, sorted by action.
-    users: Vec<Switch>,
-    user_starts: Vec<u32>,
+    users: Rows<Switch>,
 }
 
 impl Switches {
@@ -31,12 +30,8 @@ impl Switches {
     /// In other steps they use what they are sure to need; [`super::undisturbed`] sees to the rest.
     pub fn new(task: &Task, usable: &[bool], semantics: Semantics) -> Self {
         let is_ordered = semantics == Semantics::Exists;
-        let mut switches = Self {
-            action_count: task.actions.len(),
-            conditional: Vec::new(),
-            users: Vec::new(),
-            user_starts: vec![0; task.variable_count() * Access::COUNT + 2],
-        };
+        let mut switches =
+            Self { action_count: task.actions.len(), conditional: Vec::new(), users: Rows::default() };
         let mut uses: Vec<(u32, Switch)> = Vec::new();
         for id in task.action_ids().filter(|id| usable[id.index()]) {
             let (action, own) = (task.action(id), Switch(id.0));
@@ -61,22 +56,10 @@ impl Switches {
                 });
             }
         }
-        switches.sort_into_lists(uses);
-        switches
-    }
-
-    /// A counting sort, which keeps the order of the actions.
-    fn sort_into_lists(&mut self, mut uses: Vec<(u32, Switch)>) {
-        let mut last = vec![None; self.user_starts.len()];
+        let mut last = vec![None; task.variable_count() * Access::COUNT];
         uses.retain(|&(list, switch)| last[list as usize].replace(switch) != Some(switch));
-        uses.iter().for_each(|&(list, _)| self.user_starts[list as usize + 2] += 1);
-        (1..self.user_starts.len()).for_each(|list| self.user_starts[list] += self.user_starts[list - 1]);
-        self.users = vec![Switch(0); uses.len()];
-        for (list, switch) in uses {
-            let next = &mut self.user_starts[list as usize + 1];
-            self.users[*next as usize] = switch;
-            *next += 1;
-        }
+        switches.users = Rows::grouping(last.len(), uses.into_iter());
+        switches
     }
 
     pub fn len(&self) -> usize {
@@ -103,8 +86,7 @@ impl Switches {
     /// `variable` is a [`Task::variable_index`].
     #[inline]
     pub fn users(&self, variable: usize, access: Access) -> &[Switch] {
-        let list = list_of(variable, access);
-        &self.users[self.user_starts[list] as usize..self.user_starts[list + 1] as usize]
+        self.users.row(list_of(variable, access) as u32)
     }
 
     /// The switches that make the literal true.

@@ -4,24 +4,26 @@
 //! unsatisfiable core. All work is budgeted, and what does not fit the budget is left unsaid.
 
 mod achievers;
-mod closest;
+mod blocked;
 mod conflict;
 mod reach;
 mod reason;
+mod searched;
 mod support;
 #[cfg(test)]
 mod tests;
 mod waiver;
 
-pub use closest::how_close;
 use conflict::{Conflict, minimal_conflict};
 use itertools::Itertools;
 pub use reason::Reason;
 use reason::{list, shortened};
+pub use searched::how_close;
 
 use crate::ground::{Conjunct, Grounding};
 use crate::input::count;
 use crate::pddl::Model;
+use crate::search::Cause;
 use crate::semantics::Semantics;
 use crate::task::{Analyses, Invariants, RelaxedGraph};
 
@@ -38,6 +40,7 @@ pub fn why_unsolvable(
     model: &Model,
     grounding: &Grounding,
     analyses: &Analyses,
+    cause: &Cause,
     semantics: Semantics,
     horizon: Option<usize>,
 ) -> Vec<Reason> {
@@ -61,7 +64,22 @@ pub fn why_unsolvable(
             return reasons;
         }
     } else if is_small && let Some(exclusive) = exclusive_goals(model, grounding, &analyses.invariants()) {
-        return exclusive;
+        reasons = exclusive;
+    }
+    if let Some(missed) = searched::missed_step(model, grounding) {
+        return missed;
+    }
+    match cause {
+        _ if !reasons.is_empty() => {}
+        Cause::Exhaustion { states } => reasons = searched::exhaustion(model, grounding, *states),
+        Cause::Counting(imbalance) => reasons = searched::imbalance(&grounding.task, imbalance),
+        Cause::Analysis => {}
+    }
+    if is_small && lost.is_empty() {
+        reasons.extend(blocked::only_achiever(model, grounding, &analyses.invariants()));
+        if !reasons.is_empty() {
+            return reasons;
+        }
     }
     // A single goal may just take more steps than were tried, which would explain nothing.
     let horizon = horizon.unwrap_or(DEFAULT_HORIZON);
@@ -129,7 +147,7 @@ fn exclusive_goals(model: &Model, grounding: &Grounding, invariants: &Invariants
     let goals = &grounding.goals;
     if let Some(goal) = goals.iter().find(|goal| !invariants.admits(&goal.condition)) {
         return Some(vec![Reason::of_goal(model, goal, " holds in no state that the actions can lead to")]);
-    } else if invariants.admits(&grounding.task.goal) {
+    } else if invariants.admits(&grounding.task.goal) && grounding.task.goal.clone().tidy() {
         return None;
     }
     let mut pairs = goals.iter().unique_by(|goal| &goal.condition.facts).array_combinations();

@@ -70,6 +70,7 @@ impl<'s, 'm> Instantiator<'s, 'm> {
             parameters: self.parameters.clone(),
             precondition,
             effects: vec![Effect::default()],
+            price: 0.0,
         };
         let applicable = self.add_effects(&schema.effects, 0, &mut action);
         (applicable && conflicts::resolve(&mut action, &mut self.size)).then_some(action)

@@ -4,9 +4,9 @@ use super::fold::Folding;
 use super::instantiate::Instantiator;
 use super::symbols::{Quantity, Symbols};
 use crate::input::{Diagnostic, Severity};
-use crate::num::Rational;
+use crate::num::{Direction, Rational};
 use crate::pddl;
-use crate::task::{Condition, Expression, FluentId, Metric};
+use crate::task::{Action, Condition, Expression, FluentId, Metric, UpdateKind};
 
 /// Instantiated before folding, which must know every quantity that the metric mentions.
 pub struct UnfoldedMetric<'m> {
@@ -42,5 +42,28 @@ impl<'m> UnfoldedMetric<'m> {
             expression = expression.plus_scaled(&Expression::variable(time), &-&per_step);
         }
         Ok(Metric { direction: lifted.direction, expression, per_step })
+    }
+}
+
+/// Sets each action's price to what its increases would add to the metric in the initial state.
+pub fn set_prices(symbols: &mut Symbols, actions: &mut [Action]) {
+    let model = symbols.model;
+    // To mention a `float` function would be to have the solver pick it.
+    let is_float = |atom: &pddl::Atom| model.functions[atom.symbol as usize].is_float;
+    let Some(lifted) = model.metric.as_ref().filter(|metric| !metric.expression.fluents().any(is_float))
+    else {
+        return;
+    };
+    let Some(value) = UnfoldedMetric::new(symbols, lifted).value else { return };
+    let cost = if lifted.direction == Direction::Minimize { value } else { -&value };
+    let time = symbols.quantities.get_index_of(&Quantity::TotalTime);
+    let weight = |fluent: FluentId| cost.coefficient(fluent).map(Rational::to_f64);
+    let per_action = time.and_then(|time| weight(FluentId(time as u32))).unwrap_or(0.0);
+    for action in actions {
+        let increases = action.updates().filter(|update| update.kind == UpdateKind::Influence);
+        let costs = increases.filter_map(|update| {
+            Some(weight(update.fluent)? * update.value.evaluate(|read| symbols.start(read)).to_f64())
+        });
+        action.price = ((per_action + costs.sum::<f64>()).max(0.0) as f32).min(f32::MAX);
     }
 }

@@ -100,6 +100,7 @@ fn ground_keeping<'m>(
     let lifted_metric = model.metric.as_ref().filter(|_| request.metric);
     let metric = lifted_metric.map(|lifted| UnfoldedMetric::new(&mut symbols, lifted));
 
+    metric::set_prices(&mut symbols, &mut actions);
     let folding = fold(&symbols, &mut actions);
     request.interrupt.check()?;
     actions.iter_mut().for_each(conflicts::recognize_increases);
@@ -128,6 +129,7 @@ fn ground_keeping<'m>(
         goals,
         schema_is_reachable,
         explored_actions,
+
         doubt: numbering.doubt,
         symbols,
         numbering,
@@ -185,5 +187,6 @@ fn assemble(symbols: &Symbols, numbering: &Numbering, actions: Vec<Action>, goal
         },
         goal,
         metric: None,
+        cost_so_far: None,
     }
 }

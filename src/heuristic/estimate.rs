@@ -1,100 +1,124 @@
 //! How far each need is from one state: the additive heuristic, where an inequality costs as many
-//! uses of an action as close its gap. A need that it never reaches is unreachable.
-
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+//! uses of an action as close its gap (Scala, Haslum and Thiébaux, 2016). A need that it never
+//! reaches is unreachable.
 
 use super::network::{Need, Network, OperatorId};
-use crate::task::{FactLit, FluentId, FluentKind, State, Task};
+use super::queue::Queue;
+use super::reading::Reading;
+use crate::task::{ActionId, FactLit, State, Task};
+
+/// In the search for any plan, an action of the mean price weighs this much more than a free one.
+pub const TOLL_WEIGHT: f32 = 8.0;
+
+/// How the actions weigh in an estimate for a pattern; by default, 1 each.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Weights {
+    /// Perturbs them, unless it is 0.
+    pub noise: u64,
+    pub heeds_prices: bool,
+}
 
 /// The cost of an action that would move a gauge the right way only in another state.
 const WRONG_WAY_COST: f32 = 10.0;
 /// Sums of sums can grow exponentially; costs stay finite, since infinity means unreachable.
 const HIGHEST_COST: f32 = 1e30;
+const UNSUPPORTED: OperatorId = OperatorId::MAX;
 
+/// One of these serves for state after state, and allocates nothing for each.
 pub struct Estimate {
+    pub reading: Reading,
     /// By need; 0 exactly if it holds.
     costs: Vec<f32>,
-    supporters: Vec<Option<OperatorId>>,
+    supporters: Vec<OperatorId>,
     /// By operator: the summed cost of its needs, and how many of them are not reached.
     operator_costs: Vec<(f32, u32)>,
-    /// By need: how far an inequality's gauge is above its limit.
+    unreached: Vec<(f32, u32)>,
+    /// By operator.
+    weights: Vec<f32>,
+    /// By need, while an inequality fails: how far its gauge is above its limit.
     gaps: Vec<f32>,
-    /// By rate, in this state.
-    pub(super) rates: Vec<f32>,
-    /// Perturbs the costs of actions; 0 leaves each at 1.
-    noise: u64,
+    /// Whether costs are whole, and a set that falls short counts as going the wrong way.
+    is_for_search: bool,
+    queue: Queue,
     pub ticks: u64,
 }
 
+/// A number from 0 to 1 that depends on both arguments.
+pub fn scrambled(number: u32, noise: u64) -> f32 {
+    let mixed =
+        (u64::from(number) + 1).wrapping_mul(noise | 1).rotate_left(29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mixed >> 56) as f32 / 256.0
+}
+
 impl Estimate {
-    pub fn new(task: &Task, network: &Network, state: &State, noise: u64) -> Self {
-        Self::as_far_as(task, network, state, noise, &[])
+    /// For a search. Each action's weight must be a whole number, and positive.
+    pub fn weighing(network: &Network, weight: impl Fn(ActionId) -> f32) -> Self {
+        Self { is_for_search: true, queue: Queue::for_whole_costs(), ..Self::blank(network, weight) }
+    }
+
+    fn blank(network: &Network, weight: impl Fn(ActionId) -> f32) -> Self {
+        let unreached: Vec<_> =
+            network.operators.iter().map(|operator| (0.0, operator.needs.len() as u32)).collect();
+        Self {
+            reading: Reading::default(),
+            costs: vec![f32::INFINITY; network.need_count()],
+            supporters: vec![UNSUPPORTED; network.need_count()],
+            operator_costs: unreached.clone(),
+            unreached,
+            weights: network.operators.iter().map(|operator| operator.action.map_or(0.0, &weight)).collect(),
+            gaps: vec![0.0; network.need_count()],
+            is_for_search: false,
+            queue: Queue::default(),
+            ticks: 0,
+        }
+    }
+
+    /// For a pattern.
+    pub fn new(task: &Task, network: &Network, state: &State, weights: Weights) -> Self {
+        Self::as_far_as(task, network, state, weights, &[])
     }
 
     /// Stops once all of `goals` are reached, if there are any. Needs that cost more then look unreachable.
-    pub fn as_far_as(task: &Task, network: &Network, state: &State, noise: u64, goals: &[Need]) -> Self {
-        let is_picked = |fluent: FluentId| task.fluents[fluent.index()].kind != FluentKind::Changing;
-        let rates = network.rates.iter().map(|rate| match rate.variables().any(is_picked) {
-            true => f32::NEG_INFINITY,
-            false => {
-                let value = state.evaluate(rate);
-                // A tiny rate must keep its sign.
-                if value.is_zero() {
-                    0.0
-                } else {
-                    (value.to_f64().abs() as f32).max(f32::MIN_POSITIVE)
-                        * if value.is_negative() { -1.0 } else { 1.0 }
-                }
-            }
-        });
-        let mut estimate = Self {
-            costs: vec![f32::INFINITY; network.need_count()],
-            supporters: vec![None; network.need_count()],
-            operator_costs: network
-                .operators
-                .iter()
-                .map(|operator| (0.0, operator.needs.len() as u32))
-                .collect(),
-            gaps: vec![0.0; network.need_count()],
-            rates: rates.collect(),
-            noise,
-            ticks: (network.operators.len() / 4 + network.need_count() + 5 * network.rates.len()) as u64,
+    pub fn as_far_as(
+        task: &Task,
+        network: &Network,
+        state: &State,
+        weights: Weights,
+        goals: &[Need],
+    ) -> Self {
+        let Weights { noise, heeds_prices } = weights;
+        let weight = |action: ActionId| {
+            let toll = if heeds_prices { 1.0 + TOLL_WEIGHT * network.tolls[action.index()] } else { 1.0 };
+            if noise == 0 { toll } else { toll * (1.0 + 2.0 * scrambled(action.0, noise)) }
         };
-        let mut holding: Vec<Need> =
-            (0..network.literal_count as Need).filter(|&literal| state.has(FactLit(literal))).collect();
-        let mut failing = vec![Vec::new(); network.gauges.len()];
-        for ((form, gauge), failing) in network.forms.iter().zip(&network.gauges).zip(&mut failing) {
-            let value = state.evaluate(form);
-            for (need, inequality) in
-                gauge.inequalities.iter().filter_map(|&need| Some((need, network.inequality(need)?)))
-            {
-                if inequality.admits(&value) {
-                    holding.push(need);
-                } else {
-                    estimate.gaps[need as usize] = (&value - &inequality.limit).to_f64() as f32;
-                    failing.push(need);
-                }
-            }
-        }
-        estimate.spread(network, &holding, &failing, goals);
+        let mut estimate =
+            Self { reading: Reading::of(task, network, state), ..Self::blank(network, weight) };
+        estimate.ticks =
+            (network.operators.len() / 4 + network.need_count() + 5 * network.rates.len()) as u64;
+        estimate.spread(network, goals);
         estimate
     }
 
-    /// Dijkstra's algorithm over needs. `failing` lists each gauge's inequalities that do not hold.
-    fn spread(&mut self, network: &Network, holding: &[Need], failing: &[Vec<Need>], goals: &[Need]) {
-        let mut queue = BinaryHeap::new();
-        holding.iter().for_each(|&need| self.costs[need as usize] = 0.0);
-        for operator in
-            (0..network.operators.len() as OperatorId).filter(|&id| network.operator(id).needs.is_empty())
-        {
-            self.fire(network, operator, failing, &mut queue);
+    /// Starts anew from [`Self::reading`]. Returns whether all goals are reached.
+    pub fn update(&mut self, network: &Network, goals: &[Need]) -> bool {
+        self.costs.fill(f32::INFINITY);
+        self.operator_costs.copy_from_slice(&self.unreached);
+        self.queue.clear();
+        self.ticks += (self.costs.len() + 2 * self.unreached.len()) as u64 / 64;
+        self.spread(network, goals);
+        goals.iter().all(|&goal| self.cost(goal).is_finite())
+    }
+
+    /// Dijkstra's algorithm over needs.
+    fn spread(&mut self, network: &Network, goals: &[Need]) {
+        let reading = std::mem::take(&mut self.reading.holding);
+        reading.iter().for_each(|&need| self.costs[need as usize] = 0.0);
+        for gauge in 0..self.reading.failing.len() as u32 {
+            self.reading.failing.row(gauge).iter().for_each(|&(need, gap)| self.gaps[need as usize] = gap);
         }
-        let mut holding = holding.iter().map(|&need| Reverse((0, need)));
-        let mut reached = 0;
-        // The bits of a non-negative float order as the float does.
-        while let Some(Reverse((bits, need))) = holding.next().or_else(|| queue.pop()) {
-            let cost = f32::from_bits(bits);
+        network.free_operators.iter().for_each(|&operator| self.fire(network, operator, 0.0));
+        let (mut holding, mut reached) = (reading.iter().map(|&need| (0.0, need)), 0);
+        while let Some((cost, need)) = holding.next().or_else(|| self.queue.pop()) {
             if cost > self.costs[need as usize] {
                 continue;
             }
@@ -102,73 +126,78 @@ impl Estimate {
                 reached += 1;
             }
             if reached > 0 && reached == goals.len() {
-                return;
+                break;
             }
-            self.ticks += 3 + network.consumers[need as usize].len() as u64 / 2;
-            for &consumer in &network.consumers[need as usize] {
+            let consumers = network.consumers.row(need);
+            self.ticks += 3 + consumers.len() as u64 / 2;
+            for &consumer in consumers {
                 let (sum, missing) = &mut self.operator_costs[consumer as usize];
                 *sum += cost;
                 *missing -= 1;
                 if *missing == 0 {
-                    self.fire(network, consumer, failing, &mut queue);
+                    let sum = *sum;
+                    self.fire(network, consumer, sum);
+                }
+            }
+        }
+        self.reading.holding = reading;
+    }
+
+    #[inline]
+    fn fire(&mut self, network: &Network, id: OperatorId, base: f32) {
+        let weight = self.weights[id as usize];
+        self.ticks += 2;
+        network.useful_gifts.row(id).iter().for_each(|&need| self.offer(need, base + weight, id));
+        if network.gauges.is_empty() {
+            return;
+        }
+        for &(gauge, rate) in network.useful_moves.row(id) {
+            let count = self.reading.failing.row(gauge).len();
+            self.ticks += 1 + count as u64 / 4;
+            for position in 0..count {
+                let need = self.reading.failing.row(gauge)[position].0;
+                if base + weight < self.costs[need as usize]
+                    && let Some(uses) = self.uses(network, need, rate)
+                {
+                    self.offer(need, base + weight * uses, id);
                 }
             }
         }
     }
 
     #[inline]
-    fn fire(
-        &mut self,
-        network: &Network,
-        id: OperatorId,
-        failing: &[Vec<Need>],
-        queue: &mut BinaryHeap<Reverse<(u32, Need)>>,
-    ) {
-        let operator = network.operator(id);
-        let (base, weight) = (self.operator_costs[id as usize].0, self.weight(network, id));
-        self.ticks += 2 + operator.moves.len() as u64;
-        let mut offer = |estimate: &mut Self, need: Need, cost: f32| {
-            let cost = cost.min(HIGHEST_COST);
-            if cost < estimate.costs[need as usize] {
-                estimate.costs[need as usize] = cost;
-                estimate.supporters[need as usize] = Some(id);
-                queue.push(Reverse((cost.to_bits(), need)));
-            }
-        };
-        operator.gives.iter().for_each(|&need| offer(self, need, base + weight));
-        for &(gauge, rate) in &operator.moves {
-            for &need in &failing[gauge as usize] {
-                if let Some(uses) = self.uses(network, need, rate) {
-                    offer(self, need, base + weight * uses);
-                }
-            }
-        }
-    }
-
-    #[inline]
-    fn weight(&self, network: &Network, operator: OperatorId) -> f32 {
-        match network.operator(operator).action {
-            None => 0.0,
-            Some(_) if self.noise == 0 => 1.0,
-            Some(action) => {
-                let scrambled = (u64::from(action.0) + 1)
-                    .wrapping_mul(self.noise | 1)
-                    .rotate_left(29)
-                    .wrapping_mul(0x9e37_79b9_7f4a_7c15);
-                1.0 + (scrambled >> 56) as f32 / 128.0
-            }
+    fn offer(&mut self, need: Need, cost: f32, supporter: OperatorId) {
+        let cost = if cost < HIGHEST_COST { cost } else { HIGHEST_COST };
+        if cost < self.costs[need as usize] {
+            self.costs[need as usize] = cost;
+            self.supporters[need as usize] = supporter;
+            self.queue.push(cost, need);
         }
     }
 
     /// How many uses at `rate` meet the inequality, or `None` if that rate never helps.
     #[inline]
     pub(super) fn uses(&self, network: &Network, need: Need, rate: u32) -> Option<f32> {
-        match self.rates[rate as usize] {
-            change if change < 0.0 => Some((self.gaps[need as usize] / -change).ceil().max(1.0)),
-            _ => network.rate_traits[rate as usize]
-                .may_lower
-                .then_some(WRONG_WAY_COST + self.gaps[need as usize]),
+        let (gap, change, traits) = (
+            self.gaps[need as usize],
+            self.reading.rates[rate as usize],
+            &network.rate_traits[rate as usize],
+        );
+        if change < 0.0 {
+            let uses = whole(gap / -change).max(1.0);
+            Some(if self.is_for_search && traits.is_final && uses > 1.0 {
+                WRONG_WAY_COST + whole(gap)
+            } else {
+                uses
+            })
+        } else {
+            traits.may_lower.then(|| WRONG_WAY_COST + if self.is_for_search { whole(gap) } else { gap })
         }
+    }
+
+    #[inline]
+    pub(super) fn weight(&self, operator: OperatorId) -> f32 {
+        self.weights[operator as usize]
     }
 
     #[inline]
@@ -192,14 +221,27 @@ impl Estimate {
         facts.find(|&need| self.cost(need) <= half).map(FactLit)
     }
 
+    #[inline]
     pub(super) fn supporter(&self, need: Need) -> Option<OperatorId> {
-        self.supporters[need as usize]
+        let supporter = self.supporters[need as usize];
+        let is_given = self.cost(need) > 0.0 || supporter != UNSUPPORTED && self.weight(supporter) == 0.0;
+        (is_given && self.cost(need).is_finite()).then_some(supporter)
     }
 
     /// The cost of the operator's needs, if all are reachable.
     #[inline]
-    pub(super) fn operator_cost(&self, operator: OperatorId) -> Option<f32> {
+    pub fn operator_cost(&self, operator: OperatorId) -> Option<f32> {
         let (sum, missing) = self.operator_costs[operator as usize];
         (missing == 0).then_some(sum)
     }
+}
+
+/// Rounds a positive number up, without the call that `ceil` takes on processors that lack the instruction.
+#[inline]
+fn whole(number: f32) -> f32 {
+    if number >= 1e7 {
+        return number;
+    }
+    let floor = number as i32 as f32;
+    if floor < number { floor + 1.0 } else { floor }
 }

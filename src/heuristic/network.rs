@@ -7,9 +7,9 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::num::{Linear, Rational, Relation};
+use crate::num::{Rational, Relation};
 use crate::task::{
-    ActionId, Condition, Effect, Expression, FactLit, FluentKind, Region, Side, State, Task, UpdateKind,
+    ActionId, Condition, Effect, Expression, FactLit, FluentKind, Region, Rows, Side, State, Task,
 };
 
 /// Fact literals come first, under their own numbers.
@@ -52,6 +52,8 @@ pub struct Gauge {
 pub struct RateTraits {
     pub may_lower: bool,
     pub may_raise: bool,
+    /// It comes of sets, so that a second use changes nothing more.
+    pub is_final: bool,
     /// If it depends on the state, the need that it be negative.
     pub need: Option<Need>,
 }
@@ -64,8 +66,16 @@ pub struct Network {
     pub literal_count: usize,
     /// By need after the literals; `None` for a disjunction.
     inequalities: Vec<Option<Inequality>>,
-    pub consumers: Vec<Vec<OperatorId>>,
-    pub givers: Vec<Vec<OperatorId>>,
+    /// By need.
+    pub consumers: Rows<OperatorId>,
+    pub givers: Rows<OperatorId>,
+    /// By operator, those of its gifts that something needs, and those of its moves that may lower a gauge.
+    pub useful_gifts: Rows<Need>,
+    pub useful_moves: Rows<(GaugeId, u32)>,
+    /// The operators that need nothing.
+    pub free_operators: Vec<OperatorId>,
+    /// The literals that an operator or the goal needs.
+    pub needed_literals: Vec<Need>,
     pub forms: IndexSet<Expression, FxBuildHasher>,
     pub gauges: Vec<Gauge>,
     /// By how much one use changes a gauge.
@@ -73,6 +83,8 @@ pub struct Network {
     pub rate_traits: Vec<RateTraits>,
     /// The goal's conjuncts, each with its needs.
     pub goals: Vec<(Condition, Vec<Need>)>,
+    /// By action: its price, as a multiple of the mean; 0 for all if they are equal.
+    pub tolls: Vec<f32>,
     /// The number of links, a measure of the work that one pass over the graph takes.
     pub size: u64,
 }
@@ -113,6 +125,11 @@ impl Network {
             .map(|goal| (builder.needs(task, &goal), goal))
             .map(|(needs, goal)| (goal, needs))
             .collect();
+        let prices = || task.actions.iter().map(|action| f64::from(action.price));
+        let mean = prices().sum::<f64>() / task.actions.len() as f64;
+        let differ = prices().any(|price| price != f64::from(task.actions[0].price));
+        builder.network.tolls =
+            prices().map(|price| if differ { (price / mean) as f32 } else { 0.0 }).collect();
         builder.link_gauges(task, reachable, &effects);
         builder.finish()
     }
@@ -139,10 +156,27 @@ impl Network {
         match self.inequality(need) {
             Some(inequality) => inequality.admits(&state.evaluate(&self.forms[inequality.gauge as usize])),
             None if (need as usize) < self.literal_count => state.has(FactLit(need)),
-            None => self.givers[need as usize]
+            None => self
+                .givers
+                .row(need)
                 .iter()
                 .any(|&option| self.operator(option).needs.iter().all(|&inner| self.holds(inner, state))),
         }
+    }
+
+    /// By how much the gauge of an inequality is above its limit.
+    pub fn excess(&self, need: Need, state: &State) -> Rational {
+        let excess = |inequality: &Inequality| {
+            &state.evaluate(&self.forms[inequality.gauge as usize]) - &inequality.limit
+        };
+        self.inequality(need).map(excess).unwrap_or_default()
+    }
+
+    /// The operators that give the need, or may bring it nearer.
+    pub fn achievers(&self, need: Need) -> impl Iterator<Item = OperatorId> {
+        let gauge = self.inequality(need).map(|inequality| &self.gauges[inequality.gauge as usize]);
+        let lowerers = gauge.into_iter().flat_map(|gauge| &gauge.lowerers).map(|lowerer| lowerer.0);
+        self.givers.row(need).iter().copied().chain(lowerers)
     }
 
     /// The fact literals that the operator makes false.
@@ -217,11 +251,7 @@ impl Builder {
             .iter()
             .flat_map(|(operator, effect)| effect.updates.iter().map(move |update| (*operator, update)))
         {
-            let change = match update.kind {
-                UpdateKind::Influence => update.value.clone(),
-                UpdateKind::Set => &update.value - &Linear::variable(update.fluent),
-            };
-            writers[update.fluent.index()].push((operator, change));
+            writers[update.fluent.index()].push((operator, update.change()));
         }
         let condition_gauges = self.network.gauges.len();
         let mut gauge = 0;
@@ -265,7 +295,9 @@ impl Builder {
             let may_lower = reachable.extreme(&rate, Side::Low).is_none_or(|lowest| lowest.is_negative());
             let may_raise = reachable.extreme(&rate, Side::High).is_none_or(|highest| highest.is_positive());
             let need = if adds_needs && may_lower { self.inequality(task, &rate, true) } else { None };
-            self.network.rate_traits.push(RateTraits { may_lower, may_raise, need });
+            let mut terms = self.network.forms[gauge].terms().iter();
+            let is_final = terms.any(|(fluent, factor)| rate.coefficient(*fluent) == Some(&-factor));
+            self.network.rate_traits.push(RateTraits { may_lower, may_raise, is_final, need });
             self.network.rates.insert_full(rate).0
         }) as u32;
         self.network.operators[operator as usize].moves.push((gauge as GaugeId, index));
@@ -276,14 +308,26 @@ impl Builder {
 
     fn finish(self) -> Network {
         let mut network = self.network;
-        network.consumers = vec![Vec::new(); network.need_count()];
-        network.givers = vec![Vec::new(); network.need_count()];
+        let operators = || network.operators.iter().zip(0..);
+        let needs = operators().flat_map(|(operator, id)| operator.needs.iter().map(move |&need| (need, id)));
+        let gifts = operators().flat_map(|(operator, id)| operator.gives.iter().map(move |&need| (need, id)));
+        network.consumers = Rows::grouping(network.need_count(), needs);
+        network.givers = Rows::grouping(network.need_count(), gifts);
+        let mut is_needed: Vec<_> =
+            (0..network.need_count() as Need).map(|need| !network.consumers.row(need).is_empty()).collect();
+        network.goals.iter().flat_map(|goal| &goal.1).for_each(|&need| is_needed[need as usize] = true);
         network.size = network.need_count() as u64;
-        for (operator, id) in network.operators.iter().zip(0..) {
-            operator.needs.iter().for_each(|&need| network.consumers[need as usize].push(id));
-            operator.gives.iter().for_each(|&need| network.givers[need as usize].push(id));
+        for (operator, id) in operators() {
+            network
+                .useful_gifts
+                .push(operator.gives.iter().copied().filter(|&need| is_needed[need as usize]));
+            let may_lower = |link: &(GaugeId, u32)| network.rate_traits[link.1 as usize].may_lower;
+            network.useful_moves.push(operator.moves.iter().copied().filter(may_lower));
+            network.free_operators.extend(operator.needs.is_empty().then_some(id));
             network.size += (1 + operator.needs.len() + operator.gives.len() + operator.moves.len()) as u64;
         }
+        network.needed_literals =
+            (0..network.literal_count as Need).filter(|&need| is_needed[need as usize]).collect();
         network
     }
 }

@@ -48,7 +48,7 @@ impl Selection {
             let moves =
                 network.operator(operator).moves.iter().filter(|link| is_gauge_needed[link.0 as usize]);
             let signs = moves
-                .map(|link| estimate.rates[link.1 as usize])
+                .map(|link| estimate.reading.rates[link.1 as usize])
                 .map(|rate| i32::from(rate > 0.0) - i32::from(rate < 0.0));
             Harm {
                 deletes_needed_fact: network.deletes(operator).any(is_needed_by_other),

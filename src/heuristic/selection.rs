@@ -131,7 +131,7 @@ impl Selection {
                 .filter_map(|&(operator, rate)| Some((operator, estimate.uses(network, need, rate)?)));
             let mut has_way = false;
             for (operator, uses) in
-                network.givers[need as usize].iter().map(|&operator| (operator, 1.0)).chain(lowerers)
+                network.givers.row(need).iter().map(|&operator| (operator, 1.0)).chain(lowerers)
             {
                 self.ticks += 3;
                 if self.is_selected[operator as usize] {

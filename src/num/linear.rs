@@ -67,6 +67,11 @@ impl<V: Copy + Ord> Linear<V> {
         self.terms.is_empty().then_some(&self.constant)
     }
 
+    /// The greatest number of which all coefficients are whole multiples; 0 if there are none.
+    pub fn step(&self) -> Rational {
+        self.terms.iter().fold(Rational::ZERO, |step, term| step.gcd(&term.1))
+    }
+
     pub fn scaled(&self, factor: &Rational) -> Self {
         Self::default().plus_scaled(self, factor)
     }

@@ -73,9 +73,15 @@ impl Observer for Journal {
             Event::Horizon { steps, has_plan, ticks } => statistics.horizons.push((steps, has_plan, ticks)),
             Event::BetterPlan(plan) => {
                 statistics.values.push((statistics.elapsed(), plan.cost()));
-                *best = Some(plan.clone());
+                *best = Some(Plan {
+                    best_bound: statistics.bounds.last().map(|bound| bound.1.clone()),
+                    ..plan.clone()
+                });
             }
-            Event::Bound(bound) => statistics.bounds.push((statistics.elapsed(), bound.clone())),
+            Event::Bound(bound) => {
+                statistics.bounds.push((statistics.elapsed(), bound.clone()));
+                best.iter_mut().for_each(|plan| plan.best_bound = Some(bound.clone()));
+            }
             Event::Closest(reasons) => *closest = reasons.to_vec(),
             Event::Proved(outcome) => *proved = Some(outcome.clone()),
         }

@@ -13,6 +13,8 @@ use crate::plan::{Metric, Optimality, Plan, Step};
 pub fn result(plan: Option<&Plan>, no_plan: Option<&NoPlan>, statistics: &Statistics) -> Value {
     let mut fields = plan_fields(plan);
     fields["fewest_steps"] = plan.map(|plan| plan.has_fewest_steps).into();
+    fields["proved_best"] = plan.is_some_and(|plan| plan.proved_best).into();
+    fields["best_bound"] = exact(plan.and_then(|plan| plan.best_bound.as_ref()));
     fields["summary"] =
         plan.map(super::text::summary).or(no_plan.map(|no_plan| no_plan.verdict.clone())).into();
     fields["explanation"] = explanation(no_plan.map_or(&[], |no_plan| &no_plan.explanation));
@@ -71,6 +73,8 @@ fn metric(metric: &Metric) -> Value {
     let (optimality, horizon, bound) = match &metric.optimality {
         Optimality::NotOptimized => ("not-optimized", None, None),
         Optimality::BestFound => ("best-found", None, None),
+        Optimality::Best => ("optimal", None, None),
+        Optimality::NoBest => ("unbounded", None, None),
         Optimality::Optimal { horizon } => ("optimal", Some(horizon), None),
         Optimality::Unbounded { horizon } => ("unbounded", Some(horizon), None),
         Optimality::NotAttained { horizon, bound } => ("not-attained", Some(horizon), Some(bound)),

@@ -52,12 +52,30 @@ pub fn figures(plan: &Plan) -> String {
 
 /// The same, with what was proved about them.
 pub fn summary(plan: &Plan) -> String {
+    claims(plan) + if plan.suggests_best { "; --best looks for a better plan of any length" } else { "" }
+}
+
+fn claims(plan: &Plan) -> String {
     let size = size(plan, if plan.has_fewest_steps { " (fewest possible)" } else { "" });
-    let Some(metric) = &plan.metric else { return size };
+    let Some(metric) = &plan.metric else {
+        return match &plan.best_bound {
+            _ if plan.proved_best => format!("{size} (best possible)"),
+            Some(bound) => format!("{size} (best found; no plan has fewer than {bound})"),
+            None => size,
+        };
+    };
     let within = |horizon| format!("within {}", count(horizon, "step"));
     let claim = match metric.optimality {
         Optimality::NotOptimized => "not optimized".to_owned(),
-        Optimality::BestFound => "best found, not proved optimal".to_owned(),
+        Optimality::BestFound => match &plan.best_bound {
+            Some(bound) => format!(
+                "best found, not proved optimal; no plan is {} {bound}",
+                if metric.minimize { "below" } else { "above" }
+            ),
+            None => "best found, not proved optimal".to_owned(),
+        },
+        Optimality::Best => "best possible".to_owned(),
+        Optimality::NoBest => "no optimum: plans get better without limit".to_owned(),
         Optimality::Optimal { horizon } => format!("optimal {}", within(horizon)),
         Optimality::Unbounded { horizon } => format!("no optimum: unbounded {}", within(horizon)),
         Optimality::NotAttained { horizon, ref bound } => {

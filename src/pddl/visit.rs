@@ -11,6 +11,11 @@ fn walk<'a, T>(roots: &'a [T], children: fn(&'a T) -> &'a [T]) -> impl Iterator<
 }
 
 impl Expression {
+    pub fn reads_time(&self) -> bool {
+        // Only the metric may, and that has no parameters.
+        self.can_vary(&|_| false)
+    }
+
     /// Whether it reads a `float` parameter, the time, or a function of which `varies` holds.
     pub fn can_vary(&self, varies: &impl Fn(u32) -> bool) -> bool {
         match &self.kind {

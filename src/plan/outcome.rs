@@ -17,6 +17,12 @@ pub struct Plan {
     pub metric: Option<Metric>,
     /// Whether it was proved that no plan has fewer steps.
     pub has_fewest_steps: bool,
+    /// Whether it was proved that no plan of any length has a better [`Self::cost`].
+    pub proved_best: bool,
+    /// A value that no plan's [`Self::cost`] is better than, if one was proved.
+    pub best_bound: Option<Rational>,
+    /// Whether to tell the user that `--best` might find a better plan.
+    pub(crate) suggests_best: bool,
     /// Whether the actions work one after another; only `simultaneous` steps may fail to.
     pub works_in_order: bool,
     /// What is odd about the plan, valid though it is.
@@ -120,7 +126,7 @@ impl fmt::Display for Metric {
     }
 }
 
-/// What was proved about a plan's metric, among the plans of at most `horizon` steps.
+/// What was proved about a plan's metric; where there is a `horizon`, among the plans of at most so many steps.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Optimality {
@@ -128,6 +134,10 @@ pub enum Optimality {
     NotOptimized,
     /// The search for better plans was cut short.
     BestFound,
+    /// No plan of any length is better.
+    Best,
+    /// There are plans better than any bound, if they may be of any length.
+    NoBest,
     /// No plan is better.
     Optimal {
         /// The most steps that were allowed.

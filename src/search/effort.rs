@@ -18,6 +18,12 @@ pub struct Effort {
     pub ticks: u64,
 }
 
+impl Effort {
+    pub(super) fn of_search(states: usize, ticks: u64) -> Self {
+        Self { states: states as u64, ticks, ..Self::default() }
+    }
+}
+
 impl From<Statistics> for Effort {
     fn from(Statistics { decisions, conflicts, pivots, ticks, .. }: Statistics) -> Self {
         Self { decisions, conflicts, pivots, states: 0, ticks }

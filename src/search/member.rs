@@ -4,7 +4,7 @@ use super::effort::Effort;
 use super::meter::Meter;
 use crate::lcnf::Optimum;
 use crate::num::Rational;
-use crate::task::{GroundPlan, Run, State};
+use crate::task::{GroundPlan, Run, State, StateVariable};
 
 /// What a member has to say after a piece of work. A member that has cut anything off (a state, a count,
 /// a digit) may answer with plans, never with bounds or proofs.
@@ -23,8 +23,10 @@ pub enum Answer {
 #[derive(Debug)]
 pub enum Proof {
     /// Of any length.
-    NoPlan,
+    NoPlan(Cause),
     NoPlanWithinHorizon,
+    /// There are plans cheaper than any bound.
+    Unbounded,
     /// No plan has fewer steps than this.
     FewestSteps(usize),
     /// What holds of the member's last plan, among those of at most `horizon` steps.
@@ -34,11 +36,33 @@ pub enum Proof {
     },
 }
 
+/// How it was shown that there is no plan.
+#[derive(Debug)]
+pub enum Cause {
+    /// By the relaxed graph, the invariants, or a formula that no sequence of actions satisfies.
+    Analysis,
+    /// By a search through all states that could lead to the goal.
+    Exhaustion { states: usize },
+    /// By the state equation.
+    Counting(Imbalance),
+}
+
+/// What no numbers of uses of the actions add up to.
+#[derive(Debug)]
+pub enum Imbalance {
+    /// The changes that the goal asks of these, not even modulo 2.
+    Parity(Vec<StateVariable>),
+    /// The goal, with each of these ending within its range.
+    Sum(Vec<StateVariable>),
+}
+
 /// The best plan so far.
 #[derive(Debug)]
 pub struct Incumbent {
     /// The cost to beat.
     pub cost: Rational,
+    /// The initial state, with the values of its `float` functions.
+    pub start: State,
     pub runs: Vec<Run>,
 }
 
@@ -75,8 +99,13 @@ pub trait Member: Send {
 
     fn effort(&self) -> Effort;
 
-    /// A state that it has reached in which fewer than `unmet` goals fail, and how many do.
-    fn closer_than(&self, _unmet: usize) -> Option<(usize, State)> {
+    /// The fewest goals that fail in any state that it has reached, if it goes from state to state.
+    fn fewest_unmet(&self) -> Option<usize> {
+        None
+    }
+
+    /// That state.
+    fn closest(&self) -> Option<State> {
         None
     }
 }

@@ -17,6 +17,11 @@ impl Meter {
         self.left
     }
 
+    /// How much to do at a time, between looks at the memory and the like.
+    pub fn piece(&self) -> u64 {
+        self.left.min(20_000)
+    }
+
     /// What this slice has used, counting what it saved.
     pub fn spent(&self) -> u64 {
         self.spent

@@ -1,44 +1,136 @@
-//! Who races for any plan, and with what share of the time.
+//! Who races for what, with what share of the time and of the memory.
 
-use std::sync::OnceLock;
-
+use super::counting::{CountingBound, Refutation};
+use super::forward::{ForwardSearch, Style, Workshop};
+use super::improve::{AStar, GrowingHorizon, Repair, Restarts, Tool, take_shortcuts};
 use super::patterns::{Approach, PatternSearch};
 use super::race::Runner;
 use super::steps::{StepSearch, StepSettings};
-use crate::heuristic::Guide;
+use super::technique::{Technique, Techniques};
 use crate::lpsat::Options;
 use crate::semantics::Semantics;
-use crate::task::Analyses;
+use crate::task::{Analyses, FluentKind, GroundPlan};
 
-/// What the members have in common.
+/// Stages that keep reaching goals mostly go on to win, which is not true of the forward searches; and what has
+/// just found a better plan is the likeliest to find the next.
+const BOOST: u64 = 4;
+const STRAIGHTENING_TICKS_PER_RUN: u64 = 1_500;
+const MOST_STRAIGHTENING_TICKS: u64 = 5_000_000;
+
+/// Which searches may take part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Search {
+    /// All of them, in a race
+    #[default]
+    Auto,
+    /// Those that translate to LCNF and solve it with LPSAT
+    Lpsat,
+    /// Those that go from state to state
+    Forward,
+}
+
 pub struct Portfolio<'t> {
-    analyses: Analyses<'t>,
-    guide: OnceLock<Guide<'t>>,
+    workshop: Workshop<'t>,
+    search: Search,
     engine: Options,
     memory_bytes: u64,
 }
 
 impl<'t> Portfolio<'t> {
-    pub fn new(analyses: Analyses<'t>, engine: Options, memory_bytes: u64) -> Self {
-        Self { analyses, guide: OnceLock::new(), engine, memory_bytes }
+    pub fn new(
+        analyses: Analyses<'t>,
+        search: Search,
+        techniques: Techniques,
+        engine: Options,
+        memory_bytes: u64,
+    ) -> Self {
+        // Forward search would have infinitely many values to try.
+        let has_floats = analyses.task.fluents.iter().any(|fluent| fluent.kind != FluentKind::Changing);
+        let search = if has_floats { Search::Lpsat } else { search };
+        let techniques =
+            if search == Search::Auto { techniques } else { techniques.without(Technique::HandOver) };
+        Self { workshop: Workshop::new(analyses, techniques), search, engine, memory_bytes }
     }
 
     /// Each of their plans is a valid sequence of actions.
     pub fn for_any_plan(&self) -> Vec<Runner<'_>> {
-        let Self { analyses, guide, engine, memory_bytes } = self;
-        let patterns = |approach, share| {
-            Runner::new(PatternSearch::new(analyses.clone(), guide, approach, engine.clone()), share)
-        };
-        let steps = |settings, share| Runner::new(StepSearch::new(analyses.clone(), settings), share);
+        let Self { workshop, search, engine, .. } = self;
+        let Workshop { analyses, techniques, .. } = workshop;
         // Patterns do best where there are numbers to roll, and the step encoding where there are none.
-        let [staged, widening, plain, exists] =
-            if analyses.task.fluents.is_empty() { [8, 1, 1, 6] } else { [8, 3, 3, 2] };
-        vec![
-            patterns(Approach::Staged, staged),
-            patterns(Approach::Widening, widening),
-            patterns(Approach::Plain, plain),
-            steps(StepSettings::fastest(memory_bytes / 2, engine.clone()), exists),
-            steps(StepSettings::shortest(Semantics::Forall, None, engine.clone()), 1),
-        ]
+        let [staged, widening, plain, exists, greedy, width] =
+            if analyses.task.fluents.is_empty() { [6, 1, 1, 5, 8, 8] } else { [8, 3, 3, 2, 5, 6] };
+        let mut runners = Vec::new();
+        if *search != Search::Forward {
+            let patterns =
+                |approach, share| Runner::new(PatternSearch::new(workshop, approach, engine.clone()), share);
+            runners.push(patterns(Approach::Staged, staged).boosted(BOOST));
+            runners.extend([patterns(Approach::Widening, widening), patterns(Approach::Plain, plain)]);
+            let complete = StepSettings::shortest(Semantics::Forall, None, engine.clone());
+            let complete = StepSettings { memory_bytes: self.eighths(1) as u64, gives_up: true, ..complete };
+            for (settings, share) in
+                [(StepSettings::fastest(self.eighths(2) as u64, engine.clone()), exists), (complete, 1)]
+            {
+                runners.push(Runner::new(StepSearch::new(analyses.clone(), settings), share));
+            }
+        }
+        for (style, technique, share, memory) in [
+            (Style::Greedy, Technique::Greedy, greedy, 1),
+            (Style::Width, Technique::Width, width, 2),
+            (Style::Exhaustive, Technique::Exhaustive, 1, 1),
+        ] {
+            if *search != Search::Lpsat && techniques.has(technique) {
+                runners.push(Runner::new(ForwardSearch::new(workshop, style, self.eighths(memory)), share));
+            }
+        }
+        if techniques.has(Technique::Counting) {
+            runners.push(Runner::new(Refutation::new(analyses.clone()), 1));
+        }
+        runners
+    }
+
+    /// For a task with costs, once there is a plan.
+    pub fn for_best_plan(&self) -> Vec<Runner<'_>> {
+        let Self { workshop, search, engine, .. } = self;
+        let (lpsat, forward, seed) = (*search != Search::Forward, *search != Search::Lpsat, engine.seed);
+        let has_numbers = workshop.analyses.task.fluents.len() > 1;
+        let repair = |tool, share| Runner::new(Repair::new(workshop, tool, seed), share).boosted(BOOST);
+        let all = [
+            (forward, Technique::Shortcuts, repair(Tool::Shortcuts, 1)),
+            (forward, Technique::RepairBySearch, repair(Tool::Search, 5)),
+            (lpsat, Technique::RepairByPatterns, repair(Tool::Pattern, if has_numbers { 2 } else { 1 })),
+            (
+                forward,
+                Technique::Restarts,
+                Runner::new(Restarts::new(workshop, seed, self.eighths(1)), 2).boosted(BOOST),
+            ),
+            (forward, Technique::LmCut, Runner::new(AStar::new(workshop, true, self.eighths(3)), 8)),
+            (forward, Technique::BlindAStar, Runner::new(AStar::new(workshop, false, self.eighths(3)), 3)),
+            (true, Technique::Counting, Runner::new(CountingBound::new(workshop), 2)),
+        ];
+        let taking_part = all.into_iter().filter(|entry| entry.0 && workshop.techniques.has(entry.1));
+        let horizons =
+            || GrowingHorizon::new(workshop.analyses.clone(), engine.clone(), self.memory_bytes / 2);
+        taking_part.map(|entry| entry.2).chain((!forward).then(|| Runner::new(horizons(), 4))).collect()
+    }
+
+    /// Cuts the detours out of a plan from a greedy search, in time that is in proportion to its length.
+    pub fn straighten(&self, plan: GroundPlan, winner: &str) -> GroundPlan {
+        if ![Style::Greedy, Style::Width].iter().any(|style| style.name() == winner)
+            || !self.workshop.techniques.has(Technique::Shortcuts)
+        {
+            return plan;
+        }
+        let runs = plan.runs();
+        let budget = (STRAIGHTENING_TICKS_PER_RUN * runs.len() as u64).min(MOST_STRAIGHTENING_TICKS);
+        GroundPlan::sequence(&take_shortcuts(self.workshop.unpaid_quest(), runs, budget).0, Vec::new())
+    }
+
+    /// Of the memory. With one kind of search alone, there is more for each.
+    fn eighths(&self, count: u64) -> usize {
+        let bytes = self.memory_bytes / 8
+            * if self.search == Search::Auto { count } else { (2 * count).min(count + 1) };
+        usize::try_from(bytes).unwrap_or(usize::MAX)
     }
 }

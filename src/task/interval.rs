@@ -54,6 +54,19 @@ impl Interval {
         self.0[side as usize] = bound;
     }
 
+    /// Grows to hold the value.
+    pub fn include(&mut self, value: &Rational) {
+        for side in Side::BOTH {
+            if side.exceeds(Some(value), self.bound(side)) {
+                self.set_bound(side, Some(value.clone()));
+            }
+        }
+    }
+
+    pub fn as_point(&self) -> Option<&Rational> {
+        self.0[0].as_ref().filter(|_| self.0[0] == self.0[1])
+    }
+
     fn is_empty(&self) -> bool {
         matches!(&self.0, [Some(low), Some(high)] if low > high)
     }

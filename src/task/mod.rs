@@ -1,7 +1,8 @@
 //! The ground task, where the grounder and the encoders meet, and its analyses.
 
 mod analyses;
-mod bits;
+pub mod bits;
+mod costs;
 mod footprint;
 mod ids;
 mod interval;
@@ -12,11 +13,15 @@ mod model;
 mod parallel;
 mod regroup;
 mod relaxed_graph;
+mod resources;
 mod rolling;
+mod rows;
 mod state;
+mod strides;
 mod touch;
 
 pub use analyses::Analyses;
+pub use costs::Floors;
 pub use ids::{ActionId, FactId, FactLit, FluentId};
 pub use interval::{Interval, Region, Side};
 use invariant_synthesis::InvariantSynthesis;
@@ -25,5 +30,6 @@ pub use model::*;
 pub use regroup::regroup;
 pub use relaxed_graph::RelaxedGraph;
 pub use rolling::Run;
+pub use rows::Rows;
 pub use state::{GroundPlan, Occurrence};
 pub use touch::{Access, StateVariable, Touch};

@@ -91,6 +91,8 @@ pub struct Action {
     pub precondition: Condition,
     /// At most one is unconditional, and that one comes first.
     pub effects: Vec<Effect>,
+    /// Roughly what it adds to the metric, as a cost; never negative. It only guides.
+    pub price: f32,
 }
 
 impl Action {
@@ -163,6 +165,8 @@ pub struct Task {
     pub goal: Condition,
     /// Present only when the task was grounded for optimization.
     pub metric: Option<Metric>,
+    /// In a task from [`Task::with_costs`], the fluent that adds up the costs of the actions.
+    pub cost_so_far: Option<FluentId>,
 }
 
 impl Task {
@@ -173,6 +177,11 @@ impl Task {
 
     pub fn action_ids(&self) -> impl Iterator<Item = ActionId> + use<> {
         (0..self.actions.len() as u32).map(ActionId)
+    }
+
+    pub fn literal_name(&self, literal: FactLit) -> String {
+        let fact = &self.facts[literal.fact().index()];
+        if literal.is_positive() { fact.clone() } else { format!("(not {fact})") }
     }
 
     /// The schema and its objects, such as `(drive truck depot airport)`.

@@ -4,7 +4,8 @@
 //! part of the precondition that the action affects is convex.
 
 use super::{
-    Action, ActionId, Condition, Expression, FactLit, FluentId, Occurrence, State, Task, UpdateKind,
+    Action, ActionId, Condition, Expression, FactLit, FluentId, GroundPlan, Occurrence, State, Task,
+    UpdateKind,
 };
 use crate::num::{Rational, Relation};
 
@@ -18,6 +19,11 @@ pub struct Run {
 impl Run {
     pub fn actions(runs: &[Self]) -> impl Iterator<Item = ActionId> {
         runs.iter().map(|run| run.occurrence.action)
+    }
+
+    /// The same run, of another action.
+    pub fn of_action(&self, action: ActionId) -> Self {
+        Self { occurrence: Occurrence { action, ..self.occurrence.clone() }, count: self.count }
     }
 
     pub fn total(runs: &[Self]) -> u64 {
@@ -38,6 +44,24 @@ impl Run {
 
     pub fn expand(runs: &[Self]) -> impl Iterator<Item = Occurrence> {
         runs.iter().flat_map(|run| std::iter::repeat_n(run.occurrence.clone(), run.count as usize))
+    }
+}
+
+impl GroundPlan {
+    /// One action a step.
+    pub fn sequence(runs: &[Run], chosen: Vec<(FluentId, Rational)>) -> Self {
+        Self { steps: Run::expand(runs).map(|occurrence| vec![occurrence]).collect(), chosen }
+    }
+
+    /// The same actions, each in a step of its own.
+    pub fn one_by_one(self) -> Self {
+        Self { steps: self.steps.into_iter().flatten().map(|occurrence| vec![occurrence]).collect(), ..self }
+    }
+
+    pub fn runs(&self) -> Vec<Run> {
+        Run::join(
+            self.steps.iter().flatten().map(|occurrence| Run { occurrence: occurrence.clone(), count: 1 }),
+        )
     }
 }
 
@@ -68,6 +92,12 @@ impl Action {
 }
 
 impl State {
+    /// The state after the runs, if all apply.
+    pub fn after(&self, task: &Task, runs: &[Run]) -> Option<Self> {
+        let mut state = self.clone();
+        runs.iter().all(|run| state.repeat(task, &run.occurrence, run.count) == run.count).then_some(state)
+    }
+
     /// Applies an occurrence up to `count` times, and returns how often it applied.
     pub fn repeat(&mut self, task: &Task, occurrence: &Occurrence, count: u64) -> u64 {
         let action = task.action(occurrence.action);

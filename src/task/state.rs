@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{
-    ActionId, Comparison, Condition, Effect, Expression, FactLit, FluentId, State, Task, UpdateKind,
+    ActionId, Comparison, Condition, Effect, Expression, FactLit, FluentId, FluentKind, State, Task,
+    UpdateKind,
 };
 use crate::num::Rational;
 
@@ -30,6 +31,18 @@ impl State {
             state.values[fluent.index()] = value.clone();
         }
         state
+    }
+
+    /// In machine words. Arithmetic takes about that many times as long as usual.
+    pub fn longest_value(&self) -> u64 {
+        self.values.iter().map(Rational::words).max().unwrap_or(1) as u64
+    }
+
+    /// The values of the `float` functions.
+    pub fn chosen(&self, task: &Task) -> Vec<(FluentId, Rational)> {
+        let all = (0..).map(FluentId).zip(&self.values);
+        let chosen = all.filter(|(fluent, _)| task.fluents[fluent.index()].kind == FluentKind::Chosen);
+        chosen.map(|(fluent, value)| (fluent, value.clone())).collect()
     }
 
     #[inline]

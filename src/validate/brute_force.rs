@@ -72,6 +72,7 @@ pub struct Layers {
     layers: Vec<Vec<(State, i64)>>,
     /// They hold every reachable state.
     pub is_complete: bool,
+    pub state_count: usize,
 }
 
 impl Layers {
@@ -93,7 +94,7 @@ impl Layers {
             is_complete = seen.len() == known;
             layers.push(layer);
         }
-        Self { layers, is_complete }
+        Self { layers, is_complete, state_count: seen.len() }
     }
 
     /// Those that meet the goal of `model`, which differs from the model that was searched at most in that.

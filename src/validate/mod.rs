@@ -68,6 +68,6 @@ pub fn validate_found(model: &Model, mut listing: Listing, semantics: Semantics)
 }
 
 fn without_order(mut plan: Plan, warning: Diagnostic) -> Plan {
-    plan.warnings.insert(0, warning);
+    plan.warnings.push(warning);
     Plan { works_in_order: false, ..plan }
 }

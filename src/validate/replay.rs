@@ -44,11 +44,10 @@ pub fn replay(model: &Model, listing: &Listing, semantics: Semantics, proof: Pro
             evaluator.unmet(&model.goal.condition),
         ));
     }
-    let mut twins = listing
-        .steps
-        .iter()
-        .filter(|calls| calls.len() > 1 && semantics != Semantics::Exists)
-        .filter_map(|calls| calls.iter().duplicates_by(|call| (call.schema, &call.objects)).next());
+    let mut twins =
+        listing.steps.iter().filter(|calls| calls.len() > 1 && semantics != Semantics::Exists).filter_map(
+            |calls| calls.iter().duplicates_by(|call| (call.schema, &call.objects, &call.floats)).next(),
+        );
     let mut warnings = Vec::from_iter(twins.next().map(|twin| {
         let message = format!("{} occurs twice in one step", twin.in_words(model));
         let help = "for the planner a step is a set of actions, and its `fewest possible` counts such steps";
@@ -69,7 +68,17 @@ pub fn replay(model: &Model, listing: &Listing, semantics: Semantics, proof: Pro
     });
     let floats =
         listing.floats.iter().map(|(fluent, value)| (model.fluent_name(fluent), value.clone())).collect();
-    Ok(Plan { steps, floats, metric, has_fewest_steps: false, works_in_order: true, warnings })
+    Ok(Plan {
+        steps,
+        floats,
+        metric,
+        has_fewest_steps: false,
+        proved_best: false,
+        best_bound: None,
+        suggests_best: false,
+        works_in_order: true,
+        warnings,
+    })
 }
 
 fn blame(model: &Model, call: &Call, what: &str) -> Box<Fault> {

@@ -1,6 +1,7 @@
 //! The planning, checking and validating commands, run as a user runs them.
 #![cfg(feature = "cli")]
 
+mod best;
 mod claims;
 mod files;
 mod formats;
@@ -8,5 +9,6 @@ mod kinds;
 #[cfg(unix)]
 mod limits;
 mod released;
+mod searches;
 mod stages;
 mod support;

@@ -24,6 +24,10 @@ fn between<'t>(line: &'t str, start: &str, end: &str) -> Option<&'t str> {
     if end.is_empty() { Some(rest) } else { Some(rest.split_once(end)?.0) }
 }
 
+fn as_pddl(number: &str) -> String {
+    number.split_once('/').map_or(number.into(), |(above, below)| format!("(/ {above} {below})"))
+}
+
 impl Examiner<'_> {
     /// `None` also for a condition that is no goal, since it reads a float parameter.
     fn fewest_steps(&self, layers: &Layers, goals: &str) -> Option<usize> {
@@ -36,6 +40,14 @@ impl Examiner<'_> {
     fn assert_never(&self, goals: &str, line: &str) {
         let reached = self.fewest_steps(self.steps, goals).or(self.fewest_steps(self.sequences, goals));
         assert_eq!(reached, None, "untrue: {line}");
+    }
+
+    fn assert_states(&self, count: usize, line: &str) {
+        let known = self.sequences.state_count;
+        assert!(
+            if self.sequences.is_complete { count == known } else { count >= known },
+            "{known}, not: {line}"
+        );
     }
 
     fn assert_not_within(&self, steps: &str, goals: &str, line: &str) {
@@ -62,6 +74,7 @@ impl Examiner<'_> {
     fn check_list(&self, heading: &str, members: &[&str]) {
         let goals = members.iter().filter_map(|member| member.strip_prefix("- the goal ")).collect_vec();
         let Some(steps) = between(heading, "within ", " step") else {
+            let goals = if goals.is_empty() { vec![&*self.task.goal] } else { goals };
             return self.assert_never(&goals.concat(), heading);
         };
         self.assert_not_within(steps, &goals.concat(), heading);
@@ -83,6 +96,26 @@ impl Examiner<'_> {
         } else if let Some(steps) = between(line, "any plan takes at least ", " step") {
             let fewest = self.steps.fewest_steps(&pddl::parse_text(&self.task.domain, &self.task.problem()));
             assert!(fewest.is_none_or(|fewest| fewest >= steps.parse().unwrap()), "untrue: {line}");
+        } else if let Some(count) = between(line, "all ", " reachable states were visited") {
+            self.assert_states(count.parse().unwrap(), line);
+        } else if line == "no action leads away from the initial state" {
+            self.assert_states(1, line);
+        } else if let Some(goal) = between(line, "none meets the goal ", "") {
+            self.assert_never(goal, line);
+        } else if let Some(met) = between(line, "the closest meets ", " of ") {
+            // That state lacks the goal, so with none met it has none of them.
+            let lacking = between(line, "lacks the goal ", "").unwrap();
+            let is_found = self.fewest_steps(self.sequences, &format!("(not {lacking})")).is_some();
+            let may_be_undefined = ["(late)", "(y b)", "(weight"].iter().any(|name| lacking.contains(name));
+            assert!(is_found || may_be_undefined || !self.sequences.is_complete, "untrue: {line}");
+            assert!(
+                met.parse::<usize>().unwrap() < between(line, " of ", " goals").unwrap().parse().unwrap()
+            );
+        } else if let Some((name, _)) = line.split_once(" starts at ") {
+            self.assert_never(
+                &format!("(= {name} {})", as_pddl(between(line, "it is never ", "").unwrap())),
+                line,
+            );
         } else if let Some(condition) = between(line, ", but needs ", "") {
             self.assert_never(condition, line);
         } else if let Some((fact, _)) = line.split_once(" is not in :init") {
@@ -106,7 +139,11 @@ impl Examiner<'_> {
 }
 
 /// Lines that only restate the verdict, or the line before them.
-const FOLLOW_FROM_OTHER_LINES: [&str; 6] = [
+const FOLLOW_FROM_OTHER_LINES: [&str; 10] = [
+    "that holds in no state that the actions can lead to",
+    "and no other could lead to the goal",
+    "the changes do not add up to the goal",
+    " fails on ",
     "no state that the actions can lead to meets all the goals",
     "none of its alternatives can ever hold",
     "that is false",

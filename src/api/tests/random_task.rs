@@ -42,13 +42,18 @@ pub struct RandomTask {
     pub domain: String,
     /// The problem up to its goal.
     start: String,
-    goal: String,
+    pub goal: String,
     metric: String,
 }
 
 impl RandomTask {
     pub fn problem(&self) -> String {
         self.problem_for(&self.goal)
+    }
+
+    /// Whether the solver picks a value, which may be one that exhaustive search does not try.
+    pub fn has_floats(&self) -> bool {
+        self.domain.contains("float")
     }
 
     pub fn problem_for(&self, goals: &str) -> String {

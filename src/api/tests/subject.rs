@@ -11,7 +11,7 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use serde_json::{Value, json};
 
 use super::random_task::{RandomTask, TAPE_LENGTH, random_task};
-use crate::api::{Error, Event, Options, Outcome, run};
+use crate::api::{Error, Event, Observer, Options, Outcome, run};
 use crate::output;
 use crate::pddl::parse_text;
 
@@ -38,15 +38,20 @@ pub fn ask(domain: &str, problem: &str, options: &Options) -> Value {
     if let Some(program) = std::env::var_os("MPLAN_UNDER_TEST") {
         return ask_program(Command::new(program), domain, problem, options);
     }
+    ask_watching(domain, problem, options, &|_: &Event| {})
+}
+
+pub fn ask_watching(domain: &str, problem: &str, options: &Options, observer: &dyn Observer) -> Value {
     let options =
         Options { time_limit: options.time_limit.or(Some(Duration::from_secs(60))), ..options.clone() };
-    let outcome = run(&parse_text(domain, problem), &options, &|_: &Event| {});
+    let outcome = run(&parse_text(domain, problem), &options, observer);
     let (status, plan, no_plan) = match &outcome {
         Ok(Outcome::Solved(plan)) => ("solved", Some(plan), None),
         Ok(Outcome::Unsolvable(no_plan)) => ("unsolvable", None, Some(no_plan)),
         Ok(Outcome::NoPlanWithinHorizon(no_plan)) => ("no-plan-within-horizon", None, Some(no_plan)),
         Err(Error::Input(_)) => return json!({ "status": "unsupported" }),
         Err(Error::OutOfTime) => return json!({ "status": "out-of-time" }),
+        Err(Error::Cancelled) => return json!({ "status": "cancelled" }),
         Err(error) => panic!("{error}, with {options:?}"),
     };
     let mut answer = output::json::result(plan, no_plan, &Default::default());

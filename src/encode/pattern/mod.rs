@@ -22,7 +22,7 @@ use crate::task::{
 /// Writes into `formula` that `horizon` runs through the pattern of all actions reach the goal.
 pub fn translate_patterns(task: &Task, horizon: usize, formula: &mut Formula) -> SymbolTable {
     let Guide { network, ranges, .. } = Guide::new(&Analyses::new(task));
-    let estimate = Estimate::new(task, &network, &task.initial, 0);
+    let estimate = Estimate::new(task, &network, &task.initial, Default::default());
     let mut selection = Selection::new(&network, &estimate, []);
     selection.complete(&network, &estimate);
     let pattern = selection.patterns(&network, &estimate).outward;

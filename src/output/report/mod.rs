@@ -4,12 +4,14 @@
 //! only ever turns into text nodes.
 
 use std::io::{self, Write};
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
 use super::journal::Statistics;
 use super::json;
 use crate::api::NoPlan;
+use crate::num::Rational;
 use crate::pddl::Model;
 use crate::plan::Plan;
 
@@ -43,10 +45,17 @@ impl Report {
             "initial_values": self.values,
             "result": json::result(outcome.ok(), outcome.err(), statistics),
             "horizons": statistics.horizons,
+            "elapsed": statistics.elapsed().as_secs_f64(),
+            "costs": over_time(&statistics.values),
+            "bounds": over_time(&statistics.bounds),
         });
         data["result"]["steps"] = outcome.iter().flat_map(|plan| &plan.steps).map(json::step).collect();
         out.write_all(page(&data).as_bytes())
     }
+}
+
+fn over_time(values: &[(Duration, Rational)]) -> Value {
+    values.iter().map(|(time, value)| json!([time.as_secs_f64(), value.to_string()])).collect()
 }
 
 fn page(data: &Value) -> String {

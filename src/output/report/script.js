@@ -126,11 +126,11 @@ const CHART = { width: 280, height: 110, left: 48, right: 274, top: 8, bottom: 9
 const chartX = (step) => CHART.left + ((CHART.right - CHART.left) * step) / steps.length;
 const changing = values.filter(([, history]) => history.at(-1)[0] > 0);
 
-function drawChart([name, history]) {
-  const heights = history.map(([, value]) => approximate(value));
+/** Staircases of `[place, value]` on one scale, each under its class; `x` maps places, and `end` names the last. */
+function drawStaircases(name, curves, x, end) {
+  const heights = Object.values(curves).flatMap((points) => points.map(([, value]) => approximate(value)));
   const [low, high] = [Math.min, Math.max].map((pick) => heights.reduce((one, other) => pick(one, other)));
   const y = (value) => CHART.bottom - (CHART.bottom - CHART.top) * (high > low ? (value - low) / (high - low) : 0.5);
-  const moves = history.map(([step], at) => `${at ? "H" : "M"}${chartX(step)}${at ? "V" : " "}${y(heights[at])}`);
   const brief = (value) => (Math.abs(value) >= 1e6 ? value.toExponential(1) : String(Number(value.toPrecision(5))));
   const shapes = [...new Set([low, high])].flatMap((value) => [
     svg("path", { class: "rule", d: `M${CHART.left} ${y(value)}H${CHART.right}` }),
@@ -138,11 +138,18 @@ function drawChart([name, history]) {
   ]);
   shapes.push(
     svg("text", { x: CHART.left, y: CHART.height - 4 }, ["0"]),
-    svg("text", { x: CHART.right, y: CHART.height - 4, "text-anchor": "end" }, [`step ${steps.length}`]),
-    svg("path", { class: "curve", d: `${moves.join("")}H${CHART.right + 4}` }),
-    svg("rect", { class: "cursor", y: CHART.top, width: 0.1, height: CHART.bottom - CHART.top }),
+    svg("text", { x: CHART.right, y: CHART.height - 4, "text-anchor": "end" }, [end]),
   );
-  const drawing = svg("svg", { viewBox: `0 0 ${CHART.width} ${CHART.height}`, role: "img", "aria-label": name }, shapes);
+  for (const [kind, points] of Object.entries(curves).filter(([, own]) => own.length)) {
+    const moves = points.map(([at, value], i) => `${i ? "H" : "M"}${x(at)}${i ? "V" : " "}${y(approximate(value))}`);
+    shapes.push(svg("path", { class: kind, d: `${moves.join("")}H${CHART.right + 4}` }));
+  }
+  return svg("svg", { viewBox: `0 0 ${CHART.width} ${CHART.height}`, role: "img", "aria-label": name }, shapes);
+}
+
+function drawChart([name, history]) {
+  const drawing = drawStaircases(name, { curve: history }, chartX, `step ${steps.length}`);
+  drawing.append(svg("rect", { class: "cursor", y: CHART.top, width: 0.1, height: CHART.bottom - CHART.top }));
   drawing.onclick = (event) => {
     const frame = drawing.getBoundingClientRect();
     const x = ((event.clientX - frame.left) * CHART.width) / frame.width;
@@ -217,6 +224,16 @@ function showTimes(id, lines) {
   }
 }
 
+function showImprovement() {
+  const { costs, bounds, elapsed } = report;
+  const x = (seconds) => CHART.left + ((CHART.right - CHART.left) * seconds) / Math.max(elapsed, 1e-9);
+  const bound = bounds.length ? `bound ${bounds.at(-1)[1]} (dashed)` : "no bound";
+  const caption = `value ${costs.at(-1)[1]} (solid), ${bound}`;
+  const drawing = drawStaircases(caption, { curve: costs, "curve bound": bounds }, x, `${elapsed.toPrecision(2)} s`);
+  byId("improvement").append(html("figure", {}, [html("figcaption", {}, [caption]), drawing]));
+  byId("improvement").hidden = false;
+}
+
 /** Horizons take turns, so each is given the share of the search that its counted work has. */
 function showEffort() {
   showTimes("stages", Object.entries(statistics.seconds).map(([stage, seconds]) => [stage, "", seconds]));
@@ -238,4 +255,5 @@ const cite = ({ text, location }) => (location ? `${text}  [${location.file}:${l
 byId("reasons").textContent = explanation.map(cite).join("\n");
 byId("explanation").hidden = !explanation.length;
 if (report.solved) showPlan();
+if (report.costs.length) showImprovement();
 showEffort();

@@ -75,7 +75,7 @@ impl<'g, 't> Agenda<'g, 't> {
         for ((first, earlier), (second, &later)) in
             facts.iter().enumerate().cartesian_product(facts.iter().enumerate())
         {
-            let givers = &network.givers[earlier.index()];
+            let givers = network.givers.row(earlier.0);
             if first != second && !givers.is_empty() && givers.iter().all(|&giver| undoes(giver, later)) {
                 graph.add_edge(nodes[second], nodes[first], ());
             }

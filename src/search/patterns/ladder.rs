@@ -16,7 +16,7 @@
 use super::attempt::{Attempt, Outcome};
 use super::route::{Leg, Waypoint};
 use super::target::Target;
-use crate::heuristic::{Estimate, Guide, Lookahead, Patterns, Selection};
+use crate::heuristic::{Estimate, Guide, Lookahead, Patterns, Selection, Weights};
 use crate::lpsat::{Options, Statistics};
 use crate::search::meter::Meter;
 
@@ -79,7 +79,7 @@ pub struct Ladder<'g> {
     lookaheads: u64,
     /// The work of lookaheads that are over; `None` if this ladder has none.
     scouted: Option<Statistics>,
-    noise: u64,
+    weights: Weights,
 }
 
 /// How long an attempt may resist, from what it took to encode.
@@ -94,7 +94,7 @@ impl<'g> Ladder<'g> {
         estimate: Estimate,
         target: Target,
         approach: Approach,
-        noise: u64,
+        weights: Weights,
     ) -> Self {
         let mut selection = Selection::new(&guide.network, &estimate, target.needs.iter().copied());
         if approach == Approach::Plain {
@@ -122,7 +122,7 @@ impl<'g> Ladder<'g> {
             scout: None,
             lookaheads: 0,
             scouted: (approach != Approach::Plain).then(Statistics::default),
-            noise,
+            weights,
         }
     }
 
@@ -198,12 +198,15 @@ impl<'g> Ladder<'g> {
     /// Each lookahead is longer than the last, and breaks ties another way.
     fn look_ahead(&mut self, options: &Options) {
         let first = (self.lookaheads == 0).then_some(&self.estimate);
-        let noise = self.noise.wrapping_mul(self.lookaheads).rotate_left(17);
+        let weights = Weights {
+            noise: self.weights.noise.wrapping_mul(self.lookaheads).rotate_left(17),
+            ..self.weights
+        };
         let rounds = (FIRST_LOOKAHEAD_ROUNDS + FURTHER_LOOKAHEAD_ROUNDS * self.lookaheads as usize)
             .min(MOST_LOOKAHEAD_ROUNDS);
         self.lookaheads += 1;
         let Lookahead { pattern, arrives, ticks } =
-            Lookahead::new(self.guide, &self.start.state, first, &self.target.needs, rounds, noise);
+            Lookahead::new(self.guide, &self.start.state, first, &self.target.needs, rounds, weights);
         tracing::trace!(actions = pattern.len(), arrives, "lookahead");
         self.scouted.get_or_insert_default().ticks += ticks + 100;
         let scout = Attempt::new(

@@ -5,46 +5,39 @@
 
 mod agenda;
 mod attempt;
+mod cheapest;
 mod ladder;
 mod route;
 mod setbacks;
 mod target;
 
-use std::sync::OnceLock;
-
 use agenda::Agenda;
+pub use cheapest::Cheapest;
 pub use ladder::Approach;
 use ladder::Ladder;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use route::Route;
+use route::{Leg, Route};
 use setbacks::{Aim, Distance, Setbacks};
 use target::Target;
 
 use super::effort::Effort;
+use super::forward::{Explorer, Greedy, Quest, Step, Workshop};
+use super::holdback;
 use super::member::{Answer, Member, Turn};
 use super::meter::Meter;
-use crate::heuristic::{Estimate, Guide};
+use super::technique::Technique;
+use crate::heuristic::{Estimate, Guide, Weights};
 use crate::lpsat::{Options, Statistics};
-use crate::task::Analyses;
+use crate::task::State;
 
-/// Plans longer than this would not fit in memory once they are written out.
-const MOST_ACTIONS: u64 = 20_000_000;
-/// Rolling can reach by sheer repetition what a few other actions would. A plan with more actions than
-/// this is held back, to give the other members a chance.
-const LONG_PLAN: u64 = 2_000;
-/// The same where a value can grow geometrically, so that far shorter plans are likely.
-const LONG_PLAN_IF_COMPOUNDING: u64 = 30;
-const DELAY_PER_FURTHER_ACTION: u64 = 2_000;
-const LONGEST_DELAY: u64 = 30_000_000;
 /// A stage gets these ticks at first, and this many more for each link of the task's network.
 const FIRST_EFFORT: u64 = 2_000_000;
 const EFFORT_PER_LINK: u64 = 40;
+const RESCUE_BYTES: usize = 100 << 20;
 
 pub struct PatternSearch<'g, 't> {
-    analyses: Analyses<'t>,
-    /// Built by whichever search needs it first; each is charged for it.
-    guide: &'g OnceLock<Guide<'t>>,
+    workshop: &'g Workshop<'t>,
     approach: Approach,
     options: Options,
     stages: Option<Stages<'g, 't>>,
@@ -52,13 +45,8 @@ pub struct PatternSearch<'g, 't> {
 
 impl<'g, 't> PatternSearch<'g, 't> {
     /// Does no work yet.
-    pub fn new(
-        analyses: Analyses<'t>,
-        guide: &'g OnceLock<Guide<'t>>,
-        approach: Approach,
-        options: Options,
-    ) -> Self {
-        Self { analyses, guide, approach, options, stages: None }
+    pub fn new(workshop: &'g Workshop<'t>, approach: Approach, options: Options) -> Self {
+        Self { workshop, approach, options, stages: None }
     }
 }
 
@@ -75,14 +63,22 @@ impl Member for PatternSearch<'_, '_> {
         if let Some(stages) = &mut self.stages {
             return stages.work(turn.meter);
         }
-        let guide = self.guide.get_or_init(|| Guide::new(&self.analyses));
+        let guide = self.workshop.guide();
         turn.meter.charge(guide.ticks);
-        self.stages = Some(Stages::new(guide, self.analyses.clone(), self.approach, self.options.clone()));
+        self.stages = Some(Stages::new(self.workshop, self.approach, self.options.clone()));
         Answer::NotYet
     }
 
     fn effort(&self) -> Effort {
         self.stages.as_ref().map(Stages::statistics).unwrap_or_default().into()
+    }
+
+    fn fewest_unmet(&self) -> Option<usize> {
+        Some(self.stages.as_ref()?.closest.as_ref()?.0)
+    }
+
+    fn closest(&self) -> Option<State> {
+        Some(self.stages.as_ref()?.closest.as_ref()?.1.clone())
     }
 }
 
@@ -98,19 +94,25 @@ struct Stages<'g, 't> {
     approach: Approach,
     options: Options,
     agenda: Agenda<'g, 't>,
+    workshop: &'g Workshop<'t>,
+    /// A forward search for the goal of a stage that resisted, that goal, and how far it was.
+    rescue: Option<(Box<Greedy<'g>>, usize, Distance)>,
     route: Route,
     stage: Option<Stage<'g>>,
     /// Of the next stage.
     aim: Aim,
     setbacks: Setbacks,
     random: Xoshiro256PlusPlus,
-    /// Breaks the estimates' ties another way after each dead end.
-    noise: u64,
+    /// Prices count until a stage resists, and ties are broken another way after each dead end.
+    weights: Weights,
     retired: Statistics,
+    /// The fewest unmet goals at the start of any stage, and the state there.
+    closest: Option<(usize, State)>,
 }
 
 impl<'g, 't> Stages<'g, 't> {
-    fn new(guide: &'g Guide<'g>, analyses: Analyses<'t>, approach: Approach, options: Options) -> Self {
+    fn new(workshop: &'g Workshop<'t>, approach: Approach, options: Options) -> Self {
+        let guide = workshop.guide();
         let effort = if approach == Approach::Staged {
             FIRST_EFFORT + EFFORT_PER_LINK * guide.network.size
         } else {
@@ -119,15 +121,18 @@ impl<'g, 't> Stages<'g, 't> {
         Self {
             guide,
             approach,
-            agenda: Agenda::new(guide, analyses),
-            route: Route::new(guide.task),
+            agenda: Agenda::new(guide, workshop.analyses.clone()),
+            workshop,
+            rescue: None,
+            route: Route::new(guide.task.initial.clone()),
             stage: None,
             aim: Aim::Goal,
             setbacks: Setbacks::new(effort),
             random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
-            noise: options.seed,
+            weights: Weights { noise: options.seed, heeds_prices: approach != Approach::Plain },
             options,
             retired: Statistics::default(),
+            closest: None,
         }
     }
 
@@ -138,6 +143,10 @@ impl<'g, 't> Stages<'g, 't> {
     fn work(&mut self, meter: &mut Meter) -> Answer {
         if self.analyzing() {
             self.analyze(meter);
+            return Answer::NotYet;
+        }
+        if self.rescue.is_some() {
+            self.search_forward(meter);
             return Answer::NotYet;
         }
         let Some(stage) = &mut self.stage else { return self.begin_stage(meter) };
@@ -170,7 +179,7 @@ impl<'g, 't> Stages<'g, 't> {
         let before = self.agenda.ticks;
         if self.agenda.analyze(meter.left().min(self.statistics().ticks / 4)) {
             self.retired = self.statistics();
-            (self.stage, self.aim) = (None, Aim::Goal);
+            (self.stage, self.rescue, self.aim) = (None, None, Aim::Goal);
             self.route.reopen(usize::MAX);
         }
         meter.charge(self.agenda.ticks - before);
@@ -179,16 +188,17 @@ impl<'g, 't> Stages<'g, 't> {
     fn begin_stage(&mut self, meter: &mut Meter) -> Answer {
         let (Guide { task, network, .. }, here) = (self.guide, &self.route.here);
         let (met, unmet) = self.agenda.split(&here.destination);
-        if self.route.action_count() > MOST_ACTIONS {
+        if self.route.action_count() > holdback::MOST_ACTIONS {
             return Answer::GivesUp;
         }
         if unmet.is_empty() {
-            let long = if self.guide.compounds { LONG_PLAN_IF_COMPOUNDING } else { LONG_PLAN };
-            let excess = self.route.action_count().saturating_sub(long);
-            let is_due = meter.affords((excess * DELAY_PER_FURTHER_ACTION).min(LONGEST_DELAY));
+            let is_due = meter.affords(holdback::delay(self.guide, self.route.action_count()));
             return if is_due { Answer::Plan(self.route.plan(task)) } else { Answer::NotYet };
         }
-        let estimate = Estimate::new(task, network, &here.state, self.noise);
+        if self.closest.as_ref().is_none_or(|closest| unmet.len() < closest.0) {
+            self.closest = Some((unmet.len(), here.destination.clone()));
+        }
+        let estimate = Estimate::new(task, network, &here.state, self.weights);
         meter.charge(estimate.ticks + 20 * network.goals.len() as u64);
         let cost = |goal: usize| estimate.total_cost(&network.goals[goal].1);
         if let Some(&lost) = unmet.iter().find(|&&goal| cost(goal).is_infinite()) {
@@ -203,7 +213,7 @@ impl<'g, 't> Stages<'g, 't> {
         tracing::trace!(?aim, goal, unmet = distance.0, estimate = distance.1, "stage");
         let target = match aim {
             _ if self.approach != Approach::Staged => Some(Target::goals(network, &unmet, &met)),
-            Aim::Goal => Some(Target::goals(network, &[goal], &met).or_closer(
+            Aim::Goal | Aim::Forward => Some(Target::goals(network, &[goal], &met).or_closer(
                 network,
                 &here.destination,
                 goal,
@@ -218,15 +228,54 @@ impl<'g, 't> Stages<'g, 't> {
             self.give_up(goal, distance);
             return Answer::NotYet;
         };
-        let ladder =
-            Ladder::new(self.guide, here.clone(), estimate, target, self.approach, self.random.next_u64());
+        let ladder = Ladder::new(
+            self.guide,
+            here.clone(),
+            estimate,
+            target,
+            self.approach,
+            Weights { noise: self.random.next_u64(), ..self.weights },
+        );
         meter.charge(ladder.statistics().ticks);
         self.stage = Some(Stage { ladder, goal, distance });
         Answer::NotYet
     }
 
+    fn search_forward(&mut self, meter: &mut Meter) {
+        let Some((mut search, goal, distance)) = self.rescue.take() else { return };
+        let before = search.ticks();
+        let step = search.advance(meter.piece());
+        let runs = if let Step::Arrived(node) = step { search.space_mut().plan_to(node) } else { None };
+        meter.charge(1 + search.ticks() - before);
+        if let Some(runs) = runs {
+            let (here, goals) = (&self.route.here, &search.space().quest.goals);
+            let leg = Leg {
+                runs: [&here.tail[..], &runs].concat(),
+                start: here.state.clone(),
+                reaches_target: true,
+            };
+            let target = Target::goals(&self.guide.network, &[goal], &goals[..goals.len() - 1]);
+            meter.charge(self.route.extend(self.guide, leg, target));
+        } else if step == Step::Exhausted
+            || search.ticks() > self.setbacks.effort
+            || search.bytes() > RESCUE_BYTES
+        {
+            self.give_up(goal, distance);
+        } else {
+            self.rescue = Some((search, goal, distance));
+        }
+    }
+
     fn give_up(&mut self, goal: usize, distance: Distance) {
+        self.weights.heeds_prices = false;
         match self.setbacks.remedy(distance) {
+            Some(Aim::Forward) if self.workshop.techniques.has(Technique::HandOver) => {
+                let start = self.route.here.destination.clone();
+                let goals = self.agenda.split(&start).0.into_iter().chain([goal]).collect();
+                let quest = Quest { start, goals, ..self.workshop.unpaid_quest() };
+                self.rescue = Some((Greedy::new(quest).into(), goal, distance));
+            }
+            Some(Aim::Forward) => self.give_up(goal, distance),
             Some(aim) => self.aim = aim,
             None => self.reopen(goal, distance.0),
         }
@@ -242,7 +291,7 @@ impl<'g, 't> Stages<'g, 't> {
         let stages = self.setbacks.stages_to_reopen(unmet);
         tracing::trace!(goal, unmet, stages, "dead end");
         self.route.reopen(stages);
-        self.noise = self.random.next_u64();
+        self.weights = Weights { noise: self.random.next_u64(), heeds_prices: false };
         if self.route.here.is_origin {
             self.setbacks.start_over();
         }

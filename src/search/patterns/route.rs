@@ -7,7 +7,7 @@ use super::target::{Target, compared_to};
 use crate::heuristic::Guide;
 use crate::num::Relation;
 use crate::search::tidy::Elimination;
-use crate::task::{Condition, FluentId, FluentKind, GroundPlan, Run, State, Task};
+use crate::task::{Condition, GroundPlan, Run, State, Task};
 
 /// A tail restores at most this many goals, or each stage would grow to be the whole task.
 const MOST_OWED_GOALS: usize = 4;
@@ -44,14 +44,11 @@ fn run(task: &Task, state: &mut State, run: &Run) {
 }
 
 fn after(task: &Task, start: &State, runs: &[Run]) -> State {
-    let mut state = start.clone();
-    runs.iter().for_each(|next| run(task, &mut state, next));
-    state
+    start.after(task, runs).expect("a pattern's model is a valid sequence of actions")
 }
 
 impl Route {
-    pub fn new(task: &Task) -> Self {
-        let state = task.initial.clone();
+    pub fn new(state: State) -> Self {
         Self {
             stages: Vec::new(),
             here: Waypoint { destination: state.clone(), state, tail: Vec::new(), is_origin: true },
@@ -105,12 +102,9 @@ impl Route {
     }
 
     pub fn plan(&self, task: &Task) -> GroundPlan {
-        let steps = self.runs().flat_map(Run::expand).map(|occurrence| vec![occurrence]).collect();
-        let is_chosen = |fluent: &FluentId| task.fluents[fluent.index()].kind == FluentKind::Chosen;
-        let chosen = (0..task.fluents.len() as u32).map(FluentId).filter(is_chosen);
-        GroundPlan {
-            steps,
-            chosen: chosen.map(|fluent| (fluent, self.here.state.values[fluent.index()].clone())).collect(),
-        }
+        GroundPlan::sequence(
+            &self.runs().flatten().cloned().collect::<Vec<_>>(),
+            self.here.state.chosen(task),
+        )
     }
 }

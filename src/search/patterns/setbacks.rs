@@ -1,6 +1,6 @@
 //! What to do when a stage resists.
 //!
-//! First the stage is made easier: it aims only halfway, and then it may undo the earlier goals.
+//! First the stage goes to forward search. Then it is made easier: it aims only halfway, and then it may undo the earlier goals.
 //! Each is tried once, unless the search has come closer since. After that the state is taken for a
 //! dead end, and ever more of the earlier stages are reopened.
 
@@ -9,6 +9,8 @@
 pub enum Aim {
     /// One more goal, with the earlier ones kept.
     Goal,
+    /// The same, by forward search.
+    Forward,
     /// A fact on the way to that goal.
     Halfway,
     /// That goal, at the cost of the earlier ones.
@@ -39,7 +41,7 @@ impl Setbacks {
     pub fn remedy(&mut self, distance: Distance) -> Option<Aim> {
         if self.stuck_at.is_none_or(|before| distance < before) {
             self.stuck_at = Some(distance);
-            self.remedies = vec![Aim::Sacrifice, Aim::Halfway];
+            self.remedies = vec![Aim::Sacrifice, Aim::Halfway, Aim::Forward];
         }
         self.remedies.pop()
     }

@@ -30,12 +30,32 @@ const WARM_UP: u64 = 10 * SHORTEST_SLICE;
 pub struct Runner<'m> {
     pub member: Box<dyn Member + 'm>,
     /// The ticks that it gets for each unit on the clock.
-    pub share: u64,
+    share: u64,
+    /// So many times more while it keeps meeting more goals or finding plans, and until when that is.
+    boost: u64,
+    boosted_until: u64,
+    fewest_unmet: usize,
 }
 
 impl<'m> Runner<'m> {
     pub fn new(member: impl Member + 'm, share: u64) -> Self {
-        Self { member: Box::new(member), share }
+        Self { member: Box::new(member), share, boost: 1, boosted_until: 0, fewest_unmet: usize::MAX }
+    }
+
+    pub fn boosted(self, boost: u64) -> Self {
+        Self { boost, ..self }
+    }
+
+    fn share_at(&self, clock: u64) -> u64 {
+        self.share * if clock < self.boosted_until { self.boost } else { 1 }
+    }
+
+    /// Progress earns the boost for as long again as the race has lasted, and a little more.
+    fn take_stock(&mut self, clock: u64, answer: &Answer) {
+        let unmet = self.member.fewest_unmet().unwrap_or(usize::MAX);
+        if unmet < self.fewest_unmet || matches!(answer, Answer::Plan(_)) {
+            (self.fewest_unmet, self.boosted_until) = (unmet, 2 * clock + WARM_UP / 2);
+        }
     }
 }
 
@@ -172,14 +192,20 @@ impl Course<'_, '_, '_> {
             let (to_beat, unmet) = (known.map(|incumbent| Arc::clone(&incumbent.1)), track.fewest_unmet);
             drop(track);
 
-            meter.begin_slice(slice(clock) * runner.share);
+            let share = runner.share_at(clock);
+            meter.begin_slice(slice(clock) * share);
             let mut turn = Turn { meter: &mut meter, to_beat: to_beat.as_deref(), report: self.race.report };
             let mut answer = Answer::NotYet;
             while turn.meter.left() > 0 && matches!(answer, Answer::NotYet) {
                 answer = runner.member.work(&mut turn);
             }
-            let (effort, next) = (runner.member.effort(), clock + meter.spent() / runner.share + 1);
-            let closest = (clock >= WARM_UP).then(|| runner.member.closer_than(unmet)).flatten();
+            let (effort, next) = (runner.member.effort(), clock + meter.spent() / share + 1);
+            runner.take_stock(next, &answer);
+            let is_closer = runner.fewest_unmet < unmet && clock >= WARM_UP;
+            let closest = is_closer
+                .then(|| runner.member.closest())
+                .flatten()
+                .map(|state| (runner.fewest_unmet, state));
             // One that gives up leaves its memory to the others.
             let runner = (!matches!(answer, Answer::GivesUp)).then_some((runner, meter));
 

@@ -103,7 +103,7 @@ fn costs_to_beat_arrive_at_the_same_moments_at_any_thread_count() {
         };
         let runners = vec![bidder("a", 1, 3, 2), bidder("b", 2, 7, 5), bidder("c", 5, 11, 7)];
         let (mut heard, mut best) = (Vec::new(), Rational::from(200));
-        let first = Incumbent { cost: best.clone(), runs: Vec::new() };
+        let first = Incumbent { cost: best.clone(), start: Default::default(), runs: Vec::new() };
         race(threads, &Interrupt::default()).run(runners, Some(first), |name, answer| {
             let Answer::Bound(cost) = answer else { panic!("{answer:?}") };
             heard.push((name, cost.clone()));
@@ -113,7 +113,7 @@ fn costs_to_beat_arrive_at_the_same_moments_at_any_thread_count() {
                 return Ruling::GoOn;
             }
             best = cost.clone();
-            Ruling::ToBeat(Incumbent { cost, runs: Vec::new() })
+            Ruling::ToBeat(Incumbent { cost, start: Default::default(), runs: Vec::new() })
         });
         heard
     };

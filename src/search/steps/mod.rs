@@ -9,5 +9,6 @@ mod unrolling;
 
 pub use horizons::Schedule;
 pub use optimize::PlanOptimizer;
+pub use preparation::{Preparation, Prepared};
 pub use step_search::{Heuristic, StepSearch, StepSettings};
 pub use unrolling::Unrolling;

@@ -18,7 +18,7 @@ use crate::encode::Analysis;
 use crate::lcnf::Lit;
 use crate::lpsat::{self, Options, Statistics};
 use crate::search::effort::Effort;
-use crate::search::member::{Answer, Member, Note, Proof, Turn};
+use crate::search::member::{Answer, Cause, Member, Note, Proof, Turn};
 use crate::semantics::Semantics;
 use crate::task::Analyses;
 
@@ -219,7 +219,7 @@ impl<'t> StepSearch<'t> {
         }
         match answer {
             lpsat::Answer::Sat => return Answer::Plan(encoding.decode(&solver.model(), horizon)),
-            lpsat::Answer::Unsat if is_dead_end => return Answer::Proof(Proof::NoPlan),
+            lpsat::Answer::Unsat if is_dead_end => return Answer::Proof(Proof::NoPlan(Cause::Analysis)),
             lpsat::Answer::Unsat => self.close_up_to(index),
             lpsat::Answer::Unknown => {
                 // Changing horizons restarts a shared solver, so a descent without conflicts goes on.
@@ -274,7 +274,7 @@ impl Member for StepSearch<'_> {
         if self.analysis.is_none() {
             match self.preparation.advance(turn.meter) {
                 Prepared::NotYet => return Answer::NotYet,
-                Prepared::Unsolvable => return Answer::Proof(Proof::NoPlan),
+                Prepared::Unsolvable => return Answer::Proof(Proof::NoPlan(Cause::Analysis)),
                 Prepared::Ready(analysis) => self.analysis = Some(analysis),
             }
         }

@@ -49,7 +49,8 @@ impl Elimination<'_> {
             end.facts.clone_from(&state.facts);
             end.values.clone_from(&state.values);
             self.replay(&mut end, &plan[first..], Some(position - first), &mut counts);
-            ticks += (6 * (counts.len() - 1) + state.values.len() / 2 + state.facts.len() / 200) as u64;
+            ticks += 6 * (counts.len() as u64 - 1) * end.longest_value().pow(2).min(1000)
+                + (state.values.len() / 2 + state.facts.len() / 200) as u64;
             if end.satisfies(self.goal) {
                 let rest = plan[first..].iter().zip(&counts).filter(|entry| *entry.1 > 0);
                 let rest =

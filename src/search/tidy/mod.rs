@@ -26,7 +26,7 @@ pub fn tidy(task: &Task, plan: GroundPlan, semantics: Option<Semantics>) -> Grou
         let steps = steps.map(|step| step.iter().map(|placed| placed.1.occurrence.clone()).collect());
         return GroundPlan { steps: steps.collect(), chosen: plan.chosen };
     }
-    let runs = Run::join(plan.steps.into_iter().flatten().map(|occurrence| Run { occurrence, count: 1 }));
+    let runs = plan.runs();
     let (runs, _) = Elimination::of_sequence(task, &start, runs, &task.goal, ELIMINATION_TICKS);
     let budget = (SHRINKING_TICKS_PER_ACTION * Run::total(&runs)).min(MOST_SHRINKING_TICKS);
     let runs = counts::shrink(task, &start, runs, budget);

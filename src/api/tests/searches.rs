@@ -1,0 +1,104 @@
+//! What the races say of plans of any length, against exhaustive search on small random tasks.
+
+use std::sync::Mutex;
+
+use super::claims::{Tally, cost};
+use super::explanations::Examiner;
+use super::random_task::RandomTask;
+use super::subject::{ask, ask_watching, for_random_tasks};
+use crate::api::{Event, Options};
+use crate::interrupt::CancelToken;
+use crate::num::Direction;
+use crate::pddl::parse_text;
+use crate::search::Search;
+use crate::semantics::Semantics;
+use crate::validate::brute_force::Layers;
+
+/// The oracle stops here. With fewer states, the planner has to decide.
+const FEW_STATES: usize = 60;
+const DEPTH: usize = 9;
+/// A search that need not end is cut off after so much work.
+const MOST_TICKS: u64 = 1_500_000;
+
+fn sequences(task: &RandomTask) -> Layers {
+    Layers::new(&parse_text(&task.domain, &task.problem()), Semantics::Sequential, DEPTH, FEW_STATES)
+}
+
+/// Options with a token, and an observer that cancels it once the work is done that a test can afford.
+fn cut_off(options: Options) -> (Options, impl Fn(&Event) + Sync) {
+    let token = CancelToken::default();
+    let options = Options { cancel: Some(token.clone()), threads: 1.try_into().ok(), ..options };
+    let watch = move |event: &Event| match event {
+        Event::Effort(effort) if effort.ticks > MOST_TICKS => token.cancel(),
+        _ => {}
+    };
+    (options, watch)
+}
+
+#[test]
+fn a_task_with_few_states_is_decided_and_no_task_wrongly() {
+    let tally = Tally::default();
+    for_random_tasks(400, |task| {
+        let (problem, all) = (task.problem(), sequences(task));
+        let fewest = all.fewest_steps(&parse_text(&task.domain, &problem));
+        for search in [Search::Auto, Search::Forward] {
+            let options = Options { search, ..Options::default() };
+            let answer = if fewest.is_some() || all.is_complete && !task.has_floats() {
+                ask(&task.domain, &problem, &options)
+            } else {
+                let (options, watch) = cut_off(options.clone());
+                ask_watching(&task.domain, &problem, &options, &watch)
+            };
+            match answer["status"].as_str().unwrap() {
+                "solved" => assert!(fewest.is_some() || !all.is_complete, "{search:?}"),
+                "unsolvable" => {
+                    assert_eq!(fewest, None, "{search:?}: {answer}");
+                    Examiner { task, options: &options, steps: &all, sequences: &all }.check(&answer);
+                }
+                status => assert!(["unsupported", "cancelled"].contains(&status), "{search:?}: {answer}"),
+            }
+            tally.note("solved", answer["status"] == "solved");
+            tally.note("unsolvable with few states", answer["status"] == "unsolvable" && all.is_complete);
+            tally.note("unsolvable with many", answer["status"] == "unsolvable" && !all.is_complete);
+        }
+    });
+    tally.expect_each(20);
+}
+
+#[test]
+fn no_plan_beats_a_bound_or_a_plan_that_is_called_best() {
+    let tally = Tally::default();
+    for_random_tasks(300, |task| {
+        let (problem, all) = (task.problem(), sequences(task));
+        let model = parse_text(&task.domain, &problem);
+        let Some(least) = all.least_cost(&model) else { return };
+        let maximizes = model.metric.as_ref().is_some_and(|metric| metric.direction == Direction::Maximize);
+        for search in [Search::Auto, Search::Forward, Search::Lpsat] {
+            let (options, watch) = cut_off(Options { search, best: true, ..Options::default() });
+            let bounds = Mutex::new(Vec::new());
+            let answer = ask_watching(&task.domain, &problem, &options, &|event: &Event| {
+                watch(event);
+                if let Event::Bound(bound) = *event {
+                    bounds.lock().unwrap().push(if maximizes { -bound } else { bound.clone() });
+                }
+            });
+            let (bounds, is_best) = (bounds.into_inner().unwrap(), answer["proved_best"] == true);
+            assert!(bounds.iter().all(|bound| *bound <= least), "{search:?}: {bounds:?} above {least}");
+            assert!(!is_best || cost(&answer) <= least, "{search:?}: {} but {least}", answer["summary"]);
+            // With few states, costs that only count actions have a least value, and A* finds it.
+            let is_due = all.is_complete && model.metric.is_none() && !task.has_floats();
+            assert!(
+                is_best || !is_due || search == Search::Lpsat || answer["status"] == "unsupported",
+                "{answer}"
+            );
+            // A metric that does not read the time is a matter of the state, and all states are known.
+            let is_bounded = all.is_complete && !problem.contains("total-time") && !task.has_floats();
+            let is_endless = answer["metric"]["optimality"] == "unbounded";
+            assert!(!is_endless || !is_bounded, "{search:?}: {}", answer["summary"]);
+            tally.note("best by a metric", is_best && model.metric.is_some() && answer["action_count"] != 0);
+            tally.note("best when maximized", is_best && maximizes);
+            tally.note("left open", answer["status"] == "solved" && !is_best);
+        }
+    });
+    tally.expect_each(20);
+}

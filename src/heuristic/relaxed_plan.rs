@@ -1,0 +1,84 @@
+//! The relaxed plan of an estimate: the cheapest support of the goals, with the repetitions that each
+//! inequality takes (the multi-repetition heuristic of Scala, Saetti, Serina and Gerevini, 2020).
+
+use itertools::Itertools;
+
+use super::estimate::Estimate;
+use super::network::{Need, Network, OperatorId};
+
+/// One of these serves for state after state.
+pub struct RelaxedPlan {
+    /// Each operator with its number of uses. Each goal's support comes before the next goal's.
+    pub steps: Vec<(OperatorId, f32)>,
+    /// By need: the last round that met it. By operator: the same, and its position in `steps`.
+    visits: Vec<u32>,
+    places: Vec<(u32, u32)>,
+    round: u32,
+    pending: Vec<(Need, bool)>,
+    pub ticks: u64,
+}
+
+impl RelaxedPlan {
+    pub fn new(network: &Network) -> Self {
+        let (visits, places) = (vec![0; network.need_count()], vec![(0, 0); network.operators.len()]);
+        Self { steps: Vec::new(), visits, places, round: 0, pending: Vec::new(), ticks: 0 }
+    }
+
+    /// Of an operator's needs, the farthest is supported first.
+    pub fn extract(&mut self, network: &Network, estimate: &Estimate, goals: &[Need]) {
+        self.round += 1;
+        self.steps.clear();
+        self.pending.extend(goals.iter().rev().map(|&need| (need, false)));
+        while let Some((need, is_supported)) = self.pending.pop() {
+            let Some(supporter) = estimate.supporter(need) else { continue };
+            if !is_supported && std::mem::replace(&mut self.visits[need as usize], self.round) == self.round {
+                continue;
+            }
+            let link = network.inequality(need).and_then(|inequality| {
+                network.useful_moves.row(supporter).iter().find(|link| link.0 == inequality.gauge)
+            });
+            if is_supported {
+                let uses = link.and_then(|link| estimate.uses(network, need, link.1));
+                self.add(supporter, uses.unwrap_or(1.0));
+                continue;
+            }
+            self.pending.push((need, true));
+            let (first, needs) = (self.pending.len(), &network.operator(supporter).needs);
+            let of_rate = link.and_then(|link| network.rate_traits[link.1 as usize].need);
+            let open = needs.iter().copied().chain(of_rate).filter(|&need| estimate.cost(need) > 0.0);
+            self.pending.extend(open.rev().map(|need| (need, false)));
+            self.pending[first..].sort_by_key(|entry| estimate.cost(entry.0).to_bits());
+            self.ticks += 4 + needs.len() as u64 / 4;
+        }
+    }
+
+    fn add(&mut self, operator: OperatorId, uses: f32) {
+        let (round, position) = &mut self.places[operator as usize];
+        if std::mem::replace(round, self.round) == self.round {
+            let planned = &mut self.steps[*position as usize].1;
+            *planned = uses.max(*planned);
+        } else {
+            *position = self.steps.len() as u32;
+            self.steps.push((operator, uses));
+        }
+    }
+
+    /// The inequalities that the goals need, or the steps that are there for a fact; each with the inverse of the most that any action
+    /// is sure to gain on it in one use.
+    pub fn inequalities(&self, network: &Network, goals: &[Need]) -> Vec<(Need, f32)> {
+        let for_facts = self.steps.iter().filter(|step| {
+            !network.useful_gifts.row(step.0).is_empty() && network.operator(step.0).action.is_some()
+        });
+        let needs = for_facts.flat_map(|step| &network.operator(step.0).needs).chain(goals);
+        let per_gap = |&need: &Need| {
+            let lowerers = &network.gauges[network.inequality(need)?.gauge as usize].lowerers;
+            let gains = lowerers.iter().filter_map(|lowerer| network.rates[lowerer.1 as usize].as_constant());
+            Some((need, 1.0 / gains.map(|gain| gain.to_f64().abs() as f32).reduce(f32::max).unwrap_or(1.0)))
+        };
+        needs.unique().filter_map(per_gap).collect()
+    }
+
+    pub fn weight(&self, estimate: &Estimate) -> f32 {
+        self.steps.iter().map(|&(operator, uses)| estimate.weight(operator) * uses).sum()
+    }
+}

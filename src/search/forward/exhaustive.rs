@@ -1,0 +1,108 @@
+//! Breadth-first search. It finds the plans that no heuristic points to, and on a small task it is the
+//! quickest way to see every state.
+
+use super::explorer::{Explorer, Step};
+use super::space::{Quest, Space};
+use super::store::Node;
+use super::workshop::Workshop;
+use crate::search::technique::Techniques;
+use crate::task::{ActionId, Analyses, State, Task};
+
+/// A space with more states than this may be infinite because of a resource.
+const STATES_BEFORE_ACCELERATING: usize = 2_000;
+
+/// Each round starts afresh. With acceleration states are richer than they can really be, so a round
+/// that exhausts them is a proof, and one that reaches the goal only makes way for the next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Round {
+    Small,
+    Generous,
+    Accelerated,
+    Plain,
+}
+
+pub struct Exhaustive<'g> {
+    space: Space<'g>,
+    /// The nodes from this one on are the queue.
+    next: Node,
+    round: Round,
+    actions: Vec<ActionId>,
+    earlier_ticks: u64,
+}
+
+impl<'g> Exhaustive<'g> {
+    pub fn new(quest: Quest<'g>) -> Self {
+        let space = Space::new(quest);
+        let round = if space.store.resources().is_empty() { Round::Plain } else { Round::Small };
+        Self { space, next: 0, round, actions: Vec::new(), earlier_ticks: 0 }
+    }
+
+    fn begin(&mut self, round: Round) -> Step {
+        *self = Self { round, earlier_ticks: self.ticks(), ..Self::new(self.space.quest.clone()) };
+        Step::GoesOn
+    }
+}
+
+impl<'g> Explorer<'g> for Exhaustive<'g> {
+    fn step(&mut self) -> Step {
+        let (space, node) = (&mut self.space, self.next);
+        match self.round {
+            Round::Generous if space.closest.1 == 0 => return self.begin(Round::Accelerated),
+            Round::Accelerated if space.closest.1 == 0 => return self.begin(Round::Plain),
+            _ if space.closest.1 == 0 => return Step::Arrived(space.closest.0),
+            _ if node as usize == space.store.len() => return Step::Exhausted,
+            Round::Small if space.store.len() > STATES_BEFORE_ACCELERATING => {
+                return self.begin(Round::Generous);
+            }
+            _ => self.next += 1,
+        }
+        // A stale state is expanded all the same: the richer one may lie deeper, and so on for ever.
+        space.go_to(node);
+        space.expand(&mut self.actions);
+        for &action in &self.actions {
+            if space.step(action) {
+                if matches!(self.round, Round::Generous | Round::Accelerated) {
+                    space.accelerate(self.round == Round::Generous);
+                }
+                space.arrive();
+            }
+            space.go_to(node);
+        }
+        Step::GoesOn
+    }
+
+    fn space(&self) -> &Space<'g> {
+        &self.space
+    }
+
+    fn space_mut(&mut self) -> &mut Space<'g> {
+        &mut self.space
+    }
+
+    fn ticks(&self) -> u64 {
+        self.earlier_ticks + self.space.ticks()
+    }
+
+    fn bytes(&self) -> usize {
+        self.space.bytes()
+    }
+}
+
+/// The number of states that can be reached, and one of them that meets the most goals; `None` if they are
+/// too many to see in a moment. With `Dominance`, those that are poorer than an earlier one do not count.
+pub fn census(task: &Task, techniques: Techniques) -> Option<(usize, State)> {
+    const MOST_TICKS: u64 = 2_000_000;
+    let workshop = Workshop::new(Analyses::new(task), techniques);
+    let quest = Quest { is_exact: true, ..workshop.unpaid_quest() };
+    let mut search = Exhaustive { round: Round::Plain, ..Exhaustive::new(quest) };
+    while search.ticks() < MOST_TICKS {
+        match search.step() {
+            Step::GoesOn => {}
+            Step::Arrived(_) => break,
+            Step::Exhausted => {
+                return Some((search.space.store.len(), search.space.state_at(search.space.closest.0)));
+            }
+        }
+    }
+    None
+}

@@ -1,0 +1,193 @@
+//! Lazy greedy search with two queues, after LAMA (Richter and Westphal, 2010).
+//!
+//! A state is evaluated when it is taken from a queue, and its successors wait under the weight of its
+//! relaxed plan. Actions of that plan are preferred, and have a queue of their own, which gets more turns
+//! after each new best value.
+
+use super::explorer::{Explorer, Step};
+use super::open::{Open, key_of};
+use super::space::{Quest, Space};
+use super::store::Node;
+use crate::heuristic::{Estimate, Need, RelaxedPlan, TOLL_WEIGHT};
+use crate::search::technique::Technique;
+use crate::task::ActionId;
+
+/// The extra turns of the preferred queue after a new best value; LAMA's.
+const BOOST: i64 = 1000;
+/// A longer jump is made in several.
+const LONGEST_JUMP: f32 = 1e6;
+/// A lookahead that lowers the estimate earns so many more; one that does not uses one up. There is a new
+/// one for every so many states as well.
+const LOOKAHEADS_EARNED: i64 = 2;
+const STATES_PER_LOOKAHEAD: usize = 50;
+
+/// Waits for its turn: one preferred action, so many times; or each action from the `count`th on.
+#[derive(Clone, Copy)]
+struct Entry {
+    parent: Node,
+    action: Option<ActionId>,
+    count: u32,
+}
+
+#[derive(Default)]
+struct Queue {
+    open: Open<Entry>,
+    /// The queue that has had the fewest goes next.
+    turns: i64,
+    /// A node, and the actions that apply there.
+    expanded: (Option<Node>, Vec<ActionId>),
+}
+
+pub struct Greedy<'g> {
+    space: Space<'g>,
+    goals: Vec<Need>,
+    estimate: Estimate,
+    plan: RelaxedPlan,
+    /// The preferred successors, and all of them.
+    queues: [Queue; 2],
+    least_weight: f32,
+    /// The weight of the relaxed plan at the point, if a lookahead is to follow it.
+    lookahead: Option<(Node, f32)>,
+    lookaheads: i64,
+    pending: Vec<(ActionId, u32)>,
+    has_begun: bool,
+}
+
+impl<'g> Greedy<'g> {
+    pub fn new(quest: Quest<'g>) -> Self {
+        let network = &quest.guide.network;
+        Self {
+            goals: quest.needs(),
+            estimate: Estimate::weighing(network, |action| {
+                1.0 + (TOLL_WEIGHT * network.tolls[action.index()]).round()
+            }),
+            plan: RelaxedPlan::new(network),
+            queues: Default::default(),
+            least_weight: f32::INFINITY,
+            lookahead: None,
+            lookaheads: LOOKAHEADS_EARNED,
+            pending: Vec::new(),
+            has_begun: false,
+            space: Space::new(quest),
+        }
+    }
+
+    /// Moves the point along the next entry of the queue whose turn it is. `None` if all are empty.
+    fn take(&mut self) -> Option<Option<Node>> {
+        let queue =
+            self.queues.iter_mut().filter(|queue| !queue.open.is_empty()).min_by_key(|queue| queue.turns)?;
+        let (space, entry) = (&mut self.space, queue.open.first()?);
+        let Entry { parent, action, count } = *entry;
+        queue.turns += 1;
+        space.stepper.ticks += 4;
+        space.go_to(parent);
+        let has_moved = if let Some(action) = action {
+            queue.open.pop();
+            space.repeat(action, count) > 0
+        } else {
+            if queue.expanded.0.replace(parent) != Some(parent) {
+                space.expand(&mut queue.expanded.1);
+            }
+            entry.count += 1;
+            if entry.count as usize >= queue.expanded.1.len() {
+                queue.open.pop();
+            }
+            queue.expanded.1.get(count as usize).is_some_and(|&action| space.step(action))
+        };
+        Some(has_moved.then(|| space.arrive()).flatten())
+    }
+
+    /// Applies as much of the relaxed plan as can be, again and again (Vidal, 2004).
+    fn look_ahead(&mut self, node: Node) -> Option<Node> {
+        let network = &self.space.quest.guide.network;
+        let actions = self
+            .plan
+            .steps
+            .iter()
+            .filter_map(|&(operator, uses)| Some((network.operator(operator).action?, uses)));
+        self.pending.clear();
+        self.pending.extend(actions.map(|(action, uses)| (action, uses.min(LONGEST_JUMP) as u32)));
+        self.space.go_to(node);
+        let (mut applied, mut before) = (0, usize::MAX);
+        while std::mem::replace(&mut before, self.pending.len()) > self.pending.len() {
+            self.space.stepper.ticks += self.pending.len() as u64;
+            self.pending.retain(|&(action, uses)| self.space.repeat(action, uses) == 0);
+            applied += before - self.pending.len();
+        }
+        (applied > 1).then(|| self.space.arrive()).flatten()
+    }
+
+    /// Queues the successors of the node at the point, and returns the weight of its relaxed plan unless
+    /// it is a dead end.
+    fn evaluate(&mut self, node: Node) -> Option<f32> {
+        let Quest { guide, techniques, .. } = self.space.quest;
+        let (network, [preferred, all]) = (&guide.network, &mut self.queues);
+        self.space.read(&mut self.estimate.reading);
+        self.estimate.update(network, &self.goals).then_some(())?;
+        self.plan.extract(network, &self.estimate, &self.goals);
+        let weight = self.plan.weight(&self.estimate);
+        if weight < self.least_weight {
+            self.least_weight = weight;
+            preferred.turns -= BOOST;
+        }
+        self.space.stepper.ticks += 20 + self.plan.steps.len() as u64;
+        let key = key_of(weight);
+        all.open.push(key, Entry { parent: node, action: None, count: 0 });
+        let steps = if techniques.has(Technique::Preferred) { &self.plan.steps[..] } else { &[] };
+        for &(operator, uses) in steps.iter().filter(|step| self.estimate.operator_cost(step.0) == Some(0.0))
+        {
+            let Some(action) = network.operator(operator).action else { continue };
+            let jump =
+                (uses > 1.0 && techniques.has(Technique::Jumps)).then(|| uses.min(LONGEST_JUMP) as u32);
+            for count in jump.into_iter().chain([1]) {
+                preferred.open.push(key, Entry { parent: node, action: Some(action), count });
+            }
+        }
+        Some(weight)
+    }
+}
+
+impl<'g> Explorer<'g> for Greedy<'g> {
+    fn step(&mut self) -> Step {
+        let lookahead = self.lookahead.take();
+        let child = match lookahead {
+            _ if !std::mem::replace(&mut self.has_begun, true) => Some(0),
+            Some((node, _)) => self.look_ahead(node),
+            None => match self.take() {
+                Some(child) => child,
+                None => return Step::Exhausted,
+            },
+        };
+        self.lookaheads -= i64::from(lookahead.is_some());
+        let Some(node) = child else { return Step::GoesOn };
+        if self.space.unmet(1) == 0 {
+            return Step::Arrived(node);
+        }
+        let Some(weight) = self.evaluate(node) else { return Step::GoesOn };
+        self.space.stay_at(node);
+        if lookahead.is_some_and(|(_, before)| weight < before) {
+            self.lookaheads += LOOKAHEADS_EARNED;
+        }
+        self.lookaheads += i64::from((node as usize).is_multiple_of(STATES_PER_LOOKAHEAD));
+        if self.lookaheads > 0 && self.space.quest.techniques.has(Technique::Lookahead) {
+            self.lookahead = Some((node, weight));
+        }
+        Step::GoesOn
+    }
+
+    fn space(&self) -> &Space<'g> {
+        &self.space
+    }
+
+    fn space_mut(&mut self) -> &mut Space<'g> {
+        &mut self.space
+    }
+
+    fn ticks(&self) -> u64 {
+        self.space.ticks() + self.estimate.ticks / 2 + self.plan.ticks
+    }
+
+    fn bytes(&self) -> usize {
+        self.space.bytes() + self.queues.iter().map(|queue| queue.open.bytes()).sum::<usize>()
+    }
+}

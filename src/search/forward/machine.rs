@@ -1,0 +1,186 @@
+//! The task, compiled for searching: flat arrays over machine integers. All forward searches share one.
+
+use super::checks::{Check, Checks};
+use super::gauges::Gauges;
+use super::numbers::{Code, FormId, Forms, Numbers};
+use super::point::Point;
+use super::successors::Successors;
+use crate::heuristic::Guide;
+use crate::task::{ActionId, FactLit, FluentId, Rows, Side, UpdateKind};
+
+struct Write {
+    fluent: FluentId,
+    amount: FormId,
+    kind: UpdateKind,
+}
+
+pub struct Machine {
+    pub forms: Forms,
+    pub gauges: Gauges,
+    pub resources: Vec<(FluentId, Side)>,
+    successors: Successors,
+    checks: Checks,
+    /// By action: its precondition, and the part of that which `successors` does not test.
+    preconditions: Vec<[Check; 2]>,
+    has_further_checks: bool,
+    can_roll: Vec<bool>,
+    /// By action: the condition and the number of each effect.
+    effects: Rows<(Check, u32)>,
+    /// By effect.
+    literals: Rows<FactLit>,
+    writes: Rows<Write>,
+    /// By goal of the network.
+    pub goals: Vec<Check>,
+}
+
+impl Machine {
+    pub fn cost_of_building(guide: &Guide) -> u64 {
+        2_000 + 8 * guide.network.size
+    }
+
+    pub fn new(guide: &Guide) -> Self {
+        let Guide { task, network, .. } = guide;
+        let (mut forms, mut checks) = (Forms::new(task), Checks::new());
+        let (mut preconditions, mut effects) = (Vec::new(), Rows::default());
+        let (mut literals, mut writes) = (Rows::default(), Rows::default());
+        for action in &task.actions {
+            let whole = checks.add(&action.precondition, &mut forms);
+            preconditions.push([whole, checks.without_literals(whole)]);
+            effects.push(action.effects.iter().map(|effect| {
+                writes.push(effect.updates.iter().map(|update| Write {
+                    fluent: update.fluent,
+                    amount: forms.add_amount(update.fluent, &update.value),
+                    kind: update.kind,
+                }));
+                (checks.add(&effect.condition, &mut forms), literals.push(effect.facts.iter().copied()))
+            }));
+        }
+        Self {
+            goals: network.goals.iter().map(|goal| checks.add(&goal.0, &mut forms)).collect(),
+            gauges: Gauges::new(guide, &mut forms),
+            resources: task.resources(),
+            successors: Successors::new(task),
+            can_roll: task.actions.iter().map(|action| action.can_roll()).collect(),
+            has_further_checks: preconditions.iter().any(|checks| checks[1] != 0),
+            forms,
+            checks,
+            preconditions,
+            effects,
+            literals,
+            writes,
+        }
+    }
+}
+
+/// A machine at work on one point.
+pub struct Stepper<'m> {
+    pub machine: &'m Machine,
+    pub numbers: Numbers<'m>,
+    pub point: Point,
+    firing: Vec<u32>,
+    amounts: Vec<Code>,
+    pub ticks: u64,
+}
+
+impl<'m> Stepper<'m> {
+    pub fn new(machine: &'m Machine, numbers: Numbers<'m>, point: Point) -> Self {
+        Self { machine, numbers, point, firing: Vec::new(), amounts: Vec::new(), ticks: 0 }
+    }
+
+    #[inline]
+    pub fn holds(&self, check: Check) -> bool {
+        self.machine.checks.holds(check, &self.point, &self.numbers)
+    }
+
+    pub fn can_apply(&self, action: ActionId) -> bool {
+        self.holds(self.machine.preconditions[action.index()][0])
+    }
+
+    pub fn applicable(&mut self, found: &mut Vec<ActionId>) {
+        self.firing.clear();
+        self.ticks += self.machine.successors.candidates(&self.point.facts, &mut self.firing, found);
+        if self.machine.has_further_checks {
+            self.ticks += found.len() as u64 * if self.numbers.is_exact() { 8 } else { 1 };
+            found.retain(|action| self.holds(self.machine.preconditions[action.index()][1]));
+        }
+    }
+
+    /// Applies an action whose precondition holds. False if a value grows too large; the point is then as before.
+    #[inline]
+    pub fn apply(&mut self, action: ActionId) -> bool {
+        let (machine, mark) = (self.machine, self.point.mark());
+        let effects = machine.effects.row(action.0);
+        self.ticks += 1 + effects.len() as u64 / 2;
+        self.firing.clear();
+        for &(condition, effect) in effects {
+            if self.holds(condition) {
+                self.firing.push(effect);
+            }
+        }
+        if !self.point.codes.is_empty() && self.write_values(1).is_none() {
+            self.point.undo_to(mark);
+            return false;
+        }
+        for &effect in &self.firing {
+            machine.literals.row(effect).iter().for_each(|&literal| self.point.make(literal));
+        }
+        true
+    }
+
+    /// Makes the updates of the firing effects, each influence `times` over.
+    fn write_values(&mut self, times: u32) -> Option<()> {
+        let writes = || self.firing.iter().flat_map(|&effect| self.machine.writes.row(effect));
+        self.amounts.clear();
+        for write in writes() {
+            self.amounts.push(self.numbers.amount(write.fluent, write.amount, &self.point.codes)?);
+        }
+        self.ticks += self.amounts.len() as u64;
+        for (write, &amount) in writes().zip(&self.amounts) {
+            let code = match write.kind {
+                UpdateKind::Set => amount,
+                UpdateKind::Influence => {
+                    self.numbers.plus(self.point.codes[write.fluent.index()], amount, times)?
+                }
+            };
+            self.point.write(write.fluent.0, code);
+        }
+        Some(())
+    }
+
+    /// Applies an action up to `count` times, and returns how often it did. One that can roll takes
+    /// logarithmic time, since the states in which it applies lie on a line without gaps.
+    pub fn repeat(&mut self, action: ActionId, count: u32) -> u32 {
+        /// An action that cannot roll is repeated at most so often at a time.
+        const MOST_SINGLE_USES: u32 = 256;
+        if count <= 3 || !self.machine.can_roll[action.index()] {
+            let uses =
+                (0..count.min(MOST_SINGLE_USES)).take_while(|_| self.can_apply(action) && self.apply(action));
+            return uses.count() as u32;
+        }
+        if !self.can_apply(action) {
+            return 0;
+        }
+        // The action applies `works` times, and not `fails` times.
+        let (mut works, mut fails, mut tried) = (1, count + 1, count);
+        while works + 1 < fails {
+            let mark = self.point.mark();
+            *if self.skip(action, tried - 1) && self.can_apply(action) { &mut works } else { &mut fails } =
+                tried;
+            self.point.undo_to(mark);
+            tried = works + (fails - works) / 2;
+        }
+        let mark = self.point.mark();
+        if self.skip(action, works - 1) && self.apply(action) {
+            return works;
+        }
+        self.point.undo_to(mark);
+        0
+    }
+
+    fn skip(&mut self, action: ActionId, times: u32) -> bool {
+        self.firing.clear();
+        self.firing.push(self.machine.effects.row(action.0)[0].1);
+        self.ticks += 3;
+        times == 0 || self.write_values(times).is_some()
+    }
+}

@@ -1,0 +1,72 @@
+//! The state that a search stands in, unpacked. Actions change it in place, and are undone from its log.
+
+use super::numbers::Code;
+use crate::task::{FactLit, bits};
+
+#[derive(Default)]
+pub struct Point {
+    /// A bit for each.
+    pub facts: Vec<u64>,
+    pub codes: Vec<Code>,
+    /// The facts that have flipped, and the fluents that were written, each with its old code.
+    pub flipped: Vec<u32>,
+    pub written: Vec<(u32, Code)>,
+}
+
+/// A length of the log.
+#[derive(Clone, Copy, Default)]
+pub struct Mark(usize, usize);
+
+impl Point {
+    pub fn new(facts: usize, fluents: usize) -> Self {
+        Self { facts: vec![0; facts.div_ceil(64)], codes: vec![0; fluents], ..Self::default() }
+    }
+
+    #[inline]
+    pub fn has(&self, literal: FactLit) -> bool {
+        bits::contains(&self.facts, literal.fact().index()) == literal.is_positive()
+    }
+
+    #[inline]
+    fn flip(&mut self, fact: u32) {
+        self.facts[fact as usize / 64] ^= 1 << (fact % 64);
+    }
+
+    #[inline]
+    pub fn make(&mut self, literal: FactLit) {
+        if !self.has(literal) {
+            self.flip(literal.fact().0);
+            self.flipped.push(literal.fact().0);
+        }
+    }
+
+    #[inline]
+    pub fn write(&mut self, fluent: u32, code: Code) {
+        self.written.push((fluent, std::mem::replace(&mut self.codes[fluent as usize], code)));
+    }
+
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        Mark(self.flipped.len(), self.written.len())
+    }
+
+    #[inline]
+    pub fn undo_to(&mut self, Mark(flipped, written): Mark) {
+        while self.flipped.len() > flipped
+            && let Some(fact) = self.flipped.pop()
+        {
+            self.flip(fact);
+        }
+        while self.written.len() > written
+            && let Some((fluent, code)) = self.written.pop()
+        {
+            self.codes[fluent as usize] = code;
+        }
+    }
+
+    #[inline]
+    pub fn forget_log(&mut self) {
+        self.flipped.clear();
+        self.written.clear();
+    }
+}

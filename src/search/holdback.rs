@@ -1,0 +1,19 @@
+//! A plan that gets to the goal by sheer repetition is held back for a moment, in case another member has a
+//! far shorter one.
+
+use crate::heuristic::Guide;
+
+/// Plans longer than this would not fit in memory once they are written out.
+pub const MOST_ACTIONS: u64 = 20_000_000;
+/// A plan with no more actions than this is not held back.
+const LONG_PLAN: u64 = 2_000;
+/// The same where a value can grow geometrically, so that far shorter plans are likely.
+const LONG_PLAN_IF_COMPOUNDING: u64 = 30;
+const DELAY_PER_FURTHER_ACTION: u64 = 2_000;
+const LONGEST_DELAY: u64 = 30_000_000;
+
+/// The ticks to wait with a plan of so many actions.
+pub fn delay(guide: &Guide, actions: u64) -> u64 {
+    let long = if guide.compounds { LONG_PLAN_IF_COMPOUNDING } else { LONG_PLAN };
+    (actions.saturating_sub(long) * DELAY_PER_FURTHER_ACTION).min(LONGEST_DELAY)
+}

@@ -1,0 +1,83 @@
+//! Restarting weighted A* (Richter, Thayer and Ruml, 2010): after each plan, or when its patience ends, the
+//! search starts over with another weight.
+
+use super::weighted::{Finding, Weighted};
+use crate::search::effort::Effort;
+use crate::search::forward::{Quest, Workshop};
+use crate::search::member::{Answer, Member, Turn};
+use crate::semantics::Semantics;
+use crate::task::GroundPlan;
+
+/// LAMA's, in turn; each round through them breaks ties another way, and has twice the patience.
+const WEIGHTS: [f32; 5] = [5.0, 3.0, 2.0, 1.5, 1.0];
+const FIRST_PATIENCE: u64 = 10_000_000;
+
+pub struct Restarts<'g, 't> {
+    workshop: &'g Workshop<'t>,
+    memory_bytes: usize,
+    seed: u64,
+    /// With whether no action lowers the cost.
+    quest: Option<(Quest<'g>, bool)>,
+    search: Option<Weighted<'g>>,
+    starts: usize,
+    retired: Effort,
+}
+
+impl<'g, 't> Restarts<'g, 't> {
+    pub fn new(workshop: &'g Workshop<'t>, seed: u64, memory_bytes: usize) -> Self {
+        Self {
+            workshop,
+            memory_bytes,
+            seed,
+            quest: None,
+            search: None,
+            starts: 0,
+            retired: Effort::default(),
+        }
+    }
+}
+
+impl Member for Restarts<'_, '_> {
+    fn name(&self) -> &'static str {
+        "weighted A*"
+    }
+
+    fn work(&mut self, turn: &mut Turn) -> Answer {
+        let Some(to_beat) = turn.to_beat else { return Answer::GivesUp };
+        let Some((quest, prunes)) = &self.quest else {
+            let analyses = &self.workshop.analyses;
+            let prunes =
+                || analyses.task.costs_only_rise(&analyses.reachable(Semantics::Sequential).region());
+            self.quest = self.workshop.quest(turn.meter).map(|quest| (quest, prunes()));
+            return Answer::NotYet;
+        };
+        let (round, before) = (self.starts / WEIGHTS.len(), self.search.as_ref().map_or(0, Weighted::ticks));
+        let noise = self.seed.wrapping_add((round as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let search = self.search.get_or_insert_with(|| {
+            Weighted::new(quest.clone(), WEIGHTS[self.starts % WEIGHTS.len()], *prunes, noise)
+        });
+        let mut finding = search.step(&to_beat.cost);
+        while matches!(finding, Finding::Nothing) && search.ticks() < before + turn.meter.piece() {
+            finding = search.step(&to_beat.cost);
+        }
+        turn.meter.charge(1 + search.ticks() - before);
+        let is_spent = search.ticks() > FIRST_PATIENCE << round.min(30) || search.bytes() > self.memory_bytes;
+        if is_spent || !matches!(finding, Finding::Nothing) {
+            (self.retired, self.search, self.starts) = (self.effort(), None, self.starts + 1);
+        }
+        if let Finding::Plan(runs, _) = finding {
+            Answer::Plan(GroundPlan::sequence(&runs, Vec::new()))
+        } else {
+            Answer::NotYet
+        }
+    }
+
+    fn effort(&self) -> Effort {
+        self.retired
+            + self
+                .search
+                .as_ref()
+                .map(|search| Effort::of_search(search.space.store.len(), search.ticks()))
+                .unwrap_or_default()
+    }
+}
