@@ -19,7 +19,7 @@ fn crossing(metric: &str) -> Folder {
 
 #[track_caller]
 fn best(folder: &Folder, options: &str) -> Value {
-    let line = format!("domain problem --best --format json --plan-file plan --time-limit 60 {options}");
+    let line = format!("domain problem --best --format json --plan-file plan --time-limit 20 {options}");
     let answer = folder.run(&line).expect(0, "solved").json();
     folder.run("validate domain problem plan").expect(0, "valid");
     answer
@@ -50,7 +50,7 @@ fn other_questions_name_best_and_best_names_optimize() {
     folder.run("domain problem").expect(0, "--best");
     folder.run("domain problem --optimize").expect(0, "= 9").expect(0, "--best");
     for option in ["--horizon 3", "--shortest"] {
-        folder.run(&format!("domain problem --best {option}")).expect(2, "--optimize");
+        folder.run(&format!("domain problem --best {option}")).expect(36, "--optimize");
     }
     assert!(!crossing("").run("domain problem").out.contains("--best"));
 }

@@ -19,7 +19,7 @@ fn each_format_prints_the_best_plan() {
     let text = folder.run("domain problem --optimize --horizon 3 --plan-file plan").expect(0, "");
     let expected = "; step 1\n(dig)\n;   (depth) 0 -> 1.5\n;   (effort) 0 -> 1/3\n\
         ; step 2\n(dig)\n;   (depth) 1.5 -> 3\n;   (effort) 1/3 -> 2/3\n; step 3\n(draw)\n\
-        ; 3 steps, 3 actions, (effort) = 2/3 (optimal within 3 steps)\n";
+        ; 3 steps, 3 actions, (effort) = 2/3 (optimal within 3 steps); --best looks for a better plan of any length\n";
     assert_eq!(&*text.out, expected);
     assert!(text.errors.ends_with("best so far: 3 steps, 3 actions, (effort) = 2/3\n"), "{}", text.errors);
     assert!(folder.read("plan").starts_with("(dig)\n(dig)\n(draw)\n; cost = 0.66"));

@@ -65,7 +65,7 @@ fn each_kind_of_search_plans_alone_and_the_same_on_any_threads() {
 #[test]
 fn forward_search_refuses_questions_about_steps() {
     for option in ["--horizon 3", "--shortest", "--optimize", "--semantics simultaneous"] {
-        jugs(3, 5, 4).run(&format!("domain problem --search forward {option}")).expect(2, "need LPSAT");
+        jugs(3, 5, 4).run(&format!("domain problem --search forward {option}")).expect(36, "need LPSAT");
     }
 }
 
@@ -73,7 +73,7 @@ fn forward_search_refuses_questions_about_steps() {
 fn an_exhausted_space_is_a_proof_that_counts_the_states() {
     jugs(2, 4, 3).run("domain problem").expect(11, "all 6 reachable states were visited");
     let run = swapped_tiles(2).run("domain problem --search forward --without counting");
-    run.expect(11, "all 360 reachable states were visited").expect(11, "the closest meets 3 of 5 goals");
+    run.expect(11, "all 360 reachable states were visited").expect(11, "the closest meets 4 of 5 goals");
 }
 
 #[test]
@@ -122,9 +122,10 @@ fn a_search_that_runs_out_of_room_gives_way_and_proves_nothing() {
 fn large_amounts_are_one_jump_and_growing_digits_stay_exact() {
     let domain = "(:functions (n)) (:action add :effect (assign (n) (+ (n) 1)))";
     let folder = Folder::with_sections(domain, "(:init (= (n) 0)) (:goal (= (n) 5000))");
-    let answer = folder.run("domain problem --search forward --format json").json();
+    let answer =
+        folder.run("domain problem --search forward --without width,exhaustive --format json").json();
     assert!(
-        answer["action_count"] == 5000 && answer["statistics"]["states"].as_u64() < Some(5000),
+        answer["action_count"] == 5000 && answer["statistics"]["states"].as_u64() < Some(100),
         "{}",
         answer["statistics"]
     );

@@ -36,7 +36,10 @@ fn decoding_prints_what_planning_does_but_claims_no_fewest_steps() {
         "(:init (= (level) 0)) (:goal (= (level) 5)) (:metric minimize (level))",
     );
     let planned = folder.run("domain problem --horizon 2 --optimize").expect(0, "optimal").out;
-    assert_eq!(in_stages(&folder, "--horizon 2 --optimize").out, planned.replace(" (fewest possible)", ""));
+    let planned = planned
+        .replace(" (fewest possible)", "")
+        .replace("; --best looks for a better plan of any length", "");
+    assert_eq!(in_stages(&folder, "--horizon 2 --optimize").out, planned);
     in_stages(&folder, "--horizon 1").expect(13, "no plan exists within 1 step");
     in_stages(&folder, "--horizon 1 --encoding pattern").expect(0, "(level) 2.5 -> 5");
 }

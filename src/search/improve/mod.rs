@@ -4,6 +4,7 @@
 mod a_star;
 mod horizons;
 mod part;
+mod pump;
 mod repair;
 mod restarts;
 mod scorer;

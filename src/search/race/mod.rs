@@ -26,6 +26,8 @@ const LONGEST_SLICE: u64 = 300_000;
 const LAG: u64 = 4;
 /// Most small tasks are done by this time, before a thread would have started or anyone would look.
 const WARM_UP: u64 = 10 * SHORTEST_SLICE;
+/// What a plan takes the referee. Its finder pays, or a trickle of long plans would starve the others.
+const TICKS_PER_JUDGED_ACTION: u64 = 200;
 
 pub struct Runner<'m> {
     pub member: Box<dyn Member + 'm>,
@@ -198,6 +200,9 @@ impl Course<'_, '_, '_> {
             let mut answer = Answer::NotYet;
             while turn.meter.left() > 0 && matches!(answer, Answer::NotYet) {
                 answer = runner.member.work(&mut turn);
+            }
+            if let Answer::Plan(plan) = &answer {
+                meter.charge(TICKS_PER_JUDGED_ACTION * plan.steps.iter().flatten().count() as u64);
             }
             let (effort, next) = (runner.member.effort(), clock + meter.spent() / share + 1);
             runner.take_stock(next, &answer);
