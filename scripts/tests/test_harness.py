@@ -53,8 +53,8 @@ def test_a_wrong_answer_fails_the_report(outcomes: tuple[str, str]) -> None:
         comparison.require_agreement([record("a", "d/1", outcomes[0]), record("b", "d/1", outcomes[1])])
 
 
-def valued(label: str, task: str, cost: float, **flags: bool) -> Record:
-    return replace(record(label, task, "solved"), cost=cost, **flags)
+def valued(label: str, task: str, cost: float, maximize: bool = False, proved_best: bool = False) -> Record:
+    return replace(record(label, task, "solved"), cost=cost, maximize=maximize, proved_best=proved_best)
 
 
 def test_costs_are_compared_in_the_direction_of_the_metric() -> None:

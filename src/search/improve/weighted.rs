@@ -12,6 +12,9 @@ const LEAST_PRICE: f32 = 0.03;
 /// The extra turns of the preferred queue after a new least estimate.
 const BOOST: i64 = 100;
 
+/// From this node, this action so many times.
+type Entry = (Node, ActionId, u32);
+
 pub struct Weighted<'g> {
     pub space: Space<'g>,
     weight: f32,
@@ -25,7 +28,7 @@ pub struct Weighted<'g> {
     plan: RelaxedPlan,
     least_price: f32,
     /// The preferred successors and all of them, each with the turns that it has had.
-    queues: [(Open<(Node, ActionId, u32)>, i64); 2],
+    queues: [(Open<Entry>, i64); 2],
     least_estimate: f32,
     actions: Vec<ActionId>,
     has_begun: bool,

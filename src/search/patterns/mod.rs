@@ -34,6 +34,8 @@ use crate::task::State;
 /// A stage gets these ticks at first, and this many more for each link of the task's network.
 const FIRST_EFFORT: u64 = 2_000_000;
 const EFFORT_PER_LINK: u64 = 40;
+/// After this, a setback ends the regard for prices: the cheap way can be the hard one.
+const TICKS_WITH_PRICES: u64 = 6_000_000;
 const RESCUE_BYTES: usize = 100 << 20;
 
 pub struct PatternSearch<'g, 't> {
@@ -103,7 +105,7 @@ struct Stages<'g, 't> {
     aim: Aim,
     setbacks: Setbacks,
     random: Xoshiro256PlusPlus,
-    /// Prices count until a stage resists, and ties are broken another way after each dead end.
+    /// Ties are broken another way after each dead end.
     weights: Weights,
     retired: Statistics,
     /// The fewest unmet goals at the start of any stage, and the state there.
@@ -267,7 +269,7 @@ impl<'g, 't> Stages<'g, 't> {
     }
 
     fn give_up(&mut self, goal: usize, distance: Distance) {
-        self.weights.heeds_prices = false;
+        self.weights.heeds_prices &= self.statistics().ticks < TICKS_WITH_PRICES;
         match self.setbacks.remedy(distance) {
             Some(Aim::Forward) if self.workshop.techniques.has(Technique::HandOver) => {
                 let start = self.route.here.destination.clone();
@@ -291,7 +293,8 @@ impl<'g, 't> Stages<'g, 't> {
         let stages = self.setbacks.stages_to_reopen(unmet);
         tracing::trace!(goal, unmet, stages, "dead end");
         self.route.reopen(stages);
-        self.weights = Weights { noise: self.random.next_u64(), heeds_prices: false };
+        let heeds_prices = self.weights.heeds_prices && self.statistics().ticks < TICKS_WITH_PRICES;
+        self.weights = Weights { noise: self.random.next_u64(), heeds_prices };
         if self.route.here.is_origin {
             self.setbacks.start_over();
         }
