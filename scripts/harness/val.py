@@ -37,6 +37,8 @@ def final_value(log: Path) -> float | None:
 
 def _strict_domain(text: str) -> str:
     """Give every action parameters, a precondition and a conjunction for its effect."""
+    # VAL takes a variable such as `?after` for a keyword.
+    text = re.sub(r"\?(?!duration\b)", "?v", text)
     text = re.sub(r"(:action\s+[^\s:]+\s+)(?=:precondition|:effect)", r"\1:parameters () ", text)
     text = re.sub(r"(:parameters\s*\([^:]*\))\s*(?=:effect)", r"\1 :precondition (and) ", text)
     text = re.sub(r"(:precondition|:effect)\s*\(\s*\)", r"\1 (and)", text)
