@@ -2,7 +2,7 @@
 
 use super::counting::{CountingBound, Refutation};
 use super::forward::{ForwardSearch, Style, Workshop};
-use super::improve::{AStar, GrowingHorizon, Repair, Restarts, Tool, take_shortcuts};
+use super::improve::{AStar, Afresh, GrowingHorizon, Repair, Restarts, Tool, take_shortcuts};
 use super::patterns::{Approach, PatternSearch};
 use super::race::Runner;
 use super::steps::{StepSearch, StepSettings};
@@ -105,6 +105,7 @@ impl<'t> Portfolio<'t> {
                 Technique::Restarts,
                 Runner::new(Restarts::new(workshop, seed, self.eighths(1)), 2).boosted(BOOST),
             ),
+            (lpsat, Technique::FreshPlans, Runner::new(Afresh::new(workshop, engine.clone()), 4)),
             (forward, Technique::LmCut, Runner::new(AStar::new(workshop, true, self.eighths(3)), 8)),
             (forward, Technique::BlindAStar, Runner::new(AStar::new(workshop, false, self.eighths(3)), 3)),
             (true, Technique::Counting, Runner::new(CountingBound::new(workshop), 2)),

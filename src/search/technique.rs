@@ -18,6 +18,7 @@ pub enum Technique {
     RepairBySearch,
     RepairByPatterns,
     Restarts,
+    FreshPlans,
     LmCut,
     BlindAStar,
 }

@@ -2,6 +2,7 @@
 //! [`Task::with_costs`](crate::task::Task::with_costs), in which a plan is a sequence and less is better.
 
 mod a_star;
+mod afresh;
 mod horizons;
 mod part;
 mod pump;
@@ -13,6 +14,7 @@ mod weighted;
 mod window;
 
 pub use a_star::AStar;
+pub use afresh::Afresh;
 pub use horizons::GrowingHorizon;
 pub use repair::{Repair, Tool};
 pub use restarts::Restarts;
