@@ -24,6 +24,8 @@ struct Generator<'t> {
     floats: Vec<&'static str>,
     /// The chance, in percent, that a condition or an effect is numeric.
     numeric: u32,
+    /// Every action has conditional sets. Faults in their interference need two such actions to show.
+    has_many_sets: bool,
 }
 
 const METRICS: [&str; 7] = [
@@ -74,7 +76,9 @@ pub fn seeded_task(seed: u64) -> RandomTask {
 
 pub fn random_task(tape: &[u8]) -> RandomTask {
     let terms = vec!["a".into(), "b".into()];
-    let mut generator = Generator { tape: tape.iter(), terms, floats: Vec::new(), numeric: 0 };
+    let mut generator =
+        Generator { tape: tape.iter(), terms, floats: Vec::new(), numeric: 0, has_many_sets: false };
+    generator.has_many_sets = generator.chance(40);
     generator.numeric = [0, 25, 50, 80][generator.below(4)];
     if generator.chance(10) {
         generator.floats.push("(pick)");
@@ -196,17 +200,7 @@ impl Generator<'_> {
             }
             0..=5 => self.atom(&["(p _)", "(p _)", "(q)", "(r _)", "(r _)", "(link _ _)", "(spare)"]),
             6..=9 => format!("(not {})", self.atom(&["(p _)", "(q)", "(r _)", "(link _ _)", "(spare)"])),
-            10 if self.chance(self.numeric) => {
-                // Sets that may disagree with each other, or with those of other actions.
-                let fluent = self.atom(&["(log)", "(log)", "(y _)", "(late)"]);
-                let sets = self.several(1, 2, |this| {
-                    let is_nonlinear = fluent == "(log)" && this.chance(50);
-                    let square = ["(> (* (x) (x)) 3)", "(< (* (x) (y _)) 2)"];
-                    let condition = if is_nonlinear { this.atom(&square) } else { this.condition(0) };
-                    format!("(when {condition} (assign {fluent} {}))", this.expression(0))
-                });
-                format!("(and {sets})")
-            }
+            10 if self.chance(self.numeric) => self.conditional_sets(),
             10 | 11 => format!(
                 "(when {} (and {}))",
                 self.condition(1),
@@ -214,6 +208,18 @@ impl Generator<'_> {
             ),
             _ => self.quantified("forall", |this| this.effect(depth - 1)),
         }
+    }
+
+    /// Sets that may disagree with each other, or with those of other actions.
+    fn conditional_sets(&mut self) -> String {
+        let fluent = self.atom(&["(log)", "(log)", "(y _)", "(late)"]);
+        let sets = self.several(1, 2, |this| {
+            let is_nonlinear = fluent == "(log)" && this.chance(50);
+            let square = ["(> (* (x) (x)) 3)", "(< (* (x) (y _)) 2)"];
+            let condition = if is_nonlinear { this.atom(&square) } else { this.condition(0) };
+            format!("(when {condition} (assign {fluent} {}))", this.expression(0))
+        });
+        format!("(and {sets})")
     }
 
     fn action(&mut self, number: usize) -> String {
@@ -236,6 +242,9 @@ impl Generator<'_> {
         }
         precondition += &self.several(0, 1 + usize::from(number == 0), |this| this.condition(2));
         effects += &self.several(usize::from(effects.is_empty()), 3, |this| this.effect(2));
+        if self.has_many_sets {
+            effects += &self.conditional_sets();
+        }
         self.terms.truncate(scope.0);
         self.floats.truncate(scope.1);
         format!(
