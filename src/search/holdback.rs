@@ -10,10 +10,16 @@ const LONG_PLAN: u64 = 2_000;
 /// The same where a value can grow geometrically, so that far shorter plans are likely.
 const LONG_PLAN_IF_COMPOUNDING: u64 = 30;
 const DELAY_PER_FURTHER_ACTION: u64 = 2_000;
+/// The short plan is then a needle that only breadth-first search finds, with its small share.
+const DELAY_PER_FURTHER_ACTION_IF_COMPOUNDING: u64 = 40_000;
 const LONGEST_DELAY: u64 = 30_000_000;
 
 /// The ticks to wait with a plan of so many actions.
 pub fn delay(guide: &Guide, actions: u64) -> u64 {
-    let long = if guide.compounds { LONG_PLAN_IF_COMPOUNDING } else { LONG_PLAN };
-    (actions.saturating_sub(long) * DELAY_PER_FURTHER_ACTION).min(LONGEST_DELAY)
+    let delay = if guide.compounds {
+        actions.saturating_sub(LONG_PLAN_IF_COMPOUNDING) * DELAY_PER_FURTHER_ACTION_IF_COMPOUNDING
+    } else {
+        actions.saturating_sub(LONG_PLAN) * DELAY_PER_FURTHER_ACTION
+    };
+    delay.min(LONGEST_DELAY)
 }

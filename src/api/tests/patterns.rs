@@ -150,11 +150,11 @@ fn an_action_that_cannot_roll_does_not_flood_the_pattern() {
 
 #[test]
 fn a_short_plan_beats_sheer_repetition() {
-    for goal in [900, 30_000, 500_000] {
+    for goal in [">= (x) 900", ">= (x) 30000", ">= (x) 500000", "= (x) 77777"] {
         let model = parse_text(
             "(define (domain d) (:requirements :fluents) (:functions (x))
                (:action add :effect (increase (x) 1)) (:action double :effect (scale-up (x) 2)))",
-            &format!("(define (problem p) (:domain d) (:init (= (x) 0)) (:goal (>= (x) {goal})))"),
+            &format!("(define (problem p) (:domain d) (:init (= (x) 0)) (:goal ({goal})))"),
         );
         let length = default_plan(&model, 1).len();
         assert!(length < 100, "{length} actions for {goal}");

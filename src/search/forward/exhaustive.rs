@@ -5,6 +5,7 @@ use super::explorer::{Explorer, Step};
 use super::space::{Quest, Space};
 use super::store::Node;
 use super::workshop::Workshop;
+use crate::heuristic::Need;
 use crate::search::technique::Techniques;
 use crate::task::{ActionId, Analyses, State, Task};
 
@@ -27,14 +28,22 @@ pub struct Exhaustive<'g> {
     next: Node,
     round: Round,
     actions: Vec<ActionId>,
+    /// Inequalities of the goal that no action brings nearer. Where values compound, most states are past one.
+    ceilings: Vec<Need>,
     earlier_ticks: u64,
 }
 
 impl<'g> Exhaustive<'g> {
     pub fn new(quest: Quest<'g>) -> Self {
+        let (guide, mut ceilings) = (quest.guide, quest.needs());
+        ceilings.retain(|&need| {
+            let inequality = guide.network.inequality(need).filter(|_| guide.compounds);
+            inequality
+                .is_some_and(|inequality| guide.network.gauges[inequality.gauge as usize].lowerers.is_empty())
+        });
         let space = Space::new(quest);
         let round = if space.store.resources().is_empty() { Round::Plain } else { Round::Small };
-        Self { space, next: 0, round, actions: Vec::new(), earlier_ticks: 0 }
+        Self { space, next: 0, round, actions: Vec::new(), ceilings, earlier_ticks: 0 }
     }
 
     fn begin(&mut self, round: Round) -> Step {
@@ -58,6 +67,11 @@ impl<'g> Explorer<'g> for Exhaustive<'g> {
         }
         // A stale state is expanded all the same: the richer one may lie deeper, and so on for ever.
         space.go_to(node);
+        if !space.stepper.numbers.has_plenty
+            && self.ceilings.iter().any(|&need| space.shortfall(need).is_positive())
+        {
+            return Step::GoesOn;
+        }
         space.expand(&mut self.actions);
         for &action in &self.actions {
             if space.step(action) {
@@ -94,7 +108,7 @@ pub fn census(task: &Task, techniques: Techniques) -> Option<(usize, State)> {
     const MOST_TICKS: u64 = 2_000_000;
     let workshop = Workshop::new(Analyses::new(task), techniques);
     let quest = Quest { is_exact: true, ..workshop.unpaid_quest() };
-    let mut search = Exhaustive { round: Round::Plain, ..Exhaustive::new(quest) };
+    let mut search = Exhaustive { round: Round::Plain, ceilings: Vec::new(), ..Exhaustive::new(quest) };
     while search.ticks() < MOST_TICKS {
         match search.step() {
             Step::GoesOn => {}
