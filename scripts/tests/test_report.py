@@ -51,6 +51,7 @@ def test_a_short_plan_can_be_stepped_through(page: Page, tmp_path: Path) -> None
     page.fill("#filter", "water r")
     assert page.inner_text("#values") == "(water robbie) = 6"
     assert "horizon 5\tsat" in page.inner_text("#horizons")
+    assert not page.is_visible("#improvement")
 
 
 def test_a_plan_of_2000_actions_shows_every_state(page: Page, tmp_path: Path) -> None:
@@ -88,8 +89,6 @@ def test_markup_from_the_input_stays_text(page: Page, tmp_path: Path) -> None:
 
 def test_best_shows_the_cost_and_the_bound_over_time(page: Page, tmp_path: Path) -> None:
     files = TUTORIAL / "garden.pddl", TUTORIAL / "two-beds.pddl"
-    assert show(page, tmp_path, *files) == 0
-    assert not page.is_visible("#improvement")
     assert show(page, tmp_path, *files, "--best") == 0
     words = page.inner_text("#improvement figcaption").split()
     assert words[1] == words[4]
