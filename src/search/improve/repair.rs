@@ -104,10 +104,7 @@ impl<'g, 't> Repair<'g, 't> {
     /// The first plan of a greedy search.
     fn anyhow(&mut self, workshop: &Workshop, to_beat: &Rational) -> Option<Vec<Run>> {
         let mut search = Weighted::new(workshop.unpaid_quest(), GREEDY_WEIGHT, false, self.random.next_u64());
-        let mut finding = Finding::Nothing;
-        while matches!(finding, Finding::Nothing) && search.ticks() < self.budget {
-            finding = search.step(to_beat);
-        }
+        let finding = search.advance(to_beat, self.budget);
         self.ticks += search.ticks();
         if let Finding::Plan(runs, _) = finding { Some(runs) } else { None }
     }
@@ -118,9 +115,10 @@ impl<'g, 't> Repair<'g, 't> {
         let mut search =
             Weighted::new(workshop.unpaid_quest(), weight, self.prunes == Some(true), self.random.next_u64());
         let (mut best, mut to_beat, mut is_over) = (None, to_beat.clone(), false);
-        while !is_over && search.ticks() < self.budget + workshop.cost_of_building() {
-            match search.step(&to_beat) {
-                Finding::Nothing => {}
+        let end = self.budget + workshop.cost_of_building();
+        while !is_over {
+            match search.advance(&to_beat, end) {
+                Finding::Nothing => break,
                 Finding::Plan(runs, cost) => (best, to_beat) = (Some(runs), cost),
                 Finding::Exhausted => is_over = true,
             }

@@ -56,10 +56,8 @@ impl Member for Restarts<'_, '_> {
         let search = self.search.get_or_insert_with(|| {
             Weighted::new(quest.clone(), WEIGHTS[self.starts % WEIGHTS.len()], *prunes, noise)
         });
-        let mut finding = search.step(&to_beat.cost);
-        while matches!(finding, Finding::Nothing) && search.ticks() < before + turn.meter.piece() {
-            finding = search.step(&to_beat.cost);
-        }
+        // At least one step, even if setting the search up has used the piece.
+        let finding = search.advance(&to_beat.cost, (before + turn.meter.piece()).max(search.ticks() + 1));
         turn.meter.charge(1 + search.ticks() - before);
         let is_spent = search.ticks() > FIRST_PATIENCE << round.min(30) || search.bytes() > self.memory_bytes;
         if is_spent || !matches!(finding, Finding::Nothing) {

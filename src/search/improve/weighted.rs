@@ -73,6 +73,15 @@ impl<'g> Weighted<'g> {
         self.space.bytes() + self.queues.iter().map(|queue| queue.0.bytes()).sum::<usize>()
     }
 
+    /// Takes steps until one finds something, or its ticks have reached `end`.
+    pub fn advance(&mut self, to_beat: &Rational, end: u64) -> Finding {
+        let mut finding = Finding::Nothing;
+        while matches!(finding, Finding::Nothing) && self.ticks() < end {
+            finding = self.step(to_beat);
+        }
+        finding
+    }
+
     /// Looks at one more state.
     pub fn step(&mut self, to_beat: &Rational) -> Finding {
         let mut node = 0;

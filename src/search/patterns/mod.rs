@@ -268,8 +268,13 @@ impl<'g, 't> Stages<'g, 't> {
         }
     }
 
-    fn give_up(&mut self, goal: usize, distance: Distance) {
+    /// To be called at each setback.
+    fn reconsider_prices(&mut self) {
         self.weights.heeds_prices &= self.statistics().ticks < TICKS_WITH_PRICES;
+    }
+
+    fn give_up(&mut self, goal: usize, distance: Distance) {
+        self.reconsider_prices();
         match self.setbacks.remedy(distance) {
             Some(Aim::Forward) if self.workshop.techniques.has(Technique::HandOver) => {
                 let start = self.route.here.destination.clone();
@@ -293,8 +298,8 @@ impl<'g, 't> Stages<'g, 't> {
         let stages = self.setbacks.stages_to_reopen(unmet);
         tracing::trace!(goal, unmet, stages, "dead end");
         self.route.reopen(stages);
-        let heeds_prices = self.weights.heeds_prices && self.statistics().ticks < TICKS_WITH_PRICES;
-        self.weights = Weights { noise: self.random.next_u64(), heeds_prices };
+        self.reconsider_prices();
+        self.weights.noise = self.random.next_u64();
         if self.route.here.is_origin {
             self.setbacks.start_over();
         }
