@@ -28,7 +28,7 @@ def parse_arguments() -> Namespace:
         action="append",
         type=Planner.parse,
         metavar="'[LABEL=]NAME [FLAGS]'",
-        help="mplan, kairos, enhsp, ferroplan or lama; may be repeated (default: the first three)",
+        help="mplan, kairos, enhsp, ferroplan, lama or lpg; may be repeated (default: the first three)",
     )
     running.add_argument(
         "--question",

@@ -20,6 +20,7 @@ EXIT_CODES = {
     "kairos": {10: "unsolvable", 11: "out-of-time", 12: "out-of-memory", 13: "unsupported", 14: "no-plan"},
     "enhsp": {},
     "ferroplan": {1: "no-plan"},
+    "lpg": {},
 }
 # How each planner is asked for any plan, for the best that it finds in the time, and for a proved best.
 QUESTIONS = {
@@ -67,7 +68,7 @@ class Bench:
             command = self._command(planner, task, Path(scratch, "plan"))
             run = measure(command, self.limits, log, Path(scratch))
             counts = self.question == "anytime" or not run.exceeded
-            actions = _found(planner, Path(scratch), log) if counts else None
+            actions = _found(planner, Path(scratch), log, task.has_time) if counts else None
         proved = self.question == "optimal"
         if planner.name == "mplan":
             proved = "best possible" in log.read_text(errors="replace")
@@ -97,6 +98,8 @@ class Bench:
         if planner.name == "ferroplan":
             limit = f"FF_TIME_LIMIT={self.limits.seconds:g}"
             return ["env", limit, program, "-o", files[0], "-f", files[1], "--threads", "1", *flags]
+        if planner.name == "lpg":
+            return [program, "-o", files[0], "-f", files[1], "-n", "1", "-seed", "1", "-out", plan, *flags]
         search = list(flags) or asked
         if planner.name == "enhsp":
             java: Command = [peers.program("java", "ENHSP needs a Java runtime"), f"-Xmx{memory}m"]
@@ -113,8 +116,8 @@ class Bench:
         return {0: "solved", 1: "invalid"}.get(run.exit_code, "unchecked")
 
 
-def _found(planner: Planner, folder: Path, log: Path) -> list[str] | None:
-    """The actions of the last plan that a run wrote, without comments and time stamps."""
+def _found(planner: Planner, folder: Path, log: Path, has_time: bool) -> list[str] | None:
+    """The actions of the last plan that a run wrote, without comments, and timed only if the task is."""
     if planner.name == "ferroplan":
         _, found, rest = log.read_text(errors="replace").partition("found legal plan")
         steps = re.findall(r"^(?:step)?\s+\d+: (.*)$", rest, re.MULTILINE)
@@ -124,7 +127,12 @@ def _found(planner: Planner, folder: Path, log: Path) -> list[str] | None:
     last = next(filter(Path.exists, [*reversed(numbered), folder / "plan"]), None)
     if last is None:
         return None
-    return re.findall(r"^[^;(\n]*(\([^)\n]*\))", last.read_text(errors="replace"), re.MULTILINE)
+    text = last.read_text(errors="replace")
+    if "no solution" in text:  # LPG writes the file all the same.
+        return None
+    if has_time:
+        return re.findall(r"^\s*([\d.]+:\s*\([^)\n]*\)(?:\s*\[[\d.]+\])?)", text, re.MULTILINE)
+    return re.findall(r"^[^;(\n]*(\([^)\n]*\))", text, re.MULTILINE)
 
 
 def _failure(planner: Planner, run: Measurement) -> str:

@@ -18,6 +18,10 @@ class Task:
         return f"{self.problem.parent.name}/{self.problem.stem}"
 
     @property
+    def has_time(self) -> bool:
+        return ":durative-action " in re.sub(r";.*|\s", " ", self.domain.read_text(errors="replace").lower())
+
+    @property
     def maximizes(self) -> bool:
         text = re.sub(";.*", "", self.problem.read_text(errors="replace").lower())
         return bool(re.search(r":metric\s+maximize", text))

@@ -11,8 +11,10 @@ SIMPLE_EFFECT = re.compile(r":effect\s*(?=\()(?!\(\s*and\b)")
 INITIAL_VALUE = re.compile(r"\(\s*=\s*\(\s*([^\s()]+)[^()]*\)\s*[-\d.]+\s*\)")
 
 
-def verdict(program: Path, domain: Path, problem: Path, plan: Path, log: Path) -> str:
-    """`solved`, `invalid`, or `unchecked` if VAL cannot tell."""
+def verdict(
+    program: Path, domain: Path, problem: Path, plan: Path, log: Path, tolerance: float = 0.001
+) -> str:
+    """`solved`, `invalid`, or `unchecked` if VAL cannot tell. The tolerance is for tasks with time."""
     domain_text, problem_text = (
         re.sub(";.*", "", path.read_text("utf-8-sig", "replace").lower()) for path in (domain, problem)
     )
@@ -20,7 +22,8 @@ def verdict(program: Path, domain: Path, problem: Path, plan: Path, log: Path) -
         copies = Path(scratch, "domain.pddl"), Path(scratch, "problem.pddl")
         copies[0].write_text(_strict_domain(domain_text))
         copies[1].write_text(_strict_problem(problem_text, domain_text))
-        measure(["env", f"LD_LIBRARY_PATH={program.parent}", program, *copies, plan], LIMITS, log)
+        flags = ["-t", f"{tolerance:f}"] if ":durative-action" in domain_text else []
+        measure(["env", f"LD_LIBRARY_PATH={program.parent}", program, *flags, *copies, plan], LIMITS, log)
     said = log.read_text(errors="replace")
     if "Plan valid" in said:
         return "solved"
