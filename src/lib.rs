@@ -14,6 +14,8 @@ pub mod cli;
 mod dtp;
 mod encode;
 mod explain;
+#[doc(hidden)]
+pub mod front;
 mod ground;
 mod heuristic;
 mod input;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 /// Each top-level module with those that it builds on, all of them listed before it. It may import
 /// those, and whatever they may.
-const PIPELINE: [(&str, &[&str]); 21] = [
+const PIPELINE: [(&str, &[&str]); 22] = [
     ("num", &[]),
     ("semantics", &[]),
     ("lock", &[]),
@@ -28,6 +28,7 @@ const PIPELINE: [(&str, &[&str]); 21] = [
     ("explain", &["ground", "search"]),
     ("api", &["explain", "validate"]),
     ("output", &["api"]),
+    ("front", &["output", "lint"]),
     ("cli", &["output", "lint", "dtp"]),
 ];
 /// The crate's roots, and a module that holds only tests.

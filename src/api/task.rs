@@ -49,6 +49,10 @@ impl Task {
         Ok(Self { model, warnings })
     }
 
+    pub(crate) fn model(&self) -> &Model {
+        &self.model
+    }
+
     /// What is odd about the task, though it can be used.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings

@@ -1,0 +1,51 @@
+//! What the Python module and the web page need beyond the public interface. Nothing here is promised.
+
+use std::io::{self, Write};
+
+use crate::api::{Error, NoPlan, Task};
+use crate::input::Diagnostic;
+use crate::lcnf::{Formula, text};
+pub use crate::output::Journal;
+use crate::output::{self, Report};
+use crate::plan::Plan;
+use crate::semantics::Semantics;
+use crate::{encode, ground, lint};
+
+fn written(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
+    let mut bytes = Vec::new();
+    write(&mut bytes).expect("memory takes any output");
+    String::from_utf8(bytes).expect("all formats are UTF-8")
+}
+
+/// The page of `--report`. `journal` is the observer of the search.
+pub fn report(task: &Task, outcome: Result<&Plan, &NoPlan>, journal: &Journal) -> String {
+    written(|out| Report::about(task.model()).write(out, outcome, &journal.statistics()))
+}
+
+/// As `--format text` prints it.
+pub fn plan_text(plan: &Plan) -> String {
+    written(|out| output::text::write(out, plan, false))
+}
+
+/// As `--plan-file` writes it.
+pub fn plan_file(plan: &Plan) -> String {
+    written(|out| output::competition::write_plan_file(out, plan))
+}
+
+/// The plan's size and value, with what was proved about them.
+pub fn summary(plan: &Plan) -> String {
+    output::text::summary(plan)
+}
+
+/// The warnings that `mplan check` adds to those of reading the task. It grounds the task.
+pub fn lints(task: &Task) -> Result<Vec<Diagnostic>, Error> {
+    let (model, grounding) = (task.model(), ground::ground(task.model(), false)?);
+    Ok([lint::uninitialized_fluents(model), lint::unreachable_parts(model, &grounding)].concat())
+}
+
+/// The formula of `mplan translate`, without its symbol table.
+pub fn lcnf(task: &Task, horizon: usize) -> Result<String, Error> {
+    let (task, mut formula) = (ground::ground(task.model(), false)?.task, Formula::named());
+    encode::translate(&task, Semantics::default(), horizon, false, &mut formula);
+    Ok(written(|out| text::write(&formula, &[], out)))
+}
