@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use crate::api::{Error, NoPlan, Task};
+use crate::api::{Error, Lcnf, LcnfSolution, NoPlan, Options, Task};
 use crate::input::Diagnostic;
+use crate::interrupt::Interrupt;
 use crate::lcnf::{Formula, text};
 pub use crate::output::Journal;
 use crate::output::{self, Report};
@@ -35,6 +36,16 @@ pub fn plan_file(plan: &Plan) -> String {
 /// The plan's size and value, with what was proved about them.
 pub fn summary(plan: &Plan) -> String {
     output::text::summary(plan)
+}
+
+/// What is known when a limit stops the search before an answer.
+pub fn stopped(verdict: String, journal: &Journal) -> NoPlan {
+    NoPlan { verdict, explanation: journal.entries().closest.clone() }
+}
+
+/// As [`Lcnf::solve`], under the time limit and the token of `options`.
+pub fn solve_lcnf(formula: &Lcnf, options: &Options) -> Result<Option<LcnfSolution>, Error> {
+    Ok(formula.solve_until(&Interrupt::new(options.cancel.clone(), options.time_limit))?)
 }
 
 /// The warnings that `mplan check` adds to those of reading the task. It grounds the task.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::input::limits::on_large_stack;
 use crate::input::{Diagnostics, Source};
+use crate::interrupt::{Interrupt, Interruption};
 use crate::lcnf::text::{self, Document, Meaning};
 use crate::lcnf::{Model, Optimum};
 use crate::lpsat::{Options, Solver};
@@ -56,11 +57,18 @@ impl Lcnf {
     /// A solution, the best one if there is an objective; `None` if the formula is unsatisfiable.
     /// Over integers without bounds the search may never end.
     pub fn solve(&self) -> Option<LcnfSolution> {
-        let formula = &self.0.formula;
+        self.solve_until(&Interrupt::default()).expect("the default interrupt never comes")
+    }
+
+    /// An interrupt is an error only if it comes before the first solution.
+    pub(crate) fn solve_until(&self, interrupt: &Interrupt) -> Result<Option<LcnfSolution>, Interruption> {
+        let (formula, mut best) = (&self.0.formula, None);
         let mut solver = Solver::for_formula(&Options::default(), formula);
-        let found = solver.solve_fully(&[], formula.objective.as_ref(), drop)?;
+        let keep = |better| best = Some(better);
+        let ending = solver.solve_while(&[], formula.objective.as_ref(), keep, || interrupt.check());
+        let Some(found) = ending.or_else(|cause| best.map(Some).ok_or(cause))? else { return Ok(None) };
         assert!(found.model.satisfies(formula), "the engine's solution does not satisfy the formula");
-        Some(LcnfSolution { document: Arc::clone(&self.0), model: found.model, optimum: found.optimum })
+        Ok(Some(LcnfSolution { document: Arc::clone(&self.0), model: found.model, optimum: found.optimum }))
     }
 }
 

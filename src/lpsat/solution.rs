@@ -1,5 +1,7 @@
 //! Runs the engine to its final answer, with or without an objective.
 
+use std::convert::Infallible;
+
 use super::{Answer, Optimization, Optimizer, Solver};
 use crate::lcnf::{Lit, Model, Objective, Optimum};
 
@@ -19,31 +21,46 @@ impl Solver {
         &mut self,
         assumptions: &[Lit],
         objective: Option<&Objective>,
-        mut improved: impl FnMut(Solution),
+        improved: impl FnMut(Solution),
     ) -> Option<Solution> {
+        let Ok(solution) = self.solve_while(assumptions, objective, improved, || Ok::<_, Infallible>(()));
+        solution
+    }
+
+    /// The same, until `may_go_on` fails. It is asked before each slice of work.
+    pub fn solve_while<E>(
+        &mut self,
+        assumptions: &[Lit],
+        objective: Option<&Objective>,
+        mut improved: impl FnMut(Solution),
+        may_go_on: impl Fn() -> Result<(), E>,
+    ) -> Result<Option<Solution>, E> {
         let Some(objective) = objective else {
             loop {
+                may_go_on()?;
                 match self.solve(assumptions, SLICE) {
-                    Answer::Sat => return Some(Solution { model: self.model(), optimum: None }),
-                    Answer::Unsat => return None,
+                    Answer::Sat => return Ok(Some(Solution { model: self.model(), optimum: None })),
+                    Answer::Unsat => return Ok(None),
                     Answer::Unknown => self.report_progress(),
                 }
             }
         };
         let mut optimizer = Optimizer::new(objective.clone(), assumptions.to_vec());
         loop {
+            may_go_on()?;
             let optimum = match optimizer.advance(self, SLICE) {
                 Optimization::Searching => {
                     self.report_progress();
                     continue;
                 }
-                Optimization::Infeasible => return None,
+                Optimization::Infeasible => return Ok(None),
                 Optimization::Improved => Optimum::Unproved,
                 Optimization::Finished(optimum) => optimum,
             };
-            let solution = Solution { model: optimizer.best()?.0.clone(), optimum: Some(optimum) };
+            let Some(best) = optimizer.best() else { return Ok(None) };
+            let solution = Solution { model: best.0.clone(), optimum: Some(optimum) };
             if solution.optimum != Some(Optimum::Unproved) {
-                return Some(solution);
+                return Ok(Some(solution));
             }
             improved(solution);
         }

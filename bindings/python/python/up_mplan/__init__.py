@@ -1,6 +1,9 @@
-"""mplan as a one-shot planner and a plan validator for unified-planning."""
+"""mplan as a one-shot planner, an anytime planner and a plan validator for unified-planning."""
 
-from unified_planning.environment import Environment, get_environment
+try:
+    from unified_planning.environment import Environment, get_environment
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(f"{error}: run `pip install unified-planning`", name=error.name) from error
 
 from up_mplan.engine import Mplan
 

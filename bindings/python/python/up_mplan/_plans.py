@@ -1,0 +1,66 @@
+"""Plans between unified-planning's classes and mplan's formats."""
+
+import re
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from pathlib import Path
+
+from unified_planning.model import DurativeAction
+from unified_planning.plans import ActionInstance, Plan, SequentialPlan, TimeTriggeredPlan
+
+from up_mplan._expressions import form
+from up_mplan._program import Json, Run
+from up_mplan._translation import Translation
+
+PLAN_LINE = re.compile(
+    r"^(?:(?P<time>[\d./]+): *)?\((?P<words>.*)\)(?: *\[(?P<duration>.*)\])?$", re.MULTILINE
+)
+
+
+def from_json(translation: Translation, actions: Iterable[Json]) -> Plan:
+    def instance(it: Json) -> ActionInstance:
+        objects = [translation.objects[word] for word in it["arguments"]]
+        return ActionInstance(translation.actions[it["name"]], objects)
+
+    def timed(it: Json) -> tuple[Fraction, ActionInstance, Fraction | None]:
+        lasts = isinstance(translation.actions[it["name"]], DurativeAction)
+        return Fraction(it["time"]), instance(it), Fraction(it["duration"]) if lasts else None
+
+    if translation.has_time:
+        return TimeTriggeredPlan(list(map(timed, actions)), translation.problem.environment)
+    return SequentialPlan(list(map(instance, actions)), translation.problem.environment)
+
+
+def from_file(translation: Translation, text: str) -> Plan:
+    def action(line: re.Match[str]) -> Json:
+        name, *arguments = line["words"].split()
+        return {**line.groupdict(), "name": name, "arguments": arguments}
+
+    return from_json(translation, map(action, PLAN_LINE.finditer(text)))
+
+
+def as_they_come(translation: Translation, plan_file: Path, run: Run) -> Iterator[Plan]:
+    """`--best` replaces the plan file, and then writes a line. A slow reader skips to the latest plan."""
+    last = None
+    for _ in run.progress():
+        if plan_file.exists() and (text := plan_file.read_text(encoding="utf-8")) != last:
+            last = text
+            yield from_file(translation, text)
+
+
+def to_lines(translation: Translation, plan: Plan) -> list[tuple[str, ActionInstance]]:
+    """The lines of a plan file, each with the action that is to blame if it fails."""
+
+    def call(instance: ActionInstance) -> str:
+        writer = translation.writer
+        return form(
+            writer.name("action", instance.action.name), *map(writer.expression, instance.actual_parameters)
+        )
+
+    if isinstance(plan, TimeTriggeredPlan):
+        return [
+            (f"{start}: {call(instance)}" + ("" if duration is None else f" [{duration}]"), instance)
+            for start, instance, duration in sorted(plan.timed_actions, key=lambda it: it[0])
+        ]
+    checks = [form(translation.check_action)] if translation.check_action else []
+    return [(line, instance) for instance in plan.actions for line in [call(instance), *checks]]
