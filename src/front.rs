@@ -1,5 +1,7 @@
 //! What the Python module and the web page need beyond the public interface. Nothing here is promised.
 
+pub mod browser;
+
 use std::io::{self, Write};
 
 use crate::api::{Error, NoPlan, Task};

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use crate::clock;
 
 /// Stops a search from another thread, or from its observer. Clones share one switch.
 #[derive(Clone, Debug, Default)]
@@ -35,20 +37,20 @@ pub enum Interruption {
 #[derive(Clone, Debug, Default)]
 pub struct Interrupt {
     token: Option<CancelToken>,
-    deadline: Option<Instant>,
+    deadline: Option<Duration>,
 }
 
 impl Interrupt {
     /// The time counts from now.
     pub fn new(token: Option<CancelToken>, time_limit: Option<Duration>) -> Self {
-        Self { token, deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)) }
+        Self { token, deadline: time_limit.and_then(|limit| clock::now().checked_add(limit)) }
     }
 
     /// Once this fails, it always does.
     pub fn check(&self) -> Result<(), Interruption> {
         if self.token.as_ref().is_some_and(CancelToken::is_cancelled) {
             Err(Interruption::Cancelled)
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        } else if self.deadline.is_some_and(|deadline| clock::now() >= deadline) {
             Err(Interruption::OutOfTime)
         } else {
             Ok(())

@@ -11,6 +11,7 @@ mod api;
 #[doc(hidden)]
 #[cfg(feature = "cli")]
 pub mod cli;
+mod clock;
 mod dtp;
 mod encode;
 mod explain;

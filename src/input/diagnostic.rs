@@ -50,6 +50,11 @@ impl Location {
         }
     }
 
+    /// The text that is meant, as far as it is in `source_line`.
+    pub(crate) fn marked_text(&self) -> &str {
+        &self.source_line[self.marked.clone()]
+    }
+
     fn show_in<'a>(&'a self, group: Group<'a>) -> Group<'a> {
         let marker = AnnotationKind::Primary.span(self.marked.clone());
         let snippet = Snippet::source(&self.source_line).line_start(self.line).annotation(marker);

@@ -23,8 +23,12 @@ pub const VALUE_WORDS: usize = 5200;
 /// The stack of a thread that walks input of depth [`NESTING`]; only the part in use takes memory.
 pub const STACK_BYTES: usize = 64 << 20;
 
-/// Runs `work` on a thread with a stack of [`STACK_BYTES`].
+/// Runs `work` on a thread with a stack of [`STACK_BYTES`]. WebAssembly has no threads, so there the program
+/// must be linked with such a stack.
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    if cfg!(target_family = "wasm") {
+        return work();
+    }
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
         thread

@@ -1,9 +1,10 @@
 //! An observer that keeps what a run has to show so far, where another thread can print it.
 
 use std::sync::{Mutex, MutexGuard};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::api::{Event, Observer, Outcome, Stage};
+use crate::clock;
 use crate::explain::Reason;
 use crate::lock::lock;
 use crate::num::Rational;
@@ -13,7 +14,7 @@ use crate::search::Effort;
 #[derive(Clone, Debug, Default)]
 pub struct Statistics {
     /// Each stage that has begun, and when; it lasts until the next one begins.
-    stages: Vec<(Stage, Instant)>,
+    stages: Vec<(Stage, Duration)>,
     pub facts: usize,
     pub fluents: usize,
     pub actions: usize,
@@ -28,12 +29,12 @@ pub struct Statistics {
 impl Statistics {
     /// The time of each stage, the last one up to now.
     pub fn stage_times(&self) -> impl Iterator<Item = (&'static str, Duration)> {
-        let ends = self.stages.iter().skip(1).map(|stage| stage.1).chain([Instant::now()]);
+        let ends = self.stages.iter().skip(1).map(|stage| stage.1).chain([clock::now()]);
         self.stages.iter().zip(ends).map(|(&(stage, start), end)| (stage.name(), end - start))
     }
 
     pub fn elapsed(&self) -> Duration {
-        self.stages.first().map(|stage| stage.1.elapsed()).unwrap_or_default()
+        self.stages.first().map(|stage| clock::now() - stage.1).unwrap_or_default()
     }
 }
 
@@ -47,14 +48,17 @@ pub struct Entries {
     pub closest: Vec<Reason>,
 }
 
+/// An [`Observer`] that keeps the statistics of a search, and what there is to show if it is stopped.
 #[derive(Debug, Default)]
 pub struct Journal(Mutex<Entries>);
 
 impl Journal {
+    /// All that it has heard. The search waits while this is held.
     pub fn entries(&self) -> MutexGuard<'_, Entries> {
         lock(&self.0)
     }
 
+    /// A copy of the statistics so far.
     pub fn statistics(&self) -> Statistics {
         self.entries().statistics.clone()
     }
@@ -64,7 +68,7 @@ impl Observer for Journal {
     fn notify(&self, event: &Event) {
         let Entries { statistics, best, proved, closest } = &mut *self.entries();
         match *event {
-            Event::Stage(stage) => statistics.stages.push((stage, Instant::now())),
+            Event::Stage(stage) => statistics.stages.push((stage, clock::now())),
             Event::Grounded { facts, fluents, actions } => {
                 (statistics.facts, statistics.fluents, statistics.actions) = (facts, fluents, actions);
             }
