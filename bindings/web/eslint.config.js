@@ -8,6 +8,8 @@ export default defineConfig({ ignores: ["dist", "generated", "eslint.config.js"]
   extends: [javascript.configs.recommended, typescript.configs.recommendedTypeChecked],
   languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   rules: {
+    // tsc knows the globals.
+    "no-undef": "off",
     "@typescript-eslint/switch-exhaustiveness-check": "error",
     "no-restricted-properties": [
       "error",

@@ -1,6 +1,6 @@
 // Checks the task as it is typed, and lists what is found.
 
-import { byId, count, element } from "./dom";
+import { byId, count, element, prose } from "./dom";
 import { type Finding, isError, type News } from "./messages";
 import { run } from "./planner";
 import type { Snapshot, Task } from "./task";
@@ -13,7 +13,7 @@ export function listFindings(findings: Finding[], snapshot: Snapshot): HTMLEleme
   return findings.map((finding) => {
     const item = element("li", finding.severity, element("b", "", `${finding.severity}: `));
     item.append(...snapshot.cite(finding));
-    if (finding.help) item.append(element("div", "help", finding.help));
+    if (finding.help) item.append(element("div", "help", ...prose(finding.help)));
     item.append(...finding.related.map((remark) => element("div", "help", ...snapshot.cite(remark))));
     return item;
   });

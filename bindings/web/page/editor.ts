@@ -46,7 +46,7 @@ export class Editor {
   load(text: string): void {
     this.edits = [];
     const extensions = [
-      [pddl, colours, lineNumbers(), lintGutter(), bracketMatching(), history(), EditorView.lineWrapping],
+      [pddl, colours, lineNumbers(), lintGutter(), bracketMatching(), history()],
       // Ctrl-Enter belongs to the page.
       keymap.of([{ key: "Mod-Enter", run: () => true }, ...defaultKeymap, ...historyKeymap]),
       keymap.of([...searchKeymap, indentWithTab]),

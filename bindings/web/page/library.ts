@@ -36,7 +36,7 @@ for (const domain of BUILD.examples) {
 }
 
 const nameOf = ({ problem }: Texts) => /\(\s*problem\s+([^\s();]{1,40})/i.exec(problem)?.[1] ?? "untitled";
-const when = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const when = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric", hour: "numeric", minute: "2-digit" });
 
 function group(label: string, options: HTMLOptionElement[]): HTMLElement[] {
   return options.length ? [Object.assign(element("optgroup", "", ...options), { label })] : [];

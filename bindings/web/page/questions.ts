@@ -19,14 +19,14 @@ function describe({ activity, conflicts, states, best, bound }: Progress): strin
 
 export function useQuestions(task: Task, answer: Answer): void {
   const [status, clock] = [byId("progress", HTMLElement), byId("clock", HTMLElement)];
-  const horizon = byId("horizon", HTMLInputElement);
+  const [running, horizon] = [byId("running", HTMLElement), byId("horizon", HTMLInputElement)];
   let current: AbortController | undefined;
 
   /** Ends the search, and does not show what it had. */
   function abandon(): void {
     current?.abort();
     current = undefined;
-    byId("running", HTMLElement).hidden = true;
+    running.hidden = true;
   }
 
   async function ask(question: Question): Promise<void> {
@@ -44,7 +44,9 @@ export function useQuestions(task: Task, answer: Answer): void {
     const timer = setInterval(() => (clock.textContent = elapsed()), 100);
     [status.textContent, clock.textContent] = ["starting", elapsed()];
     answer.clear("Searching…");
-    byId("running", HTMLElement).hidden = false;
+    running.hidden = false;
+    // On a phone the questions are at the lower edge, and all that follows would happen out of sight.
+    running.scrollIntoView({ block: "nearest" });
 
     await run({ ...question, ...snapshot.texts }, hear, controller.signal);
     clearInterval(timer);

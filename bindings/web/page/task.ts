@@ -1,6 +1,6 @@
 // The two editors, as one task.
 
-import { element } from "./dom";
+import { element, prose } from "./dom";
 import { Editor } from "./editor";
 import type { Finding, Remark, Texts } from "./messages";
 
@@ -48,10 +48,10 @@ export class Task {
   snapshot(): Snapshot {
     const versions = { domain: this.editors.domain.version(), problem: this.editors.problem.version() };
     const cite = ({ text, place }: Remark) => {
-      if (!place) return [text];
+      if (!place) return prose(text);
       const link = element("button", "place", `${place.file}, line ${place.line}`);
       link.onclick = () => versions[place.file].reveal(place);
-      return [text, " ", link];
+      return [...prose(text), " ", link];
     };
     return { texts: { domain: versions.domain.text, problem: versions.problem.text }, cite };
   }

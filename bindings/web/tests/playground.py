@@ -45,4 +45,4 @@ class Playground:
 
     def photograph(self, name: str) -> None:
         if folder := os.environ.get("SCREENSHOTS"):
-            self.page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
+            self.page.screenshot(path=Path(folder) / f"{name}.png")

@@ -2,12 +2,13 @@
 
 import gzip
 import re
+import time
 
 import pytest
 from playground import DIST, ROOT, Playground
 from playwright.sync_api import expect
 
-# Whether 2^a - 3^b ever is this number is beyond every search and every proof that mplan has.
+# No plan makes 2^a - 3^b this number, and mplan has no way to prove that.
 ENDLESS = {
     "domain": """(define (domain powers) (:requirements :fluents) (:functions (x) (y))
       (:action double :effect (scale-up (x) 2)) (:action triple :effect (scale-up (y) 3)))""",
@@ -33,7 +34,7 @@ def test_a_mistake_is_underlined_and_the_mended_task_is_solved(play: Playground,
     for key in ["End", "ArrowLeft", "ArrowLeft", "ArrowLeft", "s"]:
         page.keyboard.press(key)
     expect(page.locator("#problem .cm-lintRange-error")).to_have_text("dones")
-    expect(page.locator("#findings")).to_contain_text("did you mean `done`")
+    expect(page.locator("#findings")).to_contain_text("did you mean done?")
     play.photograph(f"error-{width}")
     page.click("#any")
     expect(play.details).to_contain_text("dones")
@@ -48,6 +49,7 @@ def test_a_mistake_is_underlined_and_the_mended_task_is_solved(play: Playground,
     page.click("#fewest")
     expect(play.headline).to_contain_text("6 steps (fewest possible), 7 actions")
     expect(play.report.locator("#position")).to_have_text("step 1 of 6")
+    expect(play.headline).to_be_in_viewport()
     play.photograph(f"plan-{width}")
     assert page.evaluate("document.documentElement.scrollWidth") == width
     page.click("#plan-tab")
@@ -63,7 +65,7 @@ def test_the_lints_are_underlined_after_characters_of_any_width(play: Playground
     )
     expect(play.page.locator("#problem .cm-lintRange-error").last).to_have_text("missing")
     play.write(problem="(define (problem q) (:domain d) (:init) (:goal (p)))")
-    expect(play.page.locator("#findings .warning", has_text="`b`")).to_be_visible()
+    expect(play.page.locator("#findings .warning code").get_by_text("b", exact=True)).to_be_visible()
     expect(play.page.locator("#domain .cm-lintRange-warning").first).to_be_visible()
 
 
@@ -95,13 +97,15 @@ def test_a_long_search_shows_progress_and_can_be_stopped(play: Playground) -> No
     play.photograph("running")
     play.page.click("#stop")
     expect(play.headline).to_have_text("No answer")
+    deadline = time.monotonic() + 30
+    while play.page.workers:
+        assert time.monotonic() < deadline, "the search goes on unseen"
+        play.page.wait_for_timeout(100)
     expect(play.page.locator("#running")).to_be_hidden()
     play.photograph("stopped")
     play.choose("truck/truck-deliver")
     play.page.click("#best")
     expect(play.headline).to_contain_text("best possible")
-    for worker in play.page.workers:
-        worker.wait_for_event("close")
 
 
 def test_stopping_shows_the_best_plan_so_far(play: Playground) -> None:
