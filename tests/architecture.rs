@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 
 /// Each top-level module with those that it builds on, all of them listed before it. It may import
 /// those, and whatever they may.
-const PIPELINE: [(&str, &[&str]); 22] = [
+const PIPELINE: [(&str, &[&str]); 23] = [
     ("num", &[]),
     ("semantics", &[]),
     ("lock", &[]),
-    ("interrupt", &[]),
+    ("clock", &[]),
+    ("interrupt", &["clock"]),
     ("input", &["num"]),
     ("lcnf", &["input"]),
     ("lpsat", &["lcnf"]),
