@@ -42,7 +42,7 @@ from up_mplan._names import RESERVED
 THIRD = Fraction(1, 3)
 
 
-def add_action(problem, name, **parameters):
+def add_action(problem, name, /, **parameters):
     problem.add_action(action := InstantaneousAction(name, **parameters))
     return action
 
@@ -103,13 +103,15 @@ def test_an_undefined_value_breaks_no_bound():
 
 @pytest.mark.parametrize("as_invariant", [False, True])
 def test_a_bound_holds_between_actions(as_invariant):
-    problem, x, add = counter(2, kind=IntType() if as_invariant else IntType(0, 1))
+    problem, x, add = counter(3, kind=IntType() if as_invariant else IntType(0, 3))
     if as_invariant:
-        problem.add_state_invariant(And(GE(x, 0), LE(x, 1)))
-    add_action(problem, "take").add_decrease_effect(x, 1)
-    problem.add_goal(Equals(x, 1))
-    assert solve(problem).status == Status.UNSOLVABLE_PROVEN
+        problem.add_state_invariant(And(GE(x, 0), LE(x, 3)))
+    add_action(problem, "take").add_decrease_effect(x, 2)
+    # From 1 the goal is reached only by way of 4 or of -1.
     problem.set_initial_value(x, 1)
+    problem.add_goal(Equals(x, 2))
+    assert solve(problem).status == Status.UNSOLVABLE_PROVEN
+    problem.set_initial_value(x, 2)
     assert_same_verdicts(problem, [add(), problem.action("take")()])
 
 

@@ -1,4 +1,4 @@
-"""The engine on every example problem that unified-planning ships, with that package's validators as judges."""
+"""The engine on every example problem that unified-planning ships, with its own validators as judges."""
 
 from pathlib import Path
 
@@ -28,7 +28,7 @@ SUPPORTED = {name: it for name, it in EXAMPLES.items() if Mplan.supports(it.prob
 
 
 def test_no_example_drops_out_unnoticed():
-    assert (len(EXAMPLES), len(SUPPORTED)) == (0, 0)
+    assert (len(EXAMPLES), len(SUPPORTED)) == (83, 42)
 
 
 @pytest.mark.parametrize("name", SUPPORTED)
