@@ -24,7 +24,7 @@ has_wasm_target() {
     [ -d "$(rustc --print target-libdir --target $wasm 2>/dev/null)" ]
 }
 
-has_wasm_target || rustup target add $wasm || true
+has_wasm_target || ! command -v rustup >/dev/null || rustup target add $wasm || true
 has_wasm_target || use_conda rust rust "rust-std-$wasm"
 node -e 'process.exit(parseInt(process.versions.node) < 20 ? 1 : 0)' 2>/dev/null || use_conda node 'nodejs>=20'
 if [ ! "$web/node_modules/.package-lock.json" -nt "$web/package-lock.json" ]; then

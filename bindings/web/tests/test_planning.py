@@ -30,12 +30,14 @@ def test_a_mistake_is_underlined_and_the_mended_task_is_solved(play: Playground,
     expect(play.verdict).to_have_text("No errors")
     play.photograph(f"start-{width}")
     play.choose("new")
+    place = page.locator("#editors").bounding_box()
     play.editor("problem").get_by_text("(:goal").click()
     for key in ["End", "ArrowLeft", "ArrowLeft", "ArrowLeft", "s"]:
         page.keyboard.press(key)
     expect(page.locator("#problem .cm-lintRange-error")).to_have_text("dones")
     expect(page.locator("#findings")).to_contain_text("did you mean done?")
     play.photograph(f"error-{width}")
+    assert page.locator("#editors").bounding_box() == place, "the first edit moved the editors"
     page.click("#any")
     expect(play.details).to_contain_text("dones")
 
