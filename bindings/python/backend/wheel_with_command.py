@@ -25,7 +25,8 @@ def build_command(profile: str) -> str:
         raise SystemExit("building mplan from source needs Rust, but `cargo` is not on PATH")
     # With both packages selected the dependencies get the features that they have in maturin's build.
     packages = ["--package=mplan", "--package=mplan-python"]
-    command = ["cargo", "build", "--locked", *packages, "--bin=mplan", f"--profile={profile}"]
+    # Not `--locked`: a source distribution lacks the playground, so Cargo must prune the lock file there.
+    command = ["cargo", "build", *packages, "--bin=mplan", f"--profile={profile}"]
     run = subprocess.run([*command, "--message-format=json-render-diagnostics"], stdout=subprocess.PIPE)
     if run.returncode != 0:
         raise SystemExit("cargo could not build the mplan command")

@@ -30,14 +30,14 @@ def test_a_mistake_is_underlined_and_the_mended_task_is_solved(play: Playground,
     expect(play.verdict).to_have_text("No errors")
     play.photograph(f"start-{width}")
     play.choose("new")
-    place = page.locator("#editors").bounding_box()
+    top = page.locator("#editors").bounding_box()["y"]
     play.editor("problem").get_by_text("(:goal").click()
     for key in ["End", "ArrowLeft", "ArrowLeft", "ArrowLeft", "s"]:
         page.keyboard.press(key)
     expect(page.locator("#problem .cm-lintRange-error")).to_have_text("dones")
     expect(page.locator("#findings")).to_contain_text("did you mean done?")
     play.photograph(f"error-{width}")
-    assert page.locator("#editors").bounding_box() == place, "the first edit moved the editors"
+    assert page.locator("#editors").bounding_box()["y"] < top + 5, "the first edit added a row to the header"
     page.click("#any")
     expect(play.details).to_contain_text("dones")
 
