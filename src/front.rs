@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use crate::api::{Error, NoPlan, Task};
+use crate::api::{Error, NoPlan, Task, require_encodable};
 use crate::input::Diagnostic;
 use crate::lcnf::{Formula, text};
 pub use crate::output::Journal;
 use crate::output::{self, Report};
 use crate::plan::Plan;
-use crate::semantics::Semantics;
+use crate::semantics::{Semantics, default_epsilon};
 use crate::{encode, ground, lint};
 
 fn written(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> String {
@@ -24,7 +24,7 @@ pub fn report(task: &Task, outcome: Result<&Plan, &NoPlan>, journal: &Journal) -
 
 /// As `--format text` prints it.
 pub fn plan_text(plan: &Plan) -> String {
-    written(|out| output::text::write(out, plan, false))
+    written(|out| output::text::write(out, plan, Default::default()))
 }
 
 /// As `--plan-file` writes it.
@@ -39,13 +39,19 @@ pub fn summary(plan: &Plan) -> String {
 
 /// The warnings that `mplan check` adds to those of reading the task. It grounds the task.
 pub fn lints(task: &Task) -> Result<Vec<Diagnostic>, Error> {
-    let (model, grounding) = (task.model(), ground::ground(task.model(), false)?);
+    let (model, grounding) = (task.model(), ground::ground_with_terms(task.model())?);
     Ok([lint::uninitialized_fluents(model), lint::unreachable_parts(model, &grounding)].concat())
 }
 
 /// The formula of `mplan translate`, without its symbol table.
 pub fn lcnf(task: &Task, horizon: usize) -> Result<String, Error> {
-    let (task, mut formula) = (ground::ground(task.model(), false)?.task, Formula::named());
-    encode::translate(&task, Semantics::default(), horizon, false, &mut formula);
+    let (grounding, mut formula) = (ground::ground(task.model(), false)?, Formula::named());
+    if task.has_time() {
+        let timed = grounding.with_time(default_epsilon());
+        require_encodable(&timed)?;
+        encode::translate_timed(&timed, horizon, false, &mut formula);
+    } else {
+        encode::translate(&grounding.task, Semantics::default(), horizon, false, &mut formula);
+    }
     Ok(written(|out| text::write(&formula, &[], out)))
 }

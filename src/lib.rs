@@ -33,6 +33,7 @@ mod plan;
 mod search;
 mod semantics;
 mod task;
+mod timed;
 mod validate;
 
 pub use api::{Error, Event, Lcnf, LcnfSolution, NoPlan, Observer, Options, Outcome, Stage, Task};

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 
 /// Each top-level module with those that it builds on, all of them listed before it. It may import
 /// those, and whatever they may.
-const PIPELINE: [(&str, &[&str]); 22] = [
+const PIPELINE: [(&str, &[&str]); 23] = [
     ("num", &[]),
-    ("semantics", &[]),
+    ("semantics", &["num"]),
     ("lock", &[]),
     ("interrupt", &[]),
     ("input", &["num"]),
@@ -19,11 +19,12 @@ const PIPELINE: [(&str, &[&str]); 22] = [
     ("pddl", &["input"]),
     ("plan", &["pddl"]),
     ("validate", &["plan", "semantics"]),
-    ("task", &["num", "semantics", "lock"]),
-    ("ground", &["pddl", "task", "interrupt"]),
+    ("task", &["input", "semantics", "lock"]),
+    ("timed", &["task"]),
+    ("ground", &["pddl", "timed", "interrupt"]),
     ("lint", &["ground"]),
     ("heuristic", &["task"]),
-    ("encode", &["heuristic", "lcnf"]),
+    ("encode", &["heuristic", "timed", "lcnf"]),
     ("search", &["encode", "lpsat", "interrupt"]),
     ("explain", &["ground", "search"]),
     ("api", &["explain", "validate"]),

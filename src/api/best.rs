@@ -10,7 +10,7 @@ use super::run::Run;
 use crate::ground::{Doubt, Grounding, Refusal, Request, ground_for};
 use crate::num::Rational;
 use crate::plan::{Optimality, Plan};
-use crate::search::{Answer, Incumbent, Proof, Ruling, Scorer};
+use crate::search::{Answer, Incumbent, Proof, Ruling, Scorer, Search};
 use crate::semantics::Semantics;
 use crate::task::{Analyses, FluentId, GroundPlan, Task, regroup};
 
@@ -103,6 +103,9 @@ impl Run<'_> {
                 grounding => grounding?,
             };
         let grounding = with_metric.as_ref().unwrap_or(self.grounding);
+        if grounding.has_floats() || self.options.search == Search::Lpsat {
+            grounding.require_linear("LPSAT can only improve a metric that is linear")?;
+        }
         let task = grounding.task.with_costs();
         let mut referee = Referee { run: self, grounding, scorer: Scorer::new(&task), best };
         let first = referee.hear(Answer::Plan(carried_over(first, self.grounding, grounding)))?;

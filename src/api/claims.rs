@@ -17,6 +17,8 @@ pub enum Coverage {
     FixedOrder,
     /// An effect under a condition that is not linear is taken to fire, where it might interfere.
     AssumedFiring,
+    /// With time, every conditional effect is taken to fire where it might interfere.
+    AssumedInterference,
     /// Those that so many runs through one pattern can be.
     Pattern,
 }
@@ -36,6 +38,7 @@ impl Coverage {
             Self::Every => "",
             Self::FixedOrder => " in the order that the `exists` encoding fixes",
             Self::AssumedFiring => " if each `when` with a condition that is not linear counts as firing",
+            Self::AssumedInterference => " if each `when` counts as firing where it might interfere",
             Self::Pattern => " of the pattern",
         };
         format!("{NO_PLAN} within {}{caveat}", count(horizon, "step"))
@@ -62,4 +65,9 @@ pub fn best(plan: Plan, bound: Option<Rational>, is_unbounded: bool) -> Plan {
         _ => Optimality::BestFound,
     };
     Plan { proved_best, best_bound: bound, ..plan.claiming(optimality) }
+}
+
+/// A verdict about a task with time holds for one epsilon.
+pub fn with_epsilon(verdict: String, epsilon: &Rational) -> String {
+    format!("{verdict} with happenings that interfere at least {epsilon} apart")
 }

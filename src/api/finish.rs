@@ -2,35 +2,63 @@
 
 use super::Error;
 use crate::ground::Grounding;
+use crate::num::Rational;
 use crate::pddl::Model;
 use crate::plan::{Call, Listing, Plan};
 use crate::semantics::Semantics;
-use crate::task::{GroundPlan, Occurrence};
-use crate::validate;
+use crate::task::{FluentId, GroundPlan, Occurrence};
+use crate::timed::{Entry, Schedule};
+use crate::validate::{self, Fault};
 
-/// The only way from the search to the user. A plan that fails here is a bug, and is not shown.
+fn call(grounding: &Grounding, occurrence: &Occurrence) -> Call {
+    let action = grounding.task.action(occurrence.action);
+    Call {
+        schema: action.schema,
+        objects: action.objects.as_slice().into(),
+        floats: occurrence.arguments.clone(),
+        ..Call::default()
+    }
+}
+
+fn listing(grounding: &Grounding, steps: Vec<Vec<Call>>, chosen: &[(FluentId, Rational)]) -> Listing {
+    let floats = chosen
+        .iter()
+        .filter_map(|(fluent, value)| Some((grounding.function(*fluent)?.clone(), value.clone())));
+    Listing { steps, floats: floats.collect() }
+}
+
+/// A plan that fails here is a bug, and is not shown.
+fn accept(verdict: Result<Plan, Box<Fault>>) -> Result<Plan, Error> {
+    let plan = verdict.map_err(|fault| match fault.beyond_limit() {
+        Some(refusal) => refusal.into(),
+        None => Error::Internal(format!("the plan that was found fails its check: {fault}")),
+    })?;
+    tracing::info!(steps = plan.steps.len(), actions = plan.actions().count(), "validated");
+    Ok(plan)
+}
+
+/// This and [`finish_timed`] are the only ways from the search to the user.
 pub fn finish(
     model: &Model,
     grounding: &Grounding,
     plan: &GroundPlan,
     semantics: Semantics,
 ) -> Result<Plan, Error> {
-    let call = |occurrence: &Occurrence| {
-        let action = grounding.task.action(occurrence.action);
-        let objects = action.objects.as_slice().into();
-        Call { schema: action.schema, objects, floats: occurrence.arguments.clone(), span: None }
+    let steps = plan.steps.iter().filter(|step| !step.is_empty());
+    let steps = steps.map(|step| step.iter().map(|occurrence| call(grounding, occurrence)).collect());
+    accept(validate::validate_found(model, listing(grounding, steps.collect(), &plan.chosen), semantics))
+}
+
+pub fn finish_timed(
+    model: &Model,
+    grounding: &Grounding,
+    schedule: &Schedule,
+    epsilon: &Rational,
+) -> Result<Plan, Error> {
+    let timed_call = |Entry { occurrence, start, duration }: &Entry| {
+        let duration = grounding.task.action(occurrence.action).durative.as_ref().map(|_| duration.clone());
+        Call { time: Some(start.clone()), duration, ..call(grounding, occurrence) }
     };
-    let steps = plan.steps.iter().filter(|step| !step.is_empty()).map(|step| step.iter().map(call).collect());
-    let floats = plan
-        .chosen
-        .iter()
-        .filter_map(|(fluent, value)| Some((grounding.function(*fluent)?.clone(), value.clone())));
-    let listing = Listing { steps: steps.collect(), floats: floats.collect() };
-    let plan =
-        validate::validate_found(model, listing, semantics).map_err(|fault| match fault.beyond_limit() {
-            Some(refusal) => refusal.into(),
-            None => Error::Internal(format!("the plan that was found fails its check: {fault}")),
-        })?;
-    tracing::info!(steps = plan.steps.len(), actions = plan.actions().count(), "validated");
-    Ok(plan)
+    let calls = schedule.entries.iter().map(timed_call).collect();
+    accept(validate::validate_timed(model, listing(grounding, vec![calls], &schedule.chosen), epsilon))
 }

@@ -13,9 +13,10 @@ mod run;
 mod task;
 #[cfg(test)]
 mod tests;
+mod timed;
 
-pub use claims::Coverage;
-pub use finish::finish;
+pub use claims::{Coverage, with_epsilon};
+pub use finish::{finish, finish_timed};
 pub use lcnf::{Lcnf, LcnfSolution};
 pub use mode::Mode;
 pub use observer::{Event, Observer, Stage};
@@ -23,3 +24,4 @@ pub use options::Options;
 pub use outcome::{Error, NoPlan, Outcome};
 pub use pipeline::run;
 pub use task::Task;
+pub use timed::require_encodable;

@@ -3,10 +3,12 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use super::outcome::Error;
 use crate::interrupt::CancelToken;
 use crate::lpsat;
+use crate::num::Rational;
 use crate::search::{Heuristic, Schedule, Search, Techniques};
-use crate::semantics::Semantics;
+use crate::semantics::{Semantics, default_epsilon};
 
 /// What to search for. The default is any plan, as fast as possible.
 #[derive(Clone, Debug, Default)]
@@ -25,6 +27,8 @@ pub struct Options {
     pub search: Search,
     /// When actions may share a step; by default, when they do not interfere.
     pub semantics: Option<Semantics>,
+    /// With time: the least distance between happenings that interfere; by default 0.01.
+    pub epsilon: Option<Rational>,
     /// Stop searching after this long. It holds while grounding too.
     pub time_limit: Option<Duration>,
     /// Stop searching once this is cancelled. A best plan so far is returned, as at the time limit.
@@ -46,6 +50,14 @@ pub struct Options {
 }
 
 impl Options {
+    pub(crate) fn epsilon(&self) -> Result<Rational, Error> {
+        let epsilon = self.epsilon.clone().unwrap_or_else(default_epsilon);
+        epsilon
+            .is_positive()
+            .then_some(epsilon)
+            .ok_or_else(|| Error::Options("the epsilon must be positive".into()))
+    }
+
     pub(crate) fn engine(&self) -> lpsat::Options {
         lpsat::Options { seed: self.seed, on_progress: None, ..self.engine.clone() }
     }

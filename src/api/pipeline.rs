@@ -6,13 +6,13 @@ use super::observer::{Event, Observer, Stage};
 use super::options::Options;
 use super::outcome::{Error, Outcome};
 use super::run::Run;
-use crate::ground::{Doubt, Request, ground_for};
-use crate::input::Severity;
+use crate::ground::{Doubt, Grounding, LINEAR_HELP, Request, ground_for};
+use crate::input::{Diagnostic, Severity};
 use crate::interrupt::Interrupt;
 use crate::lcnf::Optimum;
 use crate::pddl::Model;
 use crate::plan::{Optimality, Plan};
-use crate::search::{Answer, PlanOptimizer, Proof, Ruling, Runner, StepSearch, StepSettings, tidy};
+use crate::search::{Answer, PlanOptimizer, Proof, Ruling, Runner, Search, StepSearch, StepSettings, tidy};
 use crate::semantics::Semantics;
 use crate::task::Analyses;
 
@@ -24,8 +24,12 @@ pub fn run(model: &Model, options: &Options, observer: &dyn Observer) -> Result<
     let interrupt = &Interrupt::new(options.cancel.clone(), options.time_limit);
     let attempt = |doubt| -> Result<_, Error> {
         observer.notify(&Event::Stage(Stage::Grounding));
-        let grounding = ground_for(model, &Request { metric: mode.needs_metric(), doubt, interrupt })?;
+        let grounding = ground_for(
+            model,
+            &Request { metric: mode.needs_metric() || options.best && model.has_time(), doubt, interrupt },
+        )?;
         observer.notify(&Event::grounded(&grounding.task));
+        require_what_searches_need(&grounding, mode, options)?;
         let coverage = Coverage::of_steps(mode.semantics, doubt == Doubt::Fires && grounding.doubt.is_some());
         let analyses = Analyses::new(&grounding.task);
         let run =
@@ -35,7 +39,7 @@ pub fn run(model: &Model, options: &Options, observer: &dyn Observer) -> Result<
         options.discard(grounding);
         Ok(result)
     };
-    if !mode.counts_steps() {
+    if !mode.counts_steps() || model.has_time() {
         return attempt(Doubt::Fires)?.0;
     }
     match attempt(Doubt::NeverFires)? {
@@ -51,10 +55,26 @@ pub fn run(model: &Model, options: &Options, observer: &dyn Observer) -> Result<
     }
 }
 
+fn require_what_searches_need(
+    grounding: &Grounding,
+    mode: &Mode,
+    options: &Options,
+) -> Result<(), Diagnostic> {
+    if grounding.has_floats() {
+        grounding.require_linear("a task with `float` values needs LPSAT, and so has to be linear")
+    } else if options.search == Search::Lpsat || !matches!(mode.question, Question::AnyPlan | Question::Best)
+    {
+        grounding.require_linear(LINEAR_HELP)
+    } else {
+        Ok(())
+    }
+}
+
 impl Run<'_> {
     fn answer(&self) -> Result<Outcome, Error> {
         self.begin(Stage::Searching);
         match &self.mode.question {
+            _ if self.model.has_time() => self.answer_with_time(),
             Question::AnyPlan => self.any_plan(|plan| {
                 self.begin(Stage::Validating);
                 let plan = self.replay(&if self.mode.semantics == Semantics::Sequential {

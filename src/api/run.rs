@@ -67,21 +67,26 @@ impl Run<'_> {
         });
     }
 
-    /// Races for the first plan, which `then` makes the outcome of, or for a proof that there is none.
-    pub fn first_plan(
-        &self,
-        runners: Vec<Runner>,
-        then: impl FnOnce(GroundPlan, &'static str) -> Result<Plan, Error>,
-    ) -> Result<Outcome, Error> {
+    /// With who gave it, and the effort.
+    pub fn first_answer(&self, runners: Vec<Runner>) -> Result<(Answer, &'static str, Effort), Error> {
         let mut first = (Answer::NotYet, "");
         let effort = self.race(runners, None, |member, answer| {
             tracing::info!(strategy = member, "won the race");
             first = (answer, member);
             Ruling::Stop
         })?;
-        match first.0 {
-            Answer::Plan(plan) => then(plan, first.1).map(Outcome::Solved),
-            Answer::Proof(proof) => Ok(self.no_plan(&proof, effort)),
+        Ok((first.0, first.1, effort))
+    }
+
+    /// Races for the first plan, which `then` makes the outcome of, or for a proof that there is none.
+    pub fn first_plan(
+        &self,
+        runners: Vec<Runner>,
+        then: impl FnOnce(GroundPlan, &'static str) -> Result<Plan, Error>,
+    ) -> Result<Outcome, Error> {
+        match self.first_answer(runners)? {
+            (Answer::Plan(plan), winner, _) => then(plan, winner).map(Outcome::Solved),
+            (Answer::Proof(proof), _, effort) => Ok(self.no_plan(&proof, effort)),
             other => unreachable!("a race for a first plan ended in {other:?}"),
         }
     }

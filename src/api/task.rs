@@ -87,7 +87,22 @@ impl Task {
     /// Replays the text of a plan file: the plan with what each step does, or its first fault.
     /// Under [`Semantics::Exists`] the actions just have to work in the order listed.
     pub fn validate(&self, plan: &str, semantics: Semantics) -> Result<Result<Plan, Box<Fault>>, Error> {
-        let source = Source::new("plan", plan)?;
-        Ok(on_large_stack(|| validate::validate_file(&self.model, &source, semantics))?)
+        self.validate_with(plan, &Options { semantics: Some(semantics), ..Options::default() })
+    }
+
+    /// The same under the options' semantics, by default `Exists`, and their epsilon. Without one, happenings
+    /// that interfere just may not be simultaneous.
+    pub fn validate_with(&self, plan: &str, options: &Options) -> Result<Result<Plan, Box<Fault>>, Error> {
+        let (source, semantics) =
+            (Source::new("plan", plan)?, options.semantics.unwrap_or(Semantics::Exists));
+        options.epsilon()?;
+        Ok(on_large_stack(|| {
+            validate::validate_file(&self.model, &source, semantics, options.epsilon.as_ref())
+        })?)
+    }
+
+    /// Whether it has durative actions or timed literals. Its plans then have times.
+    pub fn has_time(&self) -> bool {
+        self.model.has_time()
     }
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::json::{self, TextOrJson};
 use super::{Exit, Session};
-use crate::ground::ground;
+use crate::ground::ground_with_terms;
 use crate::input::count;
 use crate::lint;
 
@@ -31,9 +31,9 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
     }
     let model = session.read_task(&arguments.domain, arguments.problem.as_deref())?;
     if arguments.problem.is_some() {
-        lint::uninitialized_fluents(model).into_iter().for_each(|warning| session.warn(warning));
-        let grounding = ManuallyDrop::new(ground(model, false)?);
-        lint::unreachable_parts(model, &grounding).into_iter().for_each(|warning| session.warn(warning));
+        session.warn_of_input(lint::uninitialized_fluents(model))?;
+        let grounding = ManuallyDrop::new(ground_with_terms(model)?);
+        session.warn_of_input(lint::unreachable_parts(model, &grounding))?;
     }
     session.commit();
     if arguments.format == TextOrJson::Json {

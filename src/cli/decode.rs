@@ -43,29 +43,41 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let grounding = ground::ground(&stored.model, document.formula.objective.is_some())?;
     journal.notify(&Event::grounded(&grounding.task));
     let of_steps = |semantics| Coverage::of_steps(semantics, grounding.doubt.is_some());
-    let coverage = stored.semantics.map_or(Coverage::Pattern, of_steps);
+    let has_time = stored.model.has_time();
+    let coverage = match has_time {
+        true => api::require_encodable(&grounding.with_time(stored.epsilon.clone()))?,
+        false => stored.semantics.map_or(Coverage::Pattern, of_steps),
+    };
     let Claim::Satisfiable(values, optimum) = claim else {
-        let no_plan = NoPlan { verdict: coverage.horizon_verdict(stored.horizon), explanation: Vec::new() };
+        let verdict = coverage.horizon_verdict(stored.horizon);
+        let no_plan = NoPlan {
+            verdict: if has_time { api::with_epsilon(verdict, &stored.epsilon) } else { verdict },
+            explanation: Vec::new(),
+        };
         return arguments.output.print(session, journal, &Outcome::NoPlanWithinHorizon(no_plan));
     };
 
     begin(Stage::Validating);
-    let check = |found, semantics| {
-        api::finish(&stored.model, &grounding, found, semantics).map_err(|error| match error {
-            // The file may have been edited, so this need not be a bug.
-            Error::Internal(fault) => {
-                let message = format!("{} does not describe the plans of its task: {fault}", file.name());
-                Diagnostic::new(Severity::Invalid, message).into()
-            }
-            error => error,
-        })
+    // The file may have been edited, so a fault need not be a bug.
+    let blame_file = |error| match error {
+        Error::Internal(fault) => {
+            let message = format!("{} does not describe the plans of its task: {fault}", file.name());
+            Diagnostic::new(Severity::Invalid, message).into()
+        }
+        error => error,
     };
-    let found = stored.table(&grounding.task, &values)?.decode(&values);
-    // Tidying relies on a valid plan.
-    check(&found, stored.semantics.unwrap_or(Semantics::Exists))?;
-    let semantics = stored.semantics.unwrap_or_default();
-    let tidied = tidy(&grounding.task, found, stored.semantics);
-    let mut plan = api::finish(&stored.model, &grounding, &tidied, semantics)?;
+    let table = stored.table(&grounding.task, &values)?;
+    let mut plan = if has_time {
+        api::finish_timed(&stored.model, &grounding, &table.schedule(&values), &stored.epsilon)
+            .map_err(blame_file)?
+    } else {
+        let found = table.decode(&values);
+        // Tidying relies on a valid plan.
+        api::finish(&stored.model, &grounding, &found, stored.semantics.unwrap_or(Semantics::Exists))
+            .map_err(blame_file)?;
+        let tidied = tidy(&grounding.task, found, stored.semantics);
+        api::finish(&stored.model, &grounding, &tidied, stored.semantics.unwrap_or_default())?
+    };
     if document.formula.objective.is_some() {
         plan = plan.claiming(coverage.optimality(optimum.unwrap_or(Optimum::Unproved), stored.horizon));
     }

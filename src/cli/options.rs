@@ -7,6 +7,7 @@ use clap::builder::RangedI64ValueParser;
 use clap::{ArgAction, Args};
 
 use crate::input::limits;
+use crate::num::Rational;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Options of every command")]
@@ -23,6 +24,9 @@ pub struct GlobalOptions {
     /// Seed of the random choices
     #[arg(long, global = true, value_name = "N", default_value_t = 0)]
     pub seed: u64,
+    /// Take warnings about the input for errors, as for grading
+    #[arg(long, global = true)]
+    pub strict: bool,
     /// Print statistics of each stage; twice for more detail
     #[arg(short, long, global = true, action = ArgAction::Count, conflicts_with = "quiet")]
     pub verbose: u8,
@@ -40,6 +44,11 @@ impl GlobalOptions {
 /// The parser of `--horizon`.
 pub fn horizon() -> RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(..=i64::from(limits::HORIZON))
+}
+
+/// The parser of `--epsilon`.
+pub fn epsilon(text: &str) -> Result<Rational, &'static str> {
+    text.parse().ok().filter(Rational::is_positive).ok_or("expected a positive number, such as 0.001")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

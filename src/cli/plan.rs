@@ -7,11 +7,12 @@ use clap::ValueHint::FilePath;
 use itertools::Itertools;
 
 use super::engine::EngineSwitches;
-use super::options::horizon;
+use super::options::{epsilon, horizon};
 use super::results::Output;
 use super::{Exit, Session, console};
 use crate::api::{self, Event, Mode, Observer, Options, Stage};
 use crate::input::{Diagnostic, Severity};
+use crate::num::Rational;
 use crate::output::{self, Journal};
 use crate::search::{Heuristic, Schedule, Search, Technique, Techniques};
 use crate::semantics::Semantics;
@@ -42,6 +43,9 @@ pub struct Arguments {
     /// When actions may share a step [default: forall]
     #[arg(long)]
     semantics: Option<Semantics>,
+    /// With time: how far apart happenings that interfere are [default: 0.01]
+    #[arg(long, value_name = "TIME", value_parser = epsilon, allow_negative_numbers = true)]
+    epsilon: Option<Rational>,
     #[command(flatten)]
     output: Output,
     /// Which horizons to try; selects the step encoding alone [default: c, or sequential for the fewest steps]
@@ -67,6 +71,7 @@ impl Arguments {
             search: self.search,
             techniques: self.without.iter().copied().fold(Techniques::default(), Techniques::without),
             semantics: self.semantics,
+            epsilon: self.epsilon.clone(),
             threads: session.options.threads,
             seed: session.options.seed,
             schedule: self.schedule,
@@ -132,7 +137,8 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let model = session.read_task(domain, Some(problem))?;
     arguments.output.check(session, model)?;
     if arguments.optimize && model.metric.is_none() {
-        let message = "the problem has no `:metric`, so --optimize minimizes the number of actions";
+        let minimized = if model.has_time() { "makespan" } else { "number of actions" };
+        let message = format!("the problem has no `:metric`, so --optimize minimizes the {minimized}");
         session.warn(Diagnostic::new(Severity::Warning, message));
     }
     let outcome = api::run(model, &options, &watcher)?;

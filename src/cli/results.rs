@@ -1,6 +1,5 @@
 //! Where a plan, or the lack of one, goes: the options `--format`, `--plan-file` and `--report`.
 
-use std::io;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -103,9 +102,7 @@ impl Output {
         let reported = self.write_report(session, journal, Ok(plan));
         let printed = match self.format {
             _ if self.plan_file.as_deref().is_some_and(files::is_standard) => Ok(()),
-            Format::Text => {
-                session.write(None, |out| output::text::write(out, plan, console::has_colour(&io::stdout())))
-            }
+            Format::Text => session.write(None, |out| output::text::write(out, plan, session.look())),
             Format::Ipc => session.write(None, |out| competition::write_ipc(out, plan)),
             Format::Json => {
                 let body = output::json::result(Some(plan), None, &journal.statistics());

@@ -1,6 +1,6 @@
 //! What a command has at hand: the shared options, its input and output, and a last word.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -10,8 +10,9 @@ use anyhow::Result;
 use super::failure::{Failure, UsageError};
 use super::options::GlobalOptions;
 use super::{Exit, console, ending, files};
-use crate::input::{Diagnostic, Source};
+use crate::input::{Diagnostic, Diagnostics, Severity, Source};
 use crate::lock::lock;
+use crate::output::text::Look;
 use crate::pddl::{self, Model};
 
 type LastWord = Box<dyn FnOnce(&Failure) -> Result<Exit> + Send>;
@@ -55,8 +56,30 @@ impl Session {
         let domain = self.read(domain)?;
         let problem = problem.map(|path| self.read(path)).transpose()?;
         let (model, warnings) = pddl::parse(domain, problem)?;
-        warnings.into_iter().for_each(|warning| self.warn(warning));
+        self.warn_of_input(warnings)?;
         Ok(Box::leak(Box::new(model)))
+    }
+
+    /// With `--strict` they are errors.
+    pub fn warn_of_input(&self, warnings: Vec<Diagnostic>) -> Result<(), Diagnostics> {
+        if self.options.strict && !warnings.is_empty() {
+            return Err(Diagnostics(
+                warnings
+                    .into_iter()
+                    .map(|warning| Diagnostic { severity: Severity::Invalid, ..warning })
+                    .collect(),
+            ));
+        }
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+        Ok(())
+    }
+
+    /// Of text on the standard output. `--verbose` unfolds it.
+    pub fn look(&self) -> Look {
+        Look {
+            colour: console::has_colour(&io::stdout()),
+            folds: io::stdout().is_terminal() && self.options.verbose == 0,
+        }
     }
 
     pub fn warn(&self, warning: Diagnostic) {

@@ -13,20 +13,29 @@ use crate::lcnf;
 use crate::lcnf::text::{Document, Symbol, SymbolValue};
 use crate::num::{Linear, Rational};
 use crate::pddl::{self, Model};
-use crate::semantics::Semantics;
+use crate::semantics::{Semantics, default_epsilon};
 use crate::task::{FluentId, FluentKind, Task};
 
 /// A solution may give a repeated action any count at all.
 const LONGEST_PLAN: i64 = 10_000_000;
 
 /// `semantics` is `None` if the steps are just a sequence of actions, to be regrouped.
-pub fn store(model: &Model, task: &Task, semantics: Option<Semantics>, table: &SymbolTable) -> Vec<Symbol> {
+pub fn store(
+    model: &Model,
+    task: &Task,
+    semantics: Option<Semantics>,
+    epsilon: &Rational,
+    table: &SymbolTable,
+) -> Vec<Symbol> {
     let mut symbols = Vec::new();
     let mut add = |kind: &str, text: &str, values| {
         symbols.push(Symbol { kind: kind.into(), text: text.into(), values })
     };
     if let Some(name) = semantics.and_then(|semantics| semantics.to_possible_value()) {
         add("semantics", name.get_name(), Vec::new());
+    }
+    if model.has_time() {
+        add("epsilon", &epsilon.to_string(), Vec::new());
     }
     for &(fluent, variable) in &table.chosen {
         add(
@@ -38,10 +47,22 @@ pub fn store(model: &Model, task: &Task, semantics: Option<Semantics>, table: &S
     for (index, step) in table.steps.iter().enumerate() {
         add("step", &(index + 1).to_string(), Vec::new());
         for symbol in step {
-            let numbers = symbol.count.iter().chain(&symbol.arguments).cloned().map(SymbolValue::Number);
+            let numbers = symbol
+                .count
+                .iter()
+                .chain(symbol.times.iter().flatten())
+                .chain(&symbol.arguments)
+                .cloned()
+                .map(SymbolValue::Number);
             let values = std::iter::once(SymbolValue::Literal(symbol.runs)).chain(numbers).collect();
             add(
-                if symbol.count.is_some() { "repeat" } else { "action" },
+                if symbol.count.is_some() {
+                    "repeat"
+                } else if symbol.times.is_some() {
+                    "timed"
+                } else {
+                    "action"
+                },
                 &task.action_name(symbol.action),
                 values,
             );
@@ -57,6 +78,7 @@ pub fn store(model: &Model, task: &Task, semantics: Option<Semantics>, table: &S
 pub struct Stored<'a> {
     pub model: Model,
     pub semantics: Option<Semantics>,
+    pub epsilon: Rational,
     pub horizon: usize,
     file: &'a Source,
     symbols: &'a [(Symbol, Span)],
@@ -81,7 +103,17 @@ impl<'a> Stored<'a> {
             Semantics::from_str(&symbol.text, true)
                 .map_err(|_| file.unsupported(*span, "this semantics is unknown"))
         });
-        Ok(Self { model, semantics: semantics.transpose()?, horizon: of_kind("step").count(), file, symbols })
+        let epsilon = of_kind("epsilon").next().map_or(Ok(default_epsilon()), |(symbol, span)| {
+            super::options::epsilon(&symbol.text).map_err(|expected| file.invalid(*span, expected))
+        })?;
+        Ok(Self {
+            model,
+            epsilon,
+            semantics: semantics.transpose()?,
+            horizon: of_kind("step").count(),
+            file,
+            symbols,
+        })
     }
 
     /// The symbols of the actions that run in `values`. An action that `task` lacks is left out: the
@@ -97,7 +129,7 @@ impl<'a> Stored<'a> {
                 || self.file.invalid(*span, format!("this `{}` symbol does not fit the task", symbol.kind));
             let name = pddl::fold_case(&symbol.text);
             match (symbol.kind.as_str(), &symbol.values[..]) {
-                ("domain" | "problem" | "semantics", []) => {}
+                ("domain" | "problem" | "semantics" | "epsilon", []) => {}
                 ("step", []) => table.steps.push(Vec::new()),
                 ("float", [SymbolValue::Number(value)]) => {
                     let variable =
@@ -107,7 +139,9 @@ impl<'a> Stored<'a> {
                     let fluent = fluents.get(&name.to_string()).copied().filter(is_chosen);
                     table.chosen.extend(fluent.zip(Some(variable.ok_or_else(malformed)?)));
                 }
-                (kind @ ("action" | "repeat"), [SymbolValue::Literal(runs), rest @ ..]) => {
+                (kind @ ("action" | "repeat" | "timed"), [SymbolValue::Literal(runs), rest @ ..])
+                    if (kind == "timed") == self.model.has_time() =>
+                {
                     let Some(&action) = actions.get(&*name).filter(|_| values.is_true(*runs)) else {
                         continue;
                     };
@@ -115,8 +149,9 @@ impl<'a> Stored<'a> {
                         SymbolValue::Number(number) => Ok(number.clone()),
                         SymbolValue::Literal(_) => Err(malformed()),
                     });
-                    let count =
-                        (kind == "repeat").then(|| numbers.next().ok_or_else(malformed)?).transpose()?;
+                    let mut number = || numbers.next().ok_or_else(malformed)?;
+                    let count = (kind == "repeat").then(&mut number).transpose()?;
+                    let times = if kind == "timed" { Some([number()?, number()?]) } else { None };
                     let arguments: Vec<_> = numbers.try_collect()?;
                     length += &count.as_ref().map_or(Rational::ONE, |count| values.evaluate(count).abs());
                     if arguments.len() != task.action(action).parameters.len() {
@@ -127,7 +162,7 @@ impl<'a> Stored<'a> {
                         return Err(self.file.unsupported(*span, message));
                     }
                     let step = table.steps.last_mut().ok_or_else(malformed)?;
-                    step.push(ActionSymbol { action, runs: *runs, count, arguments });
+                    step.push(ActionSymbol { action, runs: *runs, count, times, arguments });
                 }
                 _ => return Err(malformed()),
             }

@@ -7,13 +7,14 @@ use clap::ValueEnum;
 use clap::ValueHint::FilePath;
 
 use super::failure::UsageError;
-use super::options::horizon;
+use super::options::{epsilon, horizon};
 use super::task_files::TaskFiles;
 use super::{Exit, Session, symbols};
 use crate::input::{Diagnostic, Severity};
 use crate::lcnf::{Formula, dimacs, smtlib, text};
-use crate::semantics::Semantics;
-use crate::{encode, ground};
+use crate::num::Rational;
+use crate::semantics::{Semantics, default_epsilon};
+use crate::{api, encode, ground};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Format {
@@ -52,7 +53,10 @@ pub struct Arguments {
     /// When actions may share a step [default: forall]
     #[arg(long)]
     semantics: Option<Semantics>,
-    /// Add the :metric as the objective, or else the number of actions
+    /// With time: how far apart happenings that interfere are [default: 0.01]
+    #[arg(long, value_name = "TIME", value_parser = epsilon, allow_negative_numbers = true)]
+    epsilon: Option<Rational>,
+    /// Add the :metric as the objective, or else the number of actions, or with time the makespan
     #[arg(long)]
     optimize: bool,
 }
@@ -61,17 +65,31 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let &Arguments { horizon, to, encoding, semantics, optimize, .. } = arguments;
     let model = arguments.task.read(session)?;
     arguments.output.iter().try_for_each(|path| session.check_output(path))?;
-    let task = ground::ground(model, optimize)?.task;
+    let grounding = ground::ground(model, optimize)?;
+    let (task, epsilon) = (&grounding.task, arguments.epsilon.clone().unwrap_or_else(default_epsilon));
     let (mut formula, horizon) = (Formula::named(), horizon as usize);
     let (table, semantics) = match encoding {
+        Encoding::Step if model.has_time() && semantics.is_none() => {
+            let timed = grounding.with_time(epsilon.clone());
+            api::require_encodable(&timed)?;
+            (encode::translate_timed(&timed, horizon, optimize, &mut formula), None)
+        }
+        _ if model.has_time() => {
+            bail!(UsageError("--semantics and `--encoding pattern` do not apply to a task with time".into()))
+        }
         Encoding::Step => {
             let semantics = semantics.unwrap_or_default();
-            (encode::translate(&task, semantics, horizon, optimize, &mut formula), Some(semantics))
+            (encode::translate(task, semantics, horizon, optimize, &mut formula), Some(semantics))
         }
         Encoding::Pattern if optimize || semantics.is_some() => {
             bail!(UsageError("--optimize and --semantics apply only to `--encoding step`".into()))
         }
-        Encoding::Pattern => (encode::translate_patterns(&task, horizon, &mut formula), None),
+        Encoding::Pattern if !task.derivation.is_empty() => {
+            let refusal =
+                Diagnostic::new(Severity::Unsupported, "the pattern encoding has no derived predicates");
+            return Err(refusal.with_help("use `--encoding step`").into());
+        }
+        Encoding::Pattern => (encode::translate_patterns(task, horizon, &mut formula), None),
     };
     formula.log_size("encoded");
     if to == Format::Dimacs && (optimize || !formula.triggers().is_empty()) {
@@ -79,7 +97,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
         return Err(Diagnostic::new(Severity::Unsupported, message).with_help("use `--to smtlib`").into());
     }
     session.write(arguments.output.as_deref(), |out| match to {
-        Format::Lcnf => text::write(&formula, &symbols::store(model, &task, semantics, &table), out),
+        Format::Lcnf => text::write(&formula, &symbols::store(model, task, semantics, &epsilon, &table), out),
         Format::Smtlib => smtlib::write(&formula, out),
         Format::Dimacs => dimacs::write(&formula, out),
     })?;

@@ -7,8 +7,10 @@ use clap::ValueHint::FilePath;
 use serde_json::{Value, json};
 
 use super::json::{self, TextOrJson};
+use super::options::epsilon;
 use super::task_files::TaskFiles;
 use super::{Exit, Session, console};
+use crate::num::Rational;
 use crate::output;
 use crate::plan::Plan;
 use crate::semantics::Semantics;
@@ -24,6 +26,9 @@ pub struct Arguments {
     /// What the actions of one step must satisfy
     #[arg(long, default_value = "exists")]
     semantics: Semantics,
+    /// With time: how far apart happenings that interfere must be [default: any distance but 0]
+    #[arg(long, value_name = "TIME", value_parser = epsilon, allow_negative_numbers = true)]
+    epsilon: Option<Rational>,
     /// How to print the verdict
     #[arg(long, default_value = "text")]
     format: TextOrJson,
@@ -37,10 +42,9 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
     let model = arguments.task.read(session)?;
     let source = session.read(&arguments.plan)?;
     console::set_status("validating".into());
-    let verdict = validate::validate_file(model, &source, arguments.semantics)?;
-    if let Ok(plan) = &verdict {
-        plan.warnings.iter().for_each(|warning| session.warn(warning.clone()));
-    }
+    let verdict = validate::validate_file(model, &source, arguments.semantics, arguments.epsilon.as_ref())?;
+    let warnings = verdict.as_ref().map_or_else(|fault| &fault.warnings, |plan| &plan.warnings);
+    session.warn_of_input(warnings.clone())?;
     session.commit();
     match (&verdict, arguments.format) {
         (Ok(plan), TextOrJson::Text) => session.write(None, |out| write_valid(out, plan, session))?,
@@ -61,7 +65,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> anyhow::Result<E
 
 fn write_valid(out: &mut dyn Write, plan: &Plan, session: &Session) -> io::Result<()> {
     if session.options.verbose > 0 {
-        output::text::write_steps(out, plan, console::has_colour(&io::stdout()))?;
+        output::text::write_steps(out, plan, session.look())?;
     }
     writeln!(out, "valid: {}", output::text::figures(plan))
 }
@@ -80,6 +84,7 @@ fn fault_fields(fault: &Fault) -> Value {
     json!({
         "message": fault.message,
         "step": fault.step,
+    "time": output::json::exact(fault.time.as_ref()),
         "action": fault.action,
         "location": fault.location.as_ref().map(output::json::location),
         "reasons": reasons.collect::<Value>(),

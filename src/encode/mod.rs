@@ -5,6 +5,7 @@ mod cardinality;
 mod clausify;
 mod compatibility;
 mod counting;
+mod derived;
 mod disabling_graph;
 mod exclusion;
 mod fluents;
@@ -16,6 +17,7 @@ mod switches;
 mod symbols;
 #[cfg(test)]
 mod tests;
+mod timed;
 mod undisturbed;
 
 pub use analysis::Analysis;
@@ -25,10 +27,12 @@ pub use pattern::{PatternEncoding, translate_patterns};
 pub use steps::StepEncoding;
 pub use switches::Switch;
 pub use symbols::{ActionSymbol, SymbolTable};
+pub use timed::TimedEncoding;
 
 use crate::lcnf::{Formula, Lit};
 use crate::semantics::Semantics;
 use crate::task::Task;
+use crate::timed::{Snaps, TimedTask};
 
 /// Writes into `formula` that a plan of at most `horizon` steps exists, with the objective if
 /// `optimize`.
@@ -46,4 +50,22 @@ pub fn translate(
         formula.objective = Some(encoding.objective(formula));
     }
     encoding.symbols(horizon, |_| true)
+}
+
+/// The same for a task with time, whose steps are time points.
+pub fn translate_timed(
+    timed: &TimedTask,
+    horizon: usize,
+    optimize: bool,
+    formula: &mut Formula,
+) -> SymbolTable {
+    let snaps = Snaps::new(timed);
+    let mut encoding =
+        TimedEncoding::new(&snaps, Analysis::of(&snaps.task, Semantics::Forall).into(), formula, true);
+    (0..horizon).for_each(|_| encoding.add_point(formula));
+    encoding.require_goal(formula, Lit::TRUE);
+    if optimize {
+        formula.objective = Some(encoding.objective(formula));
+    }
+    encoding.symbols()
 }

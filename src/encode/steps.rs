@@ -63,7 +63,10 @@ impl<'t> StepEncoding<'t> {
         let mut values: Vec<_> = task.initial.values.iter().cloned().map(Linear::constant).collect();
         let chosen = leave_floats_open(task, &mut values, formula);
         let graph = RelaxedGraph::new(task, analysis.semantics);
-        let now = Moment { task, time: 0, facts, values, graph, tests: Default::default() };
+        let mut now = Moment { task, time: 0, facts, values, graph, tests: Default::default() };
+        if !chosen.is_empty() {
+            now.derive(formula);
+        }
         Self { analysis, steps: Vec::new(), now, chosen }
     }
 
@@ -121,6 +124,10 @@ impl<'t> StepEncoding<'t> {
         for transition in transitions {
             transition.add_bounds(formula, self.now.graph.interval(transition.fluent));
             self.now.values[transition.fluent.index()] = transition.next;
+        }
+        if !analysis.task.derivation.is_empty() {
+            begin(formula, "derived facts");
+            self.now.derive(formula);
         }
         self.steps.push(step);
     }
@@ -258,7 +265,7 @@ impl<'t> StepEncoding<'t> {
             (actions.filter(|&(_, runs)| runs != Lit::FALSE && include(runs)))
                 .map(|(action, runs)| {
                     let arguments = self.now.task.action(action).parameters.iter().map(argument).collect();
-                    ActionSymbol { action, runs, count: None, arguments }
+                    ActionSymbol { action, runs, count: None, times: None, arguments }
                 })
                 .collect()
         };

@@ -3,6 +3,7 @@
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::Linear;
 use crate::task::{ActionId, Fluent, FluentId, FluentKind, GroundPlan, Occurrence, Run, Task};
+use crate::timed::{Entry, Schedule};
 
 #[derive(Clone, Debug)]
 pub struct ActionSymbol {
@@ -10,6 +11,8 @@ pub struct ActionSymbol {
     pub runs: Lit,
     /// How often it runs, if that may be more than once.
     pub count: Option<Linear<NumVar>>,
+    /// In a task with time, its start and its duration.
+    pub times: Option<[Linear<NumVar>; 2]>,
     /// The values of its float parameters.
     pub arguments: Vec<Linear<NumVar>>,
 }
@@ -50,6 +53,19 @@ pub struct SymbolTable {
 }
 
 impl SymbolTable {
+    /// The plan with time that `model` stands for.
+    pub fn schedule(&self, model: &Model) -> Schedule {
+        let entry = |symbol: &ActionSymbol| {
+            let (occurrence, [start, duration]) = (symbol.run(model)?.occurrence, symbol.times.as_ref()?);
+            Some(Entry { occurrence, start: model.evaluate(start), duration: model.evaluate(duration) })
+        };
+        Schedule {
+            entries: self.steps.iter().flatten().filter_map(entry).collect(),
+            chosen: self.decode(model).chosen,
+            origin: None,
+        }
+    }
+
     /// The plan that `model` stands for, without its empty steps.
     pub fn decode(&self, model: &Model) -> GroundPlan {
         let steps = self.steps.iter().map(|step| -> Vec<_> {

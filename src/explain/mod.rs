@@ -12,6 +12,7 @@ mod searched;
 mod support;
 #[cfg(test)]
 mod tests;
+mod timed;
 mod waiver;
 
 use conflict::{Conflict, minimal_conflict};
@@ -19,6 +20,7 @@ use itertools::Itertools;
 pub use reason::Reason;
 use reason::{list, shortened};
 pub use searched::how_close;
+pub use timed::why_no_timed_plan;
 
 use crate::ground::{Conjunct, Grounding};
 use crate::input::count;
@@ -45,6 +47,8 @@ pub fn why_unsolvable(
     horizon: Option<usize>,
 ) -> Vec<Reason> {
     let is_small = grounding.explored_actions <= MOST_ACTIONS;
+    // Chains of support follow effects, and know nothing of rules.
+    let has_chains = is_small && model.rules.is_empty() && grounding.task.derivation.is_empty();
     // Whatever works in some order works one action at a time, which gives the tightest intervals.
     let widest = if semantics == Semantics::Simultaneous { semantics } else { Semantics::Sequential };
     let graph = analyses.reachable(widest);
@@ -53,7 +57,7 @@ pub fn why_unsolvable(
     if let Some((first, others)) = lost.split_first() {
         reasons.push(Reason::of_goal(model, first, " can never hold"));
         // The chain needs a graph of its own: this task lacks what only blocked actions would read.
-        let chain = is_small.then(|| support::missing_support(model, first, widest)).flatten();
+        let chain = has_chains.then(|| support::missing_support(model, first, widest)).flatten();
         let is_complete = chain.is_some();
         reasons.extend(chain.into_iter().flatten());
         reasons.extend(shortened(
@@ -73,9 +77,9 @@ pub fn why_unsolvable(
         _ if !reasons.is_empty() => {}
         Cause::Exhaustion { states } => reasons = searched::exhaustion(model, grounding, *states),
         Cause::Counting(imbalance) => reasons = searched::imbalance(&grounding.task, imbalance),
-        Cause::Analysis => {}
+        Cause::Analysis | Cause::Timing { .. } => {}
     }
-    if is_small && lost.is_empty() {
+    if has_chains && lost.is_empty() {
         reasons.extend(blocked::only_achiever(model, grounding, &analyses.invariants()));
         if !reasons.is_empty() {
             return reasons;

@@ -35,6 +35,7 @@ pub fn with_waivers(original: &Model) -> (Model, Vec<Waivable>) {
         rewriter.effects(&mut schema.effects);
     }
     model.functions.extend(rewriter.found.iter().map(|waivable| Symbol {
+        origin: crate::pddl::Origin::Declared,
         name: format!("in force {}", waivable.function),
         parameters: Vec::new(),
         is_float: true,

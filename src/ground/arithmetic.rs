@@ -1,5 +1,6 @@
 //! PDDL's operators and comparators, applied to linear expressions.
 
+use crate::input::limits;
 use crate::num::Relation;
 use crate::pddl::{Comparator, Operator};
 use crate::task::{Comparison, Expression};
@@ -15,6 +16,13 @@ pub fn combine(left: &Expression, operator: Operator, right: &Expression) -> Opt
         (Operator::Divide, _, Some(divisor)) if !divisor.is_zero() => Some(left.scaled(&divisor.inverse())),
         (Operator::Divide, _, Some(_)) => Some(Expression::default()),
         (Operator::Divide, Some(dividend), _) if dividend.is_zero() => Some(Expression::default()),
+        (Operator::Power, _, Some(exponent)) if exponent.is_one() => Some(left.clone()),
+        (Operator::Power | Operator::Absolute, Some(left), Some(right)) => {
+            let is_short = left.words() * right.abs().to_i64()?.max(1) as usize <= limits::VALUE_WORDS;
+            is_short.then(|| {
+                Expression::constant(operator.apply(left.clone(), right.clone()).unwrap_or_default())
+            })
+        }
         _ => None,
     }
 }

@@ -6,8 +6,10 @@
 
 use itertools::Itertools;
 
+use super::symbols::Symbols;
 use crate::input::limits;
 use crate::num::{Rational, Relation};
+use crate::pddl::Origin;
 use crate::task::{Action, Comparison, Condition, Effect, FactLit, Update, UpdateKind};
 
 /// False if the action can never apply. `size` grows with the conditions that are made.
@@ -15,7 +17,24 @@ pub fn resolve(action: &mut Action, size: &mut usize) -> bool {
     if action.effects.len() > 1 {
         let_adds_beat_deletes(&mut action.effects, size);
     }
-    forbid_disagreeing_updates(action, size) && normalize(action)
+    forbid_disagreeing_updates(action, size) && action.normalize()
+}
+
+/// A function whose values are objects cannot be given two at once. False if the action can never apply.
+pub fn forbid_rival_values(action: &mut Action, symbols: &Symbols) -> bool {
+    let is_value = |literal: &&FactLit| {
+        literal.is_positive() && symbols.origin(literal.fact()) == Some(Origin::Function)
+    };
+    let values = action.effects.iter().flat_map(|effect| {
+        effect
+            .facts
+            .iter()
+            .filter(is_value)
+            .map(|literal| (&symbols.facts[literal.fact().index()], &effect.condition))
+    });
+    let values = values.collect_vec();
+    let mut rivals = values.iter().array_combinations().filter(|[one, other]| one.0.is_rival_of(other.0));
+    rivals.all(|[one, other]| action.precondition.require_any(one.1.negation().chain(other.1.negation())))
 }
 
 fn let_adds_beat_deletes(effects: &mut Vec<Effect>, size: &mut usize) {
@@ -70,38 +89,6 @@ fn forbid_disagreeing_updates(action: &mut Action, size: &mut usize) -> bool {
     })
 }
 
-/// Joins the unconditional effects, and removes what is repeated, never fires or changes nothing.
-/// False if the precondition contradicts itself.
-pub fn normalize(action: &mut Action) -> bool {
-    if !action.precondition.tidy() {
-        return false;
-    }
-    let known = |literal: &FactLit| action.precondition.facts.binary_search(literal).is_ok();
-    if action.effects.len() > 1 || action.effects.iter().any(|effect| !effect.condition.is_true()) {
-        let mut always = Effect::default();
-        action.effects.retain_mut(|effect| {
-            let condition = &mut effect.condition;
-            let can_fire = condition.tidy() && !condition.facts.iter().any(|&literal| known(&!literal));
-            condition.facts.retain(|literal| !known(literal));
-            if can_fire && condition.is_true() {
-                always.facts.append(&mut effect.facts);
-                always.updates.append(&mut effect.updates);
-            }
-            can_fire
-        });
-        action.effects.insert(0, always);
-    }
-    action.effects.retain_mut(|effect| {
-        // An add sorts just before the delete of its fact.
-        effect.facts.sort_unstable();
-        effect.facts.dedup_by_key(|literal| literal.fact());
-        effect.facts.retain(|literal| !known(literal));
-        join_updates(effect);
-        !(effect.facts.is_empty() && effect.updates.is_empty())
-    });
-    true
-}
-
 /// Turns `x := x + e` into an increase by `e`, where no other effect of the action changes `x`.
 pub fn recognize_increases(action: &mut Action) {
     let is_increase = |update: &Update| {
@@ -118,21 +105,4 @@ pub fn recognize_increases(action: &mut Action) {
             *update = Update { fluent: update.fluent, kind: UpdateKind::Influence, value, was_set: true };
         }
     }
-}
-
-/// Leaves one update for each fluent. Where one is a set, the precondition makes the others moot.
-fn join_updates(effect: &mut Effect) {
-    if !effect.updates.iter().tuple_windows().all(|(a, b)| a.fluent < b.fluent) {
-        effect.updates.sort_by_key(|update| update.fluent);
-        effect.updates.dedup_by(|later, kept| {
-            let same = later.fluent == kept.fluent;
-            if same && later.kind == UpdateKind::Influence && kept.kind == UpdateKind::Influence {
-                kept.value = &kept.value + &later.value;
-            }
-            same
-        });
-    }
-    effect.updates.retain(|update| {
-        update.kind == UpdateKind::Set || update.value.as_constant().is_none_or(|amount| !amount.is_zero())
-    });
 }

@@ -22,7 +22,7 @@ use crate::input::limits;
 use crate::pddl::{Atom, ObjectId};
 use crate::task::{Action, FactId};
 
-/// The actions in the order in which they are reached, and the facts.
+/// The actions, rules and events in the order in which they are reached, and the facts.
 pub fn explore(symbols: &mut Symbols) -> Result<(Vec<Action>, Database), Refusal> {
     let mut exploration = Exploration::new(symbols);
     for rule in 0..exploration.rules.len() {
@@ -70,11 +70,11 @@ impl<'s, 'm> Exploration<'s, 'm> {
     fn new(symbols: &'s mut Symbols<'m>) -> Self {
         let model = symbols.model;
         let mut database = Database::new(symbols);
-        let quantifiers: Vec<_> = (model.schemas.iter())
+        let quantifiers: Vec<_> = (model.all_schemas())
             .map(|schema| {
                 Quantifiers::new(
                     &schema.variables,
-                    &schema.precondition,
+                    schema.phases().map(|phase| phase.0).collect(),
                     schema.all_effects(),
                     symbols,
                     &mut database,
@@ -110,7 +110,7 @@ impl<'s, 'm> Exploration<'s, 'm> {
             sleepers,
             triggers: model.predicates.iter().map(|_| Vec::new()).collect(),
             quantifiers,
-            postponed: model.schemas.iter().map(|_| Matches::default()).collect(),
+            postponed: model.all_schemas().map(|_| Matches::default()).collect(),
             seen: FxHashSet::default(),
             database,
             queue: VecDeque::new(),
@@ -155,7 +155,7 @@ impl<'s, 'm> Exploration<'s, 'm> {
     }
 
     fn too_large(&self, schema: u32, what: &str, limit: u64) -> Refusal {
-        Refusal::too_large(self.symbols, self.symbols.model.schemas[schema as usize].span, what, limit)
+        Refusal::too_large(self.symbols, self.symbols.model.schema(schema).span, what, limit)
     }
 
     /// Takes the rule's head under each binding of the join.
@@ -214,8 +214,7 @@ impl<'s, 'm> Exploration<'s, 'm> {
     /// Makes the schema's action for each binding, and queues what those add.
     fn instantiate(&mut self, schema: u32, matches: &Matches) -> Result<(), Refusal> {
         self.symbols.interrupt.check()?;
-        let (variables, first_new) =
-            (&self.symbols.model.schemas[schema as usize].variables, self.actions.len());
+        let (variables, first_new) = (&self.symbols.model.schema(schema).variables, self.actions.len());
         let mut instantiator = Instantiator::new(self.symbols, variables)
             .joining(&self.quantifiers[schema as usize], &self.database);
         instantiator.size = self.size;
@@ -227,7 +226,8 @@ impl<'s, 'm> Exploration<'s, 'm> {
         }
         self.size = instantiator.size;
         self.reached.resize(self.symbols.facts.len(), false);
-        let effects = self.actions[first_new..].iter().flat_map(|action| &action.effects);
+        let effects =
+            self.actions[first_new..].iter().flat_map(Action::phases).flat_map(|action| &action.effects);
         for literal in effects.flat_map(|effect| &effect.facts).filter(|literal| literal.is_positive()) {
             if !std::mem::replace(&mut self.reached[literal.fact().index()], true) {
                 self.queue.push_back(literal.fact());

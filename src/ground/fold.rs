@@ -4,7 +4,7 @@
 //! comparison counts as possible if it holds initially or one of its fluents has changed.
 
 use super::arithmetic::combine;
-use super::conflicts::normalize;
+
 use super::symbols::Symbols;
 use crate::task::{Action, Condition, Expression, FactId, FactLit, FluentId, FluentKind};
 
@@ -90,6 +90,7 @@ impl Relaxation<'_> {
                 *progress |= !std::mem::replace(&mut self.varies[update.fluent.index()], true);
             }
         }
+        action.phases().skip(1).for_each(|later| all_fired &= self.apply(later, progress));
         all_fired
     }
 }
@@ -141,11 +142,17 @@ impl Folding {
         if !self.fold_condition(&mut action.precondition) {
             return false;
         }
+        if let Some(durative) = &mut action.durative {
+            durative.limits.iter_mut().for_each(|limit| self.fold_expression(&mut limit.expression));
+            if !(self.fold_action(&mut durative.during) && self.fold_action(&mut durative.end)) {
+                return false;
+            }
+        }
         action.effects.retain_mut(|effect| {
             effect.facts.retain(|&literal| self.changes(literal));
             effect.updates.iter_mut().for_each(|update| self.fold_expression(&mut update.value));
             self.fold_condition(&mut effect.condition)
         });
-        normalize(action)
+        action.normalize()
     }
 }

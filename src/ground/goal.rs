@@ -43,7 +43,7 @@ pub fn conjuncts<'m>(
 ) -> Result<Vec<Conjunct<'m>>, Refusal> {
     let (model, mut conjuncts) = (symbols.model, Vec::new());
     let pddl::Goal { variables, condition } = &model.goal;
-    let quantifiers = Quantifiers::new(variables, condition, std::iter::empty(), symbols, database);
+    let quantifiers = Quantifiers::new(variables, vec![condition], std::iter::empty(), symbols, database);
     let mut instantiator = Instantiator::new(symbols, variables).joining(&quantifiers, database);
     split(&mut instantiator, condition, &mut conjuncts);
     if instantiator.size > limits::GROUND_SIZE {

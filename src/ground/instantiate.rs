@@ -17,7 +17,9 @@ use crate::num::{Rational, Relation};
 use crate::pddl::{
     self, Assignment, Atom, Comparator, ConditionKind, ExpressionKind, ObjectId, Operator, Slot, Variable,
 };
-use crate::task::{Action, Comparison, Condition, Effect, Expression, FactLit, FluentId, Update, UpdateKind};
+use crate::task::{
+    Action, Comparison, Condition, Durative, Effect, Expression, FactLit, FluentId, Update, UpdateKind,
+};
 
 pub struct Instantiator<'s, 'm> {
     symbols: &'s mut Symbols<'m>,
@@ -25,6 +27,8 @@ pub struct Instantiator<'s, 'm> {
     joins: Option<(&'s Quantifiers<'m>, &'s Database)>,
     pub binding: Vec<ObjectId>,
     parameters: Vec<FluentId>,
+    /// What `?duration` stands for.
+    duration: Expression,
     /// How many atoms, comparisons and bindings of quantifiers have been made.
     pub size: usize,
     bindings: u64,
@@ -43,6 +47,7 @@ impl<'s, 'm> Instantiator<'s, 'm> {
             joins: None,
             binding,
             parameters: Vec::new(),
+            duration: Expression::default(),
             size: 0,
             bindings: 0,
             partial: false,
@@ -57,23 +62,63 @@ impl<'s, 'm> Instantiator<'s, 'm> {
 
     /// The action for `objects`, unless it is plainly never applicable.
     pub fn action(&mut self, schema_index: u32, objects: &[ObjectId]) -> Option<Action> {
-        let schema = &self.symbols.model.schemas[schema_index as usize];
+        let schema = self.symbols.model.schema(schema_index);
         self.binding[..objects.len()].copy_from_slice(objects);
         let instance = self.symbols.quantities.len() as u32;
         self.parameters = (0..schema.floats.len() as u32)
             .map(|index| self.symbols.quantity(Quantity::Parameter { instance, index }))
             .collect();
-        let precondition = self.condition(&schema.precondition, true)?;
-        let mut action = Action {
+        let mut guards = Condition::default();
+        let durative = match &schema.durative {
+            Some(lifted) => Some(Box::new(self.durative(lifted, &mut guards)?)),
+            None => None,
+        };
+        let start = self.phase(&schema.precondition, &schema.effects, guards)?;
+        Some(Action {
             schema: schema_index,
             objects: objects.to_vec(),
             parameters: self.parameters.clone(),
-            precondition,
-            effects: vec![Effect::default()],
-            price: 0.0,
-        };
-        let applicable = self.add_effects(&schema.effects, 0, &mut action);
+            durative,
+            ..start
+        })
+    }
+
+    fn phase(
+        &mut self,
+        condition: &pddl::Condition,
+        effects: &'m [pddl::Effect],
+        mut precondition: Condition,
+    ) -> Option<Action> {
+        (self.require(condition, true, &mut precondition) && precondition.tidy()).then_some(())?;
+        let mut action = Action { precondition, effects: vec![Effect::default()], ..Action::default() };
+        let applicable = self.add_effects(effects, 0, &mut action)
+            && conflicts::forbid_rival_values(&mut action, self.symbols);
         (applicable && conflicts::resolve(&mut action, &mut self.size)).then_some(action)
+    }
+
+    /// `guards` gets what the start needs for the limits to have a value.
+    fn durative(&mut self, lifted: &'m pddl::Durative, guards: &mut Condition) -> Option<Durative> {
+        let length = match lifted.exact_length() {
+            Some(length) => self.expression(length, guards)?.as_constant().cloned(),
+            None => None,
+        };
+        self.duration = match &length {
+            Some(length) if length.is_negative() => return None,
+            Some(length) => Expression::constant(length.clone()),
+            None => Expression::variable(self.symbols.quantity(Quantity::Duration)),
+        };
+        let mut limits = Vec::new();
+        for (_, comparator, value) in lifted.bounds() {
+            let value = self.expression(value, guards)?;
+            let limit = compare(&self.duration, comparator, &value);
+            match length {
+                Some(_) => guards.require_comparison(limit).then_some(())?,
+                None => limits.push(limit),
+            }
+        }
+        let during = self.phase(&lifted.invariant, &lifted.during, Condition::default())?;
+        let end = self.phase(&lifted.end_condition, &lifted.end_effects, Condition::default())?;
+        Some(Durative { length, limits, during, end })
     }
 
     /// The condition under which `lifted` has the value `truth`, unless there is none.
@@ -184,6 +229,8 @@ impl<'s, 'm> Instantiator<'s, 'm> {
             ExpressionKind::TotalTime => {
                 Some(Expression::variable(self.symbols.quantity(Quantity::TotalTime)))
             }
+            ExpressionKind::Duration => Some(self.duration.clone()),
+            ExpressionKind::Instant => Some(Expression::constant(Rational::ONE)),
             ExpressionKind::Negate(inner) => Some(-&self.expression(inner, guards)?),
             ExpressionKind::Operation(operator, operands) => {
                 let first = self.expression(&operands[0], guards)?;
@@ -203,9 +250,14 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         span: Span,
         guards: &mut Condition,
     ) -> Option<Expression> {
-        if operator == Operator::Divide && right.as_constant().is_none_or(Rational::is_zero) {
+        let divisor = match operator {
+            Operator::Divide => Some(&right),
+            Operator::Power if right.constant.is_negative() => Some(&left),
+            _ => None,
+        };
+        if let Some(divisor) = divisor.filter(|divisor| divisor.as_constant().is_none_or(Rational::is_zero)) {
             self.partial = true;
-            let is_zero = Comparison { expression: right.clone(), relation: Relation::Equal };
+            let is_zero = Comparison { expression: divisor.clone(), relation: Relation::Equal };
             guards.require_failure(&is_zero).then_some(())?;
         }
         Some(combine(&left, operator, &right).unwrap_or_else(|| {

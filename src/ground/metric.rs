@@ -1,4 +1,4 @@
-//! The metric as a linear expression over the final state, plus a weight for each step.
+//! The metric as a linear expression over the final state, plus a weight for `total-time`.
 
 use super::fold::Folding;
 use super::instantiate::Instantiator;
@@ -6,7 +6,7 @@ use super::symbols::{Quantity, Symbols};
 use crate::input::{Diagnostic, Severity};
 use crate::num::{Direction, Rational};
 use crate::pddl;
-use crate::task::{Action, Condition, Expression, FluentId, Metric, UpdateKind};
+use crate::task::{Action, Condition, Durative, Expression, FluentId, Metric, UpdateKind};
 
 /// Instantiated before folding, which must know every quantity that the metric mentions.
 pub struct UnfoldedMetric<'m> {
@@ -50,20 +50,32 @@ pub fn set_prices(symbols: &mut Symbols, actions: &mut [Action]) {
     let model = symbols.model;
     // To mention a `float` function would be to have the solver pick it.
     let is_float = |atom: &pddl::Atom| model.functions[atom.symbol as usize].is_float;
-    let Some(lifted) = model.metric.as_ref().filter(|metric| !metric.expression.fluents().any(is_float))
-    else {
-        return;
+    let cost = match &model.metric {
+        Some(lifted) if !lifted.expression.fluents().any(is_float) => {
+            let Some(value) = UnfoldedMetric::new(symbols, lifted).value else { return };
+            if lifted.direction == Direction::Minimize { value } else { -&value }
+        }
+        None if model.has_time() => Expression::variable(symbols.quantity(Quantity::TotalTime)),
+        _ => return,
     };
-    let Some(value) = UnfoldedMetric::new(symbols, lifted).value else { return };
-    let cost = if lifted.direction == Direction::Minimize { value } else { -&value };
+    let duration = symbols.quantities.get_index_of(&Quantity::Duration).map(|index| FluentId(index as u32));
     let time = symbols.quantities.get_index_of(&Quantity::TotalTime);
     let weight = |fluent: FluentId| cost.coefficient(fluent).map(Rational::to_f64);
     let per_action = time.and_then(|time| weight(FluentId(time as u32))).unwrap_or(0.0);
     for action in actions {
-        let increases = action.updates().filter(|update| update.kind == UpdateKind::Influence);
+        let length = |durative: &Durative| match duration.and_then(|duration| durative.equation(duration)) {
+            Some(length) => length.evaluate(|read| symbols.start(read)),
+            None => durative.widest_range(duration).0,
+        };
+        let length = action
+            .durative
+            .as_deref()
+            .map_or(f64::from(!model.has_time()), |durative| length(durative).to_f64());
+        let increases =
+            action.phases().flat_map(Action::updates).filter(|update| update.kind == UpdateKind::Influence);
         let costs = increases.filter_map(|update| {
             Some(weight(update.fluent)? * update.value.evaluate(|read| symbols.start(read)).to_f64())
         });
-        action.price = ((per_action + costs.sum::<f64>()).max(0.0) as f32).min(f32::MAX);
+        action.price = ((per_action * length + costs.sum::<f64>()).max(0.0) as f32).min(f32::MAX);
     }
 }

@@ -6,6 +6,8 @@
 
 mod arithmetic;
 mod conflicts;
+mod contacts;
+mod derived;
 mod explore;
 mod fold;
 mod goal;
@@ -33,6 +35,8 @@ pub use request::{Doubt, Refusal, Request};
 pub use symbols::definedness_name;
 use symbols::{Quantity, Symbols};
 
+use itertools::Itertools;
+
 use crate::input::{Diagnostic, Severity, Span};
 use crate::interrupt::Interrupt;
 use crate::pddl::{GroundAtom, Model, Operator};
@@ -53,9 +57,19 @@ pub struct Grounding<'m> {
     numbering: Numbering,
 }
 
-/// Grounds the model. The metric, and what only it depends on, is kept only if `metric`.
+/// What to do about a term that stands in the way of LPSAT.
+pub const LINEAR_HELP: &str =
+    "forward search can plan with it: leave out --horizon, --shortest, --optimize and `--search lpsat`";
+
+/// Grounds the model for an encoding. The metric, and what only it depends on, is kept only if `metric`.
 pub fn ground(model: &Model, metric: bool) -> Result<Grounding<'_>, Diagnostic> {
     undisturbed(model, metric, Doubt::Fires, false)
+}
+
+/// For a task that need not be linear.
+pub fn ground_with_terms(model: &Model) -> Result<Grounding<'_>, Diagnostic> {
+    ground_for(model, &Request { metric: false, doubt: Doubt::Fires, interrupt: &Interrupt::default() })
+        .map_err(Refusal::undisturbed)
 }
 
 /// For proofs about steps: every valid plan has its like in this task.
@@ -79,10 +93,8 @@ fn undisturbed(
     keeps_all: bool,
 ) -> Result<Grounding<'_>, Diagnostic> {
     let request = Request { metric, doubt, interrupt: &Interrupt::default() };
-    ground_keeping(model, &request, keeps_all).map_err(|refusal| match refusal {
-        Refusal::Input(diagnostic) => diagnostic,
-        Refusal::Interrupted(_) => unreachable!("the default interrupt never comes"),
-    })
+    let grounding = ground_keeping(model, &request, keeps_all).map_err(Refusal::undisturbed)?;
+    grounding.require_linear(LINEAR_HELP).map(|()| grounding)
 }
 
 /// The task has a plan exactly if the model has, with the same fewest steps and, if the metric is kept,
@@ -103,27 +115,35 @@ fn ground_keeping<'m>(
     metric::set_prices(&mut symbols, &mut actions);
     let folding = fold(&symbols, &mut actions);
     request.interrupt.check()?;
-    actions.iter_mut().for_each(conflicts::recognize_increases);
-    let mut schema_is_reachable = vec![false; model.schemas.len()];
+    actions.iter_mut().for_each(|action| action.for_each_phase(conflicts::recognize_increases));
+    derived::note_what_lies_behind(&symbols, &mut actions);
+    let mut schema_is_reachable = vec![false; model.all_schemas().count()];
     actions.iter().for_each(|action| schema_is_reachable[action.schema as usize] = true);
+    schema_is_reachable.truncate(model.schemas.len());
     goals.iter_mut().for_each(|goal| goal.fold(&folding));
     let mut metric = metric.map(|metric| metric.fold(&symbols, &folding)).transpose()?;
 
-    let mut relevance = Relevance::new(&symbols);
+    let mut relevance = Relevance::new(&symbols, &folding);
     goals.iter().for_each(|goal| relevance.want(&goal.condition, false));
     metric.iter().for_each(|metric| relevance.want_better(metric));
     if keeps_all {
-        actions.iter().flat_map(|action| &action.effects).for_each(|effect| relevance.want_changes(effect));
+        actions
+            .iter()
+            .flat_map(Action::phases)
+            .flat_map(|phase| &phase.effects)
+            .for_each(|effect| relevance.want_changes(effect));
     }
     relevance.select(&mut actions);
     request.interrupt.check()?;
-    refuse_nonlinear_terms(&symbols, &relevance)?;
 
     let mut numbering = Numbering::new(&symbols, &relevance, &actions, request.doubt);
     actions.iter_mut().for_each(|action| numbering.renumber_action(action, &symbols, &relevance));
     goals.iter_mut().for_each(|goal| numbering.renumber_condition(&mut goal.condition));
     metric.iter_mut().for_each(|metric| numbering.renumber_expression(&mut metric.expression));
-    let task = Task { metric, ..assemble(&symbols, &numbering, actions, &goals) };
+    let rules = actions.extract_if(.., |action| relevance::is_rule(&symbols, action)).collect();
+    let derivation = derived::derivation(&symbols, &folding, &numbering, rules);
+    let mut task = Task { metric, derivation, ..assemble(&symbols, &numbering, actions, &goals) };
+    task.derivation.update(&mut task.initial);
     Ok(Grounding {
         task,
         goals,
@@ -144,33 +164,46 @@ impl Grounding<'_> {
             _ => None,
         }
     }
+
+    /// Whether the solver picks any value but a duration.
+    pub fn has_floats(&self) -> bool {
+        let picked = self.task.fluents.iter().filter(|fluent| fluent.kind.is_picked());
+        picked.count() > usize::from(self.task.duration.is_some())
+    }
+
+    /// For what cannot work with terms that are not linear. `help` says what does.
+    pub fn require_linear(&self, help: &str) -> Result<(), Diagnostic> {
+        let terms = self.numbering.old_fluents.iter().filter_map(|&old| self.symbols.nonlinear(old));
+        let Some(term) = terms.min_by_key(|term| term.span) else { return Ok(()) };
+        let message = match term.operator {
+            Operator::Divide => "a division by a value that can change is not linear",
+            Operator::Power => "a power of a value that can change is not linear",
+            Operator::Absolute => "the absolute value of a value that can change is not linear",
+            _ => "a product of two values that can change is not linear",
+        };
+        Err(self.symbols.model.diagnostic(Severity::Unsupported, term.span, message).with_help(help))
+    }
 }
 
-fn refuse_nonlinear_terms(symbols: &Symbols, relevance: &Relevance) -> Result<(), Diagnostic> {
-    let relevant =
-        (0..symbols.quantities.len() as u32).map(FluentId).filter(|&term| relevance.keeps_fluent(term));
-    let Some(term) = relevant.filter_map(|term| symbols.nonlinear(term)).min_by_key(|term| term.span) else {
-        return Ok(());
-    };
-    let message = match term.operator {
-        Operator::Divide => "a division by a value that can change is not linear",
-        _ => "a product of two values that can change is not linear",
-    };
-    Err((symbols.model.diagnostic(Severity::Unsupported, term.span, message))
-        .with_help("multiply and divide only by numbers, or by functions that no action changes"))
-}
-
-fn assemble(symbols: &Symbols, numbering: &Numbering, actions: Vec<Action>, goals: &[Conjunct]) -> Task {
+fn assemble(symbols: &Symbols, numbering: &Numbering, mut actions: Vec<Action>, goals: &[Conjunct]) -> Task {
     let model = symbols.model;
-    let mut fluents: Vec<Fluent> = (numbering.old_fluents.iter())
-        .map_while(|&old| match &symbols.quantities[old.index()] {
-            Quantity::Function(atom) => {
-                Some(Fluent { name: model.fluent_name(atom), kind: symbols.kind(old)? })
-            }
-            _ => None,
-        })
-        .collect();
-    let floats = actions.iter().flat_map(|action| &model.schemas[action.schema as usize].floats);
+    let first_event = model.schemas.len() + model.rules.len();
+    let events = actions
+        .extract_if(.., |action| action.schema as usize >= first_event)
+        .sorted_by_key(|event| event.schema);
+    let events =
+        events.map(|event| (model.events[event.schema as usize - first_event].0.clone(), event)).collect();
+    let fluent = |&old: &FluentId| {
+        let name = match &symbols.quantities[old.index()] {
+            Quantity::Function(atom) => model.fluent_name(atom),
+            Quantity::Duration => "?duration".into(),
+            Quantity::Nonlinear(term) => format!("the term in line {}", model.locate(term.span).line),
+            _ => return None,
+        };
+        Some(Fluent { name, kind: symbols.kind(old)? })
+    };
+    let mut fluents: Vec<Fluent> = numbering.old_fluents.iter().map_while(fluent).collect();
+    let floats = actions.iter().flat_map(|action| &model.schema(action.schema).floats);
     fluents.extend(floats.map(|float| Fluent { name: float.name.clone(), kind: FluentKind::Parameter }));
     let mut goal = Condition::default();
     goals.iter().for_each(|conjunct| goal.require(conjunct.condition.clone()));
@@ -179,14 +212,18 @@ fn assemble(symbols: &Symbols, numbering: &Numbering, actions: Vec<Action>, goal
         fluents,
         dropped_variables: numbering.dropped.len(),
         actions,
-        schema_names: model.schemas.iter().map(|schema| schema.name.clone()).collect(),
+        schema_names: model.all_schemas().map(|schema| schema.name.clone()).collect(),
         object_names: model.objects.iter().map(|object| object.name.clone()).collect(),
         initial: State {
             facts: numbering.old_facts.iter().map(|&old| symbols.holds_initially(old)).collect(),
             values: numbering.old_fluents.iter().map(|&old| symbols.start(old).clone()).collect(),
         },
         goal,
-        metric: None,
-        cost_so_far: None,
+        events,
+        duration: symbols
+            .quantities
+            .get_index_of(&Quantity::Duration)
+            .map(|old| numbering.fluent(FluentId(old as u32))),
+        ..Task::default()
     }
 }

@@ -19,13 +19,13 @@ pub struct Quantifiers<'m> {
 impl<'m> Quantifiers<'m> {
     pub fn new(
         variables: &'m [Variable],
-        condition: &'m Condition,
+        mut conditions: Vec<&'m Condition>,
         effects: impl Iterator<Item = &'m Effect>,
         symbols: &Symbols,
         database: &mut Database,
     ) -> Self {
         let mut all = Self { variables, joins: variables.iter().map(|_| None).collect(), waits: false };
-        let mut conditions = vec![condition];
+
         for effect in effects {
             match effect {
                 Effect::When(condition, _) => conditions.push(condition),

@@ -5,9 +5,11 @@
 //! in which it is wanted. Leaving the other actions out of a plan only makes every needed condition
 //! easier, so no plan gets longer.
 
+use super::fold::Folding;
 use super::symbols::Symbols;
 use crate::input::Span;
 use crate::num::{Direction, Relation};
+use crate::pddl::Origin;
 use crate::task::{
     Access, Action, Condition, Effect, Expression, FactId, FluentId, Metric, StateVariable, Touch, Update,
     UpdateKind,
@@ -18,6 +20,7 @@ const HIGHER: u8 = 2;
 
 pub struct Relevance<'a> {
     symbols: &'a Symbols<'a>,
+    folding: &'a Folding,
     wanted_literals: Vec<bool>,
     wanted_directions: Vec<u8>,
     /// By fact, then by fluent: a bit for each kind of access by a relevant action.
@@ -28,10 +31,11 @@ pub struct Relevance<'a> {
 }
 
 impl<'a> Relevance<'a> {
-    pub fn new(symbols: &'a Symbols) -> Self {
+    pub fn new(symbols: &'a Symbols, folding: &'a Folding) -> Self {
         let (facts, fluents) = (symbols.facts.len(), symbols.quantities.len());
         Self {
             symbols,
+            folding,
             wanted_literals: vec![false; 2 * facts],
             wanted_directions: vec![0; fluents],
             accesses: vec![0; facts + fluents],
@@ -75,8 +79,15 @@ impl<'a> Relevance<'a> {
             let helpful = if coefficient.is_positive() { LOWER } else { HIGHER };
             let added = if exactly { LOWER | HIGHER } else { helpful };
             let wanted = &mut self.wanted_directions[fluent.index()];
-            self.progress |= *wanted & added != added;
-            *wanted |= added;
+            if *wanted & added == added {
+                continue;
+            }
+            (self.progress, *wanted) = (true, *wanted | added);
+            if let Some(term) = self.symbols.nonlinear(*fluent) {
+                [&term.left, &term.right]
+                    .into_iter()
+                    .for_each(|operand| self.want_low(&self.folding.value(operand), true));
+            }
         }
     }
 
@@ -84,20 +95,24 @@ impl<'a> Relevance<'a> {
     pub fn select(&mut self, actions: &mut Vec<Action>) {
         self.progress = true;
         let mut relevant = vec![false; actions.len()];
+        let first_event = (self.symbols.model.schemas.len() + self.symbols.model.rules.len()) as u32;
         // Actions were found forwards, so most are decided in the first backward round.
         let mut pending: Vec<usize> = (0..actions.len()).rev().collect();
         while std::mem::take(&mut self.progress) && self.symbols.interrupt.check().is_ok() {
             pending.retain(|&index| {
                 let action = &actions[index];
+                let effects = || action.phases().flat_map(|phase| &phase.effects);
                 if !relevant[index] {
-                    if !self.time_is_wanted && !action.effects.iter().any(|effect| self.helps(effect)) {
+                    let is_needed =
+                        self.time_is_wanted && !is_rule(self.symbols, action) || action.schema >= first_event;
+                    if !is_needed && !effects().any(|effect| self.helps(effect) || self.is_derived(effect)) {
                         return true;
                     }
                     relevant[index] = true;
                     self.admit(action);
                 }
                 let mut has_numbers_or_conditions = false;
-                for effect in &action.effects {
+                for effect in effects() {
                     has_numbers_or_conditions |= !effect.updates.is_empty() || !effect.condition.is_true();
                     self.want_inputs(effect);
                 }
@@ -116,9 +131,16 @@ impl<'a> Relevance<'a> {
                 .any(|update| self.wanted_directions[update.fluent.index()] & directions(update) != 0)
     }
 
+    /// Whether it is the head of a rule, and its truth matters either way.
+    fn is_derived(&self, effect: &Effect) -> bool {
+        let is_derived = |fact| matches!(self.symbols.origin(fact), Some(Origin::Derived { .. }));
+        effect.facts.first().is_some_and(|head| self.keeps_fact(head.fact()) && is_derived(head.fact()))
+    }
+
     fn admit(&mut self, action: &Action) {
         self.progress = true;
-        self.want(&action.precondition, false);
+        action.phases().for_each(|phase| self.want(&phase.precondition, is_rule(self.symbols, action)));
+        action.limits().iter().for_each(|limit| self.want_low(&limit.expression, true));
         let symbols = self.symbols;
         action.visit_footprint(|touch, _| {
             look_through_terms(symbols, touch, |touch| {
@@ -184,6 +206,11 @@ impl<'a> Relevance<'a> {
             StateVariable::Dropped(_) => unreachable!("nothing has been dropped yet"),
         }
     }
+}
+
+pub fn is_rule(symbols: &Symbols, action: &Action) -> bool {
+    let first = symbols.model.schemas.len();
+    (first..first + symbols.model.rules.len()).contains(&(action.schema as usize))
 }
 
 fn directions(update: &Update) -> u8 {

@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::relevance::{Relevance, look_through_terms};
 use super::request::Doubt;
-use super::symbols::Symbols;
+use super::symbols::{Quantity, Symbols};
 use crate::input::Span;
 use crate::task::{
     Action, Condition, Effect, Expression, FactId, FactLit, FluentId, FluentKind, StateVariable, Touch,
@@ -35,7 +35,8 @@ impl Numbering {
         let mut old_fluents: Vec<_> = (0..symbols.quantities.len() as u32)
             .map(FluentId)
             .filter(|&fluent| match symbols.kind(fluent) {
-                Some(FluentKind::Changing) => relevance.keeps_fluent(fluent),
+                Some(FluentKind::Changing | FluentKind::Term) => relevance.keeps_fluent(fluent),
+                Some(FluentKind::Parameter) => symbols.quantities[fluent.index()] == Quantity::Duration,
                 kind => kind == Some(FluentKind::Chosen),
             })
             .collect();
@@ -55,7 +56,7 @@ impl Numbering {
         }
     }
 
-    fn fluent(&self, old: FluentId) -> FluentId {
+    pub fn fluent(&self, old: FluentId) -> FluentId {
         self.fluents[old.index()].expect("what is relevant reads only relevant fluents")
     }
 
@@ -80,6 +81,11 @@ impl Numbering {
     pub fn renumber_action(&mut self, action: &mut Action, symbols: &Symbols, relevance: &Relevance) {
         action.parameters.iter_mut().for_each(|parameter| *parameter = self.fluent(*parameter));
         self.renumber_condition(&mut action.precondition);
+        if let Some(durative) = &mut action.durative {
+            durative.limits.iter_mut().for_each(|limit| self.renumber_expression(&mut limit.expression));
+            self.renumber_action(&mut durative.during, symbols, relevance);
+            self.renumber_action(&mut durative.end, symbols, relevance);
+        }
         let mut always = Vec::new();
         action.effects.retain_mut(|effect| {
             if !effect.condition.is_true() && !relevance.needs_condition(effect) {
@@ -107,7 +113,7 @@ impl Numbering {
 
     /// Returns the touches of the stripped parts.
     fn renumber_effect(&self, effect: &mut Effect) -> smallvec::SmallVec<[Touch; 8]> {
-        let mut stripped = smallvec::SmallVec::new();
+        let mut stripped = smallvec::SmallVec::from_slice(&effect.dropped);
         self.renumber_condition(&mut effect.condition);
         effect.facts.retain_mut(|literal| {
             let kept = self.facts[literal.fact().index()].is_some();

@@ -27,6 +27,12 @@ pub enum Refusal {
 }
 
 impl Refusal {
+    /// Of a request with the default interrupt.
+    pub fn undisturbed(self) -> Diagnostic {
+        let Self::Input(diagnostic) = self else { unreachable!("the default interrupt never comes") };
+        diagnostic
+    }
+
     /// For a loop that has passed a limit. An interrupted one stops by pretending to have.
     pub(super) fn too_large(symbols: &Symbols, span: Span, what: &str, limit: u64) -> Self {
         if let Err(interruption) = symbols.interrupt.check() {

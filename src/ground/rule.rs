@@ -36,16 +36,25 @@ pub struct Rule<'m> {
 impl<'m> Rule<'m> {
     /// The rules for the actions of a schema, and if `with_facts` for what they add.
     pub fn all_of(index: u32, with_facts: bool, symbols: &Symbols<'m>) -> Vec<Self> {
-        let schema = &symbols.model.schemas[index as usize];
+        let schema = symbols.model.schema(index);
         let (variables, wanted) = (&schema.variables[..], (0..schema.arity as Slot).collect());
         let query = Query { variables, wanted, is_nested: false, body: Vec::new(), filters: Vec::new() };
         let (ground_atoms, compounds) = Default::default();
         let mut rule =
             Self { schema: index, head: Head::Action, ground_atoms, query, may_repeat: false, compounds };
         rule.require(&schema.precondition, symbols);
+        if let Some(durative) = &schema.durative {
+            // What is needed later counts only if it cannot come from this start, or from what that enables.
+            let is_earlier = |part: &&Condition| matches!(&part.kind, ConditionKind::Atom(atom) if !symbols.dynamics.adds_by_starting(atom.symbol));
+            let is_fixed = |part: &&Condition| is_static(part, &symbols.dynamics);
+            let throughout = durative.invariant.conjuncts().filter(|part| is_fixed(part) || is_earlier(part));
+            for part in throughout.chain(durative.end_condition.conjuncts().filter(is_fixed)) {
+                rule.require(part, symbols);
+            }
+        }
         let mut rules = rule.clone().alternatives(MOST_ALTERNATIVES, symbols);
         if with_facts {
-            rule.add_fact_rules(&schema.effects, symbols, &mut rules);
+            schema.phases().for_each(|phase| rule.add_fact_rules(phase.1, symbols, &mut rules));
         }
         rules
     }

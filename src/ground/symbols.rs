@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 use crate::input::Span;
 use crate::interrupt::Interrupt;
 use crate::num::Rational;
-use crate::pddl::{Dynamics, GroundAtom, Model, Operator};
+use crate::pddl::{Dynamics, GroundAtom, Model, Operator, Origin};
 use crate::task::{Expression, FactId, FluentId, FluentKind};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +22,8 @@ pub enum Quantity {
         index: u32,
     },
     TotalTime,
+    /// `?duration`, where that is no constant.
+    Duration,
     Nonlinear(Box<Nonlinear>),
 }
 
@@ -76,6 +78,11 @@ impl<'m> Symbols<'m> {
         self.fact(fluent)
     }
 
+    /// `None` for the fact that a fluent has a value.
+    pub fn origin(&self, fact: FactId) -> Option<Origin> {
+        Some(self.model.predicates.get(self.facts[fact.index()].symbol as usize)?.origin)
+    }
+
     pub fn holds_initially(&self, fact: FactId) -> bool {
         fact.index() < self.initial_fact_count
     }
@@ -105,7 +112,7 @@ impl<'m> Symbols<'m> {
         self.initial_value(fluent).unwrap_or(&ZERO)
     }
 
-    /// `None` for what is no fluent of the task: total time, and terms that are not linear.
+    /// `None` for total time, which is no fluent of the task.
     pub fn kind(&self, fluent: FluentId) -> Option<FluentKind> {
         match &self.quantities[fluent.index()] {
             Quantity::Function(atom) => {
@@ -113,8 +120,9 @@ impl<'m> Symbols<'m> {
                 let chosen = is_float && self.initial_value(fluent).is_none();
                 Some(if chosen { FluentKind::Chosen } else { FluentKind::Changing })
             }
-            Quantity::Parameter { .. } => Some(FluentKind::Parameter),
-            Quantity::TotalTime | Quantity::Nonlinear(_) => None,
+            Quantity::Parameter { .. } | Quantity::Duration => Some(FluentKind::Parameter),
+            Quantity::Nonlinear(_) => Some(FluentKind::Term),
+            Quantity::TotalTime => None,
         }
     }
 

@@ -27,7 +27,7 @@ const UNSUPPORTED: OperatorId = OperatorId::MAX;
 /// One of these serves for state after state, and allocates nothing for each.
 pub struct Estimate {
     pub reading: Reading,
-    /// By need; 0 exactly if it holds.
+    /// By need; 0 if it holds, and otherwise only for what is derived.
     costs: Vec<f32>,
     supporters: Vec<OperatorId>,
     /// By operator: the summed cost of its needs, and how many of them are not reached.
@@ -39,6 +39,7 @@ pub struct Estimate {
     gaps: Vec<f32>,
     /// Whether costs are whole, and a set that falls short counts as going the wrong way.
     is_for_search: bool,
+    literal_count: Need,
     queue: Queue,
     pub ticks: u64,
 }
@@ -68,6 +69,7 @@ impl Estimate {
             weights: network.operators.iter().map(|operator| operator.action.map_or(0.0, &weight)).collect(),
             gaps: vec![0.0; network.need_count()],
             is_for_search: false,
+            literal_count: network.literal_count as Need,
             queue: Queue::default(),
             ticks: 0,
         }
@@ -224,7 +226,8 @@ impl Estimate {
     #[inline]
     pub(super) fn supporter(&self, need: Need) -> Option<OperatorId> {
         let supporter = self.supporters[need as usize];
-        let is_given = self.cost(need) > 0.0 || supporter != UNSUPPORTED && self.weight(supporter) == 0.0;
+        let is_given = self.cost(need) > 0.0
+            || need >= self.literal_count && supporter != UNSUPPORTED && self.weight(supporter) == 0.0;
         (is_given && self.cost(need).is_finite()).then_some(supporter)
     }
 

@@ -3,7 +3,7 @@
 use super::Network;
 use crate::num::Rational;
 use crate::semantics::Semantics;
-use crate::task::{Action, Analyses, FluentId, FluentKind, Interval, Region, RelaxedGraph, Task};
+use crate::task::{Action, Analyses, FluentId, Interval, Region, RelaxedGraph, Task};
 
 pub struct Guide<'t> {
     pub task: &'t Task,
@@ -26,7 +26,7 @@ impl<'t> Guide<'t> {
         let fluents = (0..task.fluents.len() as u32).map(FluentId);
         let ranges = fluents.filter_map(|fluent| Some(graph?.interval(fluent).clone())).collect();
         let ticks = 10 * network.size + graph.map_or(0, |graph| graph.ticks);
-        let has_free_values = task.fluents.iter().any(|fluent| fluent.kind != FluentKind::Changing);
+        let has_free_values = task.has_picked_values();
         let compounds = task.actions.iter().flat_map(Action::updates).any(|update| {
             update.value.coefficient(update.fluent).is_some()
                 && update.change().coefficient(update.fluent).is_some_and(Rational::is_positive)

@@ -1,16 +1,16 @@
 //! The task as a graph of needs and of the operators that meet them.
 //!
 //! A need is a fact literal, an inequality or a disjunction. An operator is an effect together with
-//! all that it needs to fire, or one option of a disjunction. Inequalities that differ only in their
+//! all that it needs to fire, one option of a disjunction, or a way to decide a derived fact.
+//! Inequalities that differ only in their
 //! constant share a gauge, so links to effects are made once for all of them.
 
 use indexmap::IndexSet;
+use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::num::{Rational, Relation};
-use crate::task::{
-    ActionId, Condition, Effect, Expression, FactLit, FluentKind, Region, Rows, Side, State, Task,
-};
+use crate::task::{ActionId, Condition, Effect, Expression, FactLit, Region, Rows, Side, State, Task};
 
 /// Fact literals come first, under their own numbers.
 pub type Need = u32;
@@ -125,6 +125,7 @@ impl Network {
             .map(|goal| (builder.needs(task, &goal), goal))
             .map(|(needs, goal)| (goal, needs))
             .collect();
+        builder.add_rules(task);
         let prices = || task.actions.iter().map(|action| f64::from(action.price));
         let mean = prices().sum::<f64>() / task.actions.len() as f64;
         let differ = prices().any(|price| price != f64::from(task.actions[0].price));
@@ -199,6 +200,27 @@ impl Builder {
         self.network.operators.len() as OperatorId - 1
     }
 
+    /// A derived fact is false only if all its rules fail. A rule that reads its own stratum is left out of that,
+    /// since facts that only support each other are false together.
+    fn add_rules(&mut self, task: &Task) {
+        for rules in task.derivation.rules().chunk_by(|one, other| one.head == other.head) {
+            let (head, mut all_fail) = (FactLit::new(rules[0].head, true), Some(Condition::default()));
+            for rule in rules {
+                let needs = self.needs(task, &rule.body);
+                self.add_operator(None, needs, vec![head.0]);
+                let mut facts = rule.body.parts().flat_map(|part| &part.facts);
+                if !facts.any(|literal| task.derivation.stratum(literal.fact()) == Some(rule.stratum)) {
+                    all_fail =
+                        all_fail.and_then(|mut all| all.require_any(rule.body.negation()).then_some(all));
+                }
+            }
+            if let Some(all_fail) = all_fail {
+                let needs = self.needs(task, &all_fail);
+                self.add_operator(None, needs, vec![(!head).0]);
+            }
+        }
+    }
+
     fn add_need(&mut self, inequality: Option<Inequality>) -> Need {
         self.network.inequalities.push(inequality);
         self.network.need_count() as Need - 1
@@ -228,7 +250,7 @@ impl Builder {
 
     /// The need `expression <= 0`, or `< 0`. There is none if the solver picks one of its values.
     fn inequality(&mut self, task: &Task, expression: &Expression, is_strict: bool) -> Option<Need> {
-        if expression.variables().any(|fluent| task.fluents[fluent.index()].kind != FluentKind::Changing) {
+        if expression.variables().any(|fluent| task.fluents[fluent.index()].kind.is_picked()) {
             return None;
         }
         let mut form = expression.scaled(&expression.terms().first()?.1.abs().inverse());
@@ -275,8 +297,24 @@ impl Builder {
             for (operator, rate) in changes {
                 self.link(task, reachable, gauge, operator, rate, gauge < condition_gauges);
             }
+            let within = task.derivation.within_terms(&self.network.forms[gauge]);
+            let writers = within.iter().flat_map(|fluent| &writers[fluent.index()]).map(|writer| writer.0);
+            writers.sorted_unstable().dedup().for_each(|operator| self.link_through_term(gauge, operator));
             gauge += 1;
         }
+    }
+
+    /// What an operator does to a term is unknown: its rate reads as 0, and may be anything.
+    fn link_through_term(&mut self, gauge: usize, operator: OperatorId) {
+        let (index, is_new) = self.network.rates.insert_full(Expression::default());
+        self.network.rate_traits.extend(is_new.then_some(RateTraits {
+            may_lower: true,
+            may_raise: true,
+            is_final: false,
+            need: None,
+        }));
+        self.network.operators[operator as usize].moves.push((gauge as GaugeId, index as u32));
+        self.network.gauges[gauge].lowerers.push((operator, index as u32));
     }
 
     fn link(

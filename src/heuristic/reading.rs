@@ -2,7 +2,7 @@
 
 use super::network::{Need, Network};
 use crate::num::Rational;
-use crate::task::{FactLit, FluentId, FluentKind, Rows, State, Task};
+use crate::task::{FactLit, FluentId, Rows, State, Task};
 
 /// Which needs hold is exact, and so is the sign of each rate; the amounts only guide.
 #[derive(Default)]
@@ -31,7 +31,7 @@ impl Reading {
             let floor = if value.is_zero() { 0.0 } else { f64::MIN_POSITIVE };
             narrowed(value.to_f64().abs().max(floor) * if value.is_negative() { -1.0 } else { 1.0 })
         };
-        let is_picked = |fluent: FluentId| task.fluents[fluent.index()].kind != FluentKind::Changing;
+        let is_picked = |fluent: FluentId| task.fluents[fluent.index()].kind.is_picked();
         let rates = network.rates.iter().map(|rate| match rate.variables().any(is_picked) {
             true => f32::NEG_INFINITY,
             false => approximate(&state.evaluate(rate)),

@@ -132,7 +132,7 @@ fn plan() {
     ];
     fuzz(&files, |_, source| {
         for semantics in [Semantics::Exists, Semantics::Forall, Semantics::Simultaneous] {
-            if let Err(fault) = validate_file(&model, &source, semantics)? {
+            if let Err(fault) = validate_file(&model, &source, semantics, None)? {
                 assert!(!fault.to_string().is_empty());
             }
         }

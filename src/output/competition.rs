@@ -20,17 +20,16 @@ pub fn write_plan_file(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
     writeln!(out, "; cost = {} ({} cost)", cost(plan), if value(plan).is_some() { "general" } else { "unit" })
 }
 
-/// The metric of the plan as [`write_actions`] lists it.
+/// The metric, or else the makespan, of the plan as [`write_actions`] lists it.
 fn value(plan: &Plan) -> Option<&Rational> {
-    let metric = plan.metric.as_ref()?;
+    let Some(metric) = &plan.metric else { return plan.makespan.as_ref() };
     if plan.works_in_order { &metric.value_in_sequence } else { &metric.value }.as_ref()
 }
 
 /// Tools read this with a pattern for decimals, so a fraction without an end is rounded.
 fn cost(plan: &Plan) -> String {
     let Some(value) = value(plan) else { return plan.actions().count().to_string() };
-    let exact = value.to_string();
-    if exact.contains('/') { value.to_f64().to_string() } else { exact }
+    if value.is_decimal() { value.to_string() } else { value.to_f64().to_string() }
 }
 
 /// Bare actions, unless the plan works only as steps, which time stamps then keep together.
@@ -40,7 +39,7 @@ fn write_actions(out: &mut dyn Write, plan: &Plan) -> io::Result<()> {
             if !plan.works_in_order {
                 write!(out, "{time}: ")?;
             }
-            writeln!(out, "{action}")?;
+            writeln!(out, "{}", plan.line(action))?;
         }
     }
     Ok(())

@@ -7,7 +7,7 @@ use crate::api::NoPlan;
 use crate::explain::Reason;
 use crate::input::{Diagnostic, Location, Severity};
 use crate::num::Rational;
-use crate::plan::{Metric, Optimality, Plan, Step};
+use crate::plan::{Action, Change, Metric, Optimality, Plan, Step};
 
 /// The fields of the planning command's object.
 pub fn result(plan: Option<&Plan>, no_plan: Option<&NoPlan>, statistics: &Statistics) -> Value {
@@ -50,23 +50,31 @@ pub fn plan_fields(plan: Option<&Plan>) -> Value {
         "action_count": plan.map(|plan| plan.actions().count()),
         "floats": floats.collect::<Value>(),
         "metric": plan.and_then(|plan| plan.metric.as_ref()).map(metric),
-        "works_in_order": plan.map(|plan| plan.works_in_order),
+        "makespan": exact(plan.and_then(|plan| plan.makespan.as_ref())),
+    "works_in_order": plan.map(|plan| plan.works_in_order),
     })
 }
 
+/// Only the steps of a task with time have times.
 pub fn step(step: &Step) -> Value {
-    let actions =
-        step.actions.iter().map(|action| json!({ "name": action.name, "arguments": action.arguments }));
-    let changes = step.changes.iter().map(|change| {
-        let (before, after) = (exact(change.before.as_ref()), exact(Some(&change.after)));
-        json!({ "fluent": change.fluent, "before": before, "after": after })
-    });
-    json!({
-        "actions": actions.collect::<Value>(),
-        "changes": changes.collect::<Value>(),
+    let action = |action: &Action| {
+        let mut fields = json!({ "name": action.name, "arguments": action.arguments });
+        if let Some(time) = &action.time {
+            (fields["time"], fields["duration"]) = (exact(Some(time)), exact(action.duration.as_ref()));
+        }
+        fields
+    };
+    let change = |change: &Change| json!({ "fluent": change.fluent, "before": exact(change.before.as_ref()), "after": exact(Some(&change.after)) });
+    let mut fields = json!({
+        "actions": step.actions.iter().map(action).collect::<Value>(),
+        "changes": step.changes.iter().map(change).collect::<Value>(),
         "added": step.added,
         "deleted": step.deleted,
-    })
+    });
+    if let Some(time) = &step.time {
+        (fields["time"], fields["flows"]) = (exact(Some(time)), step.flows.iter().map(change).collect());
+    }
+    fields
 }
 
 fn metric(metric: &Metric) -> Value {

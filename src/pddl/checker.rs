@@ -28,4 +28,8 @@ pub struct Checker<'a> {
     pub constants: usize,
     pub predicates: Table<'a, Symbol>,
     pub functions: Table<'a, Symbol>,
+    /// Predicates of our own, numbered after the domain's.
+    pub memos: Vec<Symbol>,
+    /// For each function that was just used as an object, a new variable and the atom that binds it.
+    pub lookups: Vec<(Variable, Atom)>,
 }

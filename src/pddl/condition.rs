@@ -32,9 +32,7 @@ impl<'a> Checker<'a> {
                 let [premise, conclusion] = self.report.operands(node, "CONDITION CONDITION")?;
                 let (premise, conclusion) =
                     (self.condition(premise, scope), self.condition(conclusion, scope));
-                let unless =
-                    Condition { span: premise.as_ref()?.span, kind: ConditionKind::Not(premise?.into()) };
-                ConditionKind::Or(vec![unless, conclusion?])
+                premise?.implying(conclusion?).kind
             }
             Some((quantifier @ ("forall" | "exists"), _)) => {
                 let [list, body] = self.report.operands(node, "(VARIABLES) CONDITION")?;
@@ -50,7 +48,8 @@ impl<'a> Checker<'a> {
             }
             Some(("test", [inner])) if inner.list().is_some() => return self.condition(inner, scope),
             Some((word @ ("<" | "<=" | "=" | ">=" | ">"), _)) => {
-                self.comparison(meaning(&COMPARATORS, word)?, node, scope)?
+                let kind = self.comparison(meaning(&COMPARATORS, word)?, node, scope);
+                return self.bind_in_condition(kind.map(|kind| Condition { kind, span }), scope);
             }
             Some((word, _)) if word == "when" || is_assignment(word, node) => {
                 let entry = self
@@ -61,7 +60,11 @@ impl<'a> Checker<'a> {
                 }
                 return None;
             }
-            _ => ConditionKind::Atom(self.fact(node, scope)?),
+            _ => {
+                let atom =
+                    self.fact(node, scope).map(|atom| Condition { kind: ConditionKind::Atom(atom), span });
+                return self.bind_in_condition(atom, scope);
+            }
         };
         Some(Condition { kind, span })
     }
@@ -77,7 +80,7 @@ impl<'a> Checker<'a> {
     pub fn built_in_form<'n>(&self, node: &'n Node<'a>) -> Option<(&'a str, &'n [Node<'a>])> {
         let (head, _, operands) = node.form()?;
         let is_term = |node: &Node| match node.kind {
-            Kind::List(_) => false,
+            Kind::List(_) => self.object_function(node).is_some() && !is_assignment_word(head),
             Kind::Name(name) if is_assignment_word(head) => {
                 self.objects.contains_key(name) || !self.functions.contains_key(name)
             }
@@ -94,6 +97,12 @@ impl<'a> Checker<'a> {
         scope: &Scope,
     ) -> Option<ConditionKind> {
         let [left, right] = self.report.operands(node, "LEFT RIGHT")?;
+        let sides = [(left, right), (right, left)];
+        if let Some((function, value)) = sides.into_iter().find(|side| self.object_function(side.0).is_some())
+            && comparator == Comparator::Equal
+        {
+            return self.has_value(function, value, scope).map(ConditionKind::Atom);
+        }
         let is_object = |node: &Node| match node.kind {
             Kind::Variable(name) => matches!(scope.lookup(name), Some(Meaning::Object(_))),
             Kind::Name(name) => self.objects.contains_key(name) && !self.functions.contains_key(name),
@@ -110,6 +119,17 @@ impl<'a> Checker<'a> {
         Some(ConditionKind::Compare(comparator, left?.into(), right?.into()))
     }
 
+    /// An atom that an effect or `:init` may give a value.
+    pub fn basic_fact(&mut self, node: &Node<'a>, scope: &Scope) -> Option<Atom> {
+        let atom = self.fact(node, scope)?;
+        if let Symbol { name, origin: Origin::Derived { .. }, .. } = &self.predicates[atom.symbol as usize] {
+            let entry =
+                self.report.invalid(node.span, format!("`{name}` is derived, so only its rules decide it"));
+            entry.help("change the facts that it is derived from");
+        }
+        Some(atom)
+    }
+
     /// An atom of a predicate. This is the last reading tried, so it also names what else `node` is.
     pub fn fact(&mut self, node: &Node<'a>, scope: &Scope) -> Option<Atom> {
         let Some((name, head @ Node { kind: Kind::Name(_), .. }, arguments)) = node.form() else {
@@ -120,14 +140,21 @@ impl<'a> Checker<'a> {
             }
             return None;
         };
-        if let Some(what) = unsupported_form(name, arguments) {
-            self.report.unsupported(node.span, what);
-            return None;
+        if arguments.last().is_some_and(|last| last.list().is_some() && self.object_function(last).is_none())
+        {
+            if let Some(what) = unsupported_form(name) {
+                self.report.unsupported(node.span, what);
+                return None;
+            } else if let Some(help) = misplaced_time(name, arguments) {
+                self.report.invalid(node.span, "no time can be given here").help(help);
+                return None;
+            }
         }
-        if let Some(index) = self.predicates.get_index_of(name) {
+        let predicate = self.predicates.get_full(name).map(|entry| (entry.0, entry.2));
+        if let Some((index, _)) = predicate.filter(|entry| entry.1.origin != Origin::Function) {
             return self.atom((Namespace::Predicates, index), arguments, node.span, scope);
         }
-        if let Some(function) = self.functions.get(name) {
+        if let Some(function) = self.functions.get(name).or(predicate.map(|entry| entry.1)) {
             let entry = self.report.invalid(head.span, format!("`{name}` is a function, not a predicate"));
             let help =
                 "give it a value with `=` in `:init`, compare it in a condition, or `assign` it in an effect";
@@ -159,18 +186,23 @@ pub fn is_assignment(word: &str, node: &Node) -> bool {
 }
 
 /// What a list that holds a formula is, in the dialects of PDDL that go beyond ours.
-fn unsupported_form(name: &str, arguments: &[Node]) -> Option<&'static str> {
-    arguments.last()?.list()?;
-    match (name, &arguments[0].kind) {
-        ("preference", _) => Some("preferences"),
-        ("at", Kind::Number(_)) => Some("timed initial literals"),
-        ("at", Kind::Name("start" | "end")) | ("over", Kind::Name("all")) => {
-            Some("timed conditions and effects")
-        }
-        ("always" | "sometime" | "within" | "at-most-once" | "sometime-after" | "sometime-before", _) => {
+fn unsupported_form(name: &str) -> Option<&'static str> {
+    match name {
+        "preference" => Some("preferences"),
+        "always" | "sometime" | "within" | "at-most-once" | "sometime-after" | "sometime-before" => {
             Some("trajectory constraints")
         }
-        ("oneof" | "probabilistic" | "unknown", _) => Some("uncertain effects and states"),
+        _ => None,
+    }
+}
+
+/// Where such a list belongs, if it gives a formula a time.
+fn misplaced_time(name: &str, arguments: &[Node]) -> Option<&'static str> {
+    match (name, &arguments[0].kind) {
+        ("at", Kind::Number(_)) => Some("a timed literal belongs in `:init`"),
+        ("at", Kind::Name("start" | "end")) | ("over", Kind::Name("all")) => Some(
+            "`at start`, `over all` and `at end` belong in a `:durative-action`, with only `and`, `forall` or `when` around them",
+        ),
         _ => None,
     }
 }

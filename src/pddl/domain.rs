@@ -1,13 +1,14 @@
 //! The sections of a domain: its declarations and its actions.
 
 use indexmap::map::Entry;
+use itertools::Itertools;
 
 use super::checker::{Checker, DeclaredObject, Table};
 use super::model::*;
 use super::report::Report;
 use super::requirements::Feature;
 use super::scope::{Context, Scope};
-use super::sections::{ACTION_PARTS, Definition};
+use super::sections::{ACTION_PARTS, DURATIVE_PARTS, Definition};
 use super::syntax::{Kind, Node};
 use super::typed_list::typed_groups;
 use crate::input::{self, Span};
@@ -34,8 +35,7 @@ impl<'a> Checker<'a> {
                 declare(&mut self.predicates, name, symbol, &mut self.report);
             }
         }
-        for (section, items) in domain.all(":functions") {
-            self.requirements.note(Feature::ActionCosts, section.span);
+        for (_, items) in domain.all(":functions") {
             self.declare_functions(items);
         }
     }
@@ -63,33 +63,49 @@ impl<'a> Checker<'a> {
     fn declare_functions(&mut self, items: &[Node<'a>]) {
         const NUMERIC_TYPES: [&str; 3] = ["number", "fluent", "float"];
         for (nodes, type_node) in typed_groups(items, &mut self.report) {
-            let mut is_float = false;
+            let (mut is_float, mut value_type) = (false, None);
             if let Some(node) = type_node {
                 match node.name() {
                     Some("number") => {}
-                    Some(name) if self.types.is_declared(name) => {
-                        self.report.unsupported(node.span, "functions whose values are objects");
+                    name if name.is_some_and(|name| self.types.is_declared(name))
+                        || node.list().is_some() =>
+                    {
+                        value_type = Some(self.types.resolve(type_node, &mut self.report));
                     }
                     Some("fluent") => {}
+                    Some("numeric") => _ = self.report.warning(node.span, "`numeric` is read as `number`"),
                     Some("float") => is_float = true,
                     Some("int" | "integer") => {
                         self.report.unsupported(node.span, "integer functions").help("use `number`");
                     }
                     name => {
-                        let entry = self.report.expected(node, "`number`, `fluent` or `float`");
+                        let entry =
+                            self.report.expected(node, "`number`, `fluent`, `float` or a declared type");
                         entry.suggest(name.unwrap_or_default(), NUMERIC_TYPES);
                     }
                 }
             }
             for node in nodes {
-                if let Some((name, symbol)) = self.signature(node, "a function such as `(fuel ?x)`") {
+                let Some((name, mut symbol)) = self.signature(node, "a function such as `(fuel ?x)`") else {
+                    continue;
+                };
+                if let Some(value_type) = value_type {
+                    symbol.parameters.push(value_type);
+                    declare(
+                        &mut self.predicates,
+                        name,
+                        Symbol { origin: Origin::Function, ..symbol },
+                        &mut self.report,
+                    );
+                } else {
+                    self.requirements.note(Feature::ActionCosts, node.span);
                     declare(&mut self.functions, name, Symbol { is_float, ..symbol }, &mut self.report);
                 }
             }
         }
     }
 
-    fn signature(&mut self, node: &Node<'a>, wanted: &str) -> Option<(&'a str, Symbol)> {
+    pub fn signature(&mut self, node: &Node<'a>, wanted: &str) -> Option<(&'a str, Symbol)> {
         let Some([Node { kind: Kind::Name(name), .. }, items @ ..]) = node.list() else {
             self.report.expected(node.list().and_then(<[_]>::first).unwrap_or(node), wanted);
             return None;
@@ -102,13 +118,17 @@ impl<'a> Checker<'a> {
                 parameters.push(type_id);
             }
         }
-        Some((name, Symbol { name: (*name).to_owned(), parameters, is_float: false, span: node.span }))
+        Some((name, Symbol::new(*name, parameters, node.span)))
     }
 
     pub fn schemas(&mut self, domain: &Definition<'a>) -> Vec<Schema> {
         let mut names: Table<Span> = Table::default();
         let mut schemas = Vec::new();
-        for (section, items) in domain.all(":action") {
+        let kinds = [(":action", false), (":durative-action", true)];
+        let sections = kinds
+            .map(|(keyword, is_durative)| domain.all(keyword).map(move |section| (section, is_durative)));
+        for ((section, items), is_durative) in sections.into_iter().kmerge_by(|a, b| a.0.0.span < b.0.0.span)
+        {
             let Some((name, span)) = items.first().and_then(|node| Some((node.name()?, node.span))) else {
                 self.report.expected(items.first().unwrap_or(section), "the name of the action");
                 continue;
@@ -119,31 +139,44 @@ impl<'a> Checker<'a> {
                     .related("the first is here", first)
                     .help("a plan could not tell them apart; rename one");
             }
-            schemas.push(self.schema(name, span, &items[1..]));
+            let schema =
+                if is_durative { self.durative_schema(span, &items[1..]) } else { self.schema(&items[1..]) };
+            schemas.push(Schema { name: name.to_owned(), span, ..schema });
         }
         schemas
     }
 
-    fn schema(&mut self, name: &str, span: Span, items: &[Node<'a>]) -> Schema {
-        let [parameters, precondition, effect] = self.action_parts(items);
+    fn schema(&mut self, items: &[Node<'a>]) -> Schema {
+        let [parameters, precondition, effect] = self.action_parts(items, ACTION_PARTS);
         let mut scope = Scope::new(Context::Action);
         if let Some(node) = parameters {
             self.declare_variables(node, &mut scope, true);
         }
         let arity = scope.variables.len();
-        let precondition = precondition.and_then(|node| self.condition(node, &mut scope)).unwrap_or_default();
-        let effects = effect.map(|node| self.effects(node, &mut scope)).unwrap_or_default();
+        let mut precondition =
+            precondition.and_then(|node| self.condition(node, &mut scope)).unwrap_or_default();
+        let (effects, presumed) =
+            effect.map(|node| self.presuming_effects(node, &mut scope)).unwrap_or_default();
+        if let Some(presumed) = presumed {
+            precondition =
+                Condition { span: precondition.span, kind: ConditionKind::And(vec![precondition, presumed]) };
+        }
         let Scope { variables, floats, .. } = scope;
-        Schema { name: name.to_owned(), variables, arity, floats, precondition, effects, span }
+        Schema { variables, arity, floats, precondition, effects, ..Schema::default() }
     }
 
-    /// The value of each of [`ACTION_PARTS`], which may come in any order or not at all.
-    fn action_parts<'n>(&mut self, items: &'n [Node<'a>]) -> [Option<&'n Node<'a>>; 3] {
-        let mut parts = [None; 3];
+    /// The value of each of `keys`, which may come in any order or not at all.
+    pub fn action_parts<'n, const N: usize>(
+        &mut self,
+        items: &'n [Node<'a>],
+        keys: [&'static str; N],
+    ) -> [Option<&'n Node<'a>>; N] {
+        let wanted = format!("`{}` or `{}`", keys[..N - 1].join("`, `"), keys[N - 1]);
+        let mut parts = [None; N];
         let mut items = items.iter().peekable();
         while let Some(key) = items.next() {
             let Some(word) = key.word() else {
-                let entry = self.report.expected(key, "`:parameters`, `:precondition` or `:effect`");
+                let entry = self.report.expected(key, &wanted);
                 entry.help("put several conditions or effects inside one `(and ...)`");
                 continue;
             };
@@ -151,17 +184,20 @@ impl<'a> Checker<'a> {
             let mut meant = word;
             if word == ":vars" {
                 self.report.unsupported(key.span, "`:vars` lists").help("move them to `:parameters`");
-                return [None; 3];
-            } else if !ACTION_PARTS.contains(&word) {
-                let entry = self.report.expected(key, "`:parameters`, `:precondition` or `:effect`");
-                entry.suggest(word, ACTION_PARTS);
-                meant = input::closest(word, ACTION_PARTS).unwrap_or_default();
+                return [None; N];
+            } else if !keys.contains(&word) {
+                let mut entry = self.report.expected(key, &wanted);
+                if word == ":duration" && keys[..] != DURATIVE_PARTS {
+                    entry = entry.help("an action with a duration is a `:durative-action`");
+                }
+                entry.suggest(word, keys);
+                meant = input::closest(word, keys).unwrap_or_default();
             } else if value.is_none() {
                 self.report
                     .invalid(key.span, format!("nothing follows `{word}`"))
                     .help("write `()` for none");
             }
-            if let Some(index) = ACTION_PARTS.iter().position(|&part| part == meant) {
+            if let Some(index) = keys.iter().position(|&part| part == meant) {
                 if parts[index].is_some() {
                     self.report.invalid(key.span, format!("a second `{meant}` in one action"));
                 }
@@ -177,7 +213,9 @@ fn declare<'a>(table: &mut Table<'a, Symbol>, name: &'a str, symbol: Symbol, rep
         Entry::Vacant(place) => _ = place.insert(symbol),
         Entry::Occupied(place) => {
             let first = place.get();
-            if first.parameters == symbol.parameters && first.is_float == symbol.is_float {
+            if first.parameters == symbol.parameters
+                && (first.is_float, first.origin) == (symbol.is_float, symbol.origin)
+            {
                 report.warning(symbol.span, format!("`{name}` is declared twice"))
             } else {
                 report.invalid(symbol.span, format!("`{name}` is declared again, differently"))

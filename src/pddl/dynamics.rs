@@ -6,6 +6,7 @@ pub struct Dynamics {
     /// By predicate.
     changed: Vec<bool>,
     added: Vec<bool>,
+    added_by_starting: Vec<bool>,
     /// By function.
     updated: Vec<bool>,
     assigned: Vec<bool>,
@@ -16,7 +17,14 @@ impl Dynamics {
         let (mut changed, mut updated) =
             (vec![false; model.predicates.len()], vec![false; model.functions.len()]);
         let (mut added, mut assigned) = (changed.clone(), updated.clone());
-        for effect in model.schemas.iter().flat_map(Schema::all_effects) {
+        let mut added_by_starting = changed.clone();
+        let starts = model.schemas.iter().filter(|schema| schema.durative.is_some()).chain(&model.rules);
+        for effect in starts.flat_map(|schema| Effect::nested(&schema.effects)) {
+            if let Effect::Add(atom) = effect {
+                added_by_starting[atom.symbol as usize] = true;
+            }
+        }
+        for effect in model.all_schemas().flat_map(Schema::all_effects) {
             match effect {
                 Effect::Add(atom) | Effect::Delete(atom) => {
                     changed[atom.symbol as usize] = true;
@@ -29,7 +37,7 @@ impl Dynamics {
                 Effect::When(..) | Effect::Forall(..) => {}
             }
         }
-        Self { changed, added, updated, assigned }
+        Self { changed, added, added_by_starting, updated, assigned }
     }
 
     /// Whether some effect adds or deletes a fact of the predicate.
@@ -39,6 +47,11 @@ impl Dynamics {
 
     pub fn adds(&self, predicate: u32) -> bool {
         self.added[predicate as usize]
+    }
+
+    /// Whether a fact of the predicate can become true through the start of a durative action.
+    pub fn adds_by_starting(&self, predicate: u32) -> bool {
+        self.added_by_starting[predicate as usize]
     }
 
     pub fn updates(&self, function: u32) -> bool {

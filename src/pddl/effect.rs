@@ -22,26 +22,58 @@ impl<'a> Checker<'a> {
                 parts.iter().for_each(|part| self.gather_effects(part, scope, effects));
             }
             None if node.list().is_some_and(<[_]>::is_empty) => {}
-            form => effects.extend(self.effect(node, form.map(|form| form.0), scope)),
+            Some(("assign", [target, value])) if self.object_function(target).is_some() => {
+                effects.extend(self.assign_object(target, value, scope).into_iter().flatten());
+                self.lookups.clear();
+            }
+            form => {
+                let effect = self.effect(node, form.map(|form| form.0), scope);
+                if self.lookups.is_empty() {
+                    effects.extend(effect);
+                } else {
+                    effects.push(self.bind_in_effects(effect.into_iter().collect(), node.span, scope));
+                }
+            }
         }
     }
 
+    /// The effects, and what they presume.
+    pub fn presuming_effects(
+        &mut self,
+        node: &Node<'a>,
+        scope: &mut Scope<'a>,
+    ) -> (Vec<Effect>, Option<Condition>) {
+        let outer = scope.presumed.len();
+        let (effects, own) = (self.effects(node, scope), scope.presumed.split_off(outer));
+        (effects, (!own.is_empty()).then(|| Condition::all(own, node.span)))
+    }
+
     fn effect(&mut self, node: &Node<'a>, head: Option<&str>, scope: &mut Scope<'a>) -> Option<Effect> {
+        let span = node.span;
         match head {
             Some("not") => {
                 let [fact] = self.report.operands(node, "FACT")?;
-                self.fact(fact, scope).map(Effect::Delete)
+                self.basic_fact(fact, scope).map(Effect::Delete)
             }
             Some("when") => {
-                self.requirements.note(Feature::ConditionalEffects, node.span);
+                self.requirements.note(Feature::ConditionalEffects, span);
                 let [condition, body] = self.report.operands(node, "CONDITION EFFECT")?;
-                let (condition, body) = (self.condition(condition, scope), self.effects(body, scope));
-                Some(Effect::When(condition?.into(), body))
+                let (condition, (body, presumed)) =
+                    (self.condition(condition, scope), self.presuming_effects(body, scope));
+                let condition = condition?;
+                scope.presumed.extend(presumed.map(|presumed| condition.clone().implying(presumed)));
+                Some(Effect::When(condition.into(), body))
             }
             Some("forall") => {
-                self.requirements.note(Feature::ConditionalEffects, node.span);
+                self.requirements.note(Feature::ConditionalEffects, span);
                 let [list, body] = self.report.operands(node, "(VARIABLES) EFFECT")?;
-                let (slots, body) = self.quantify(list, scope, |checker, scope| checker.effects(body, scope));
+                let (slots, (body, presumed)) =
+                    self.quantify(list, scope, |checker, scope| checker.presuming_effects(body, scope));
+                let for_all = |body: Condition| Condition {
+                    kind: ConditionKind::Forall(slots.clone(), body.into()),
+                    span,
+                };
+                scope.presumed.extend(presumed.map(for_all));
                 Some(Effect::Forall(slots, body))
             }
             Some(word @ ("or" | "exists" | "imply" | "<" | "<=" | "=" | ">=" | ">")) => {
@@ -55,11 +87,11 @@ impl<'a> Checker<'a> {
                 None
             }
             Some(word) if is_assignment(word, node) => self.update(meaning(&ASSIGNMENTS, word)?, node, scope),
-            _ => self.fact(node, scope).map(Effect::Add),
+            _ => self.basic_fact(node, scope).map(Effect::Add),
         }
     }
 
-    fn update(&mut self, assignment: Assignment, node: &Node<'a>, scope: &Scope) -> Option<Effect> {
+    pub fn update(&mut self, assignment: Assignment, node: &Node<'a>, scope: &Scope) -> Option<Effect> {
         let [target, value] = self.report.operands(node, "(FUNCTION ...) EXPRESSION")?;
         let (fluent, value) = (self.fluent(target, scope), self.expression(value, scope));
         let (fluent, value) = (fluent?, value?);

@@ -3,11 +3,18 @@
 mod binding;
 mod checker;
 mod condition;
+mod continuous;
+mod derived;
 mod domain;
+mod durative;
 mod dynamics;
 mod effect;
 mod expression;
+mod foreign;
+mod init;
+mod mentions;
 mod model;
+mod object_functions;
 mod parentheses;
 mod parse;
 mod print;
@@ -26,6 +33,7 @@ mod vocabulary;
 
 pub use binding::PartialBinding;
 pub use dynamics::Dynamics;
+pub use mentions::{Mention, Mentions, Usage, Write};
 pub use model::*;
 pub use parse::parse;
 pub use print::Printer;

@@ -6,13 +6,15 @@
 //!   slots, and each quantified variable has a slot of its own, after those in scope around it.
 //!   A binding is thus a slice of objects as long as the list of variables.
 //! - The initial state gives each fluent at most one value, and `total-cost` always has one.
-//! - No effect changes a `float` function.
+//! - No effect changes a `float` function or a derived predicate, and the rules are stratified.
+//! - Between two time points the rates of continuous effects are constant, and conditions are linear in time.
 //!
 //! Expressions need not be linear: that shows only once unchanging functions are folded in.
 
 use smallvec::SmallVec;
 
 use crate::input::{Diagnostic, Location, Severity, Source, Span};
+pub use crate::num::Operator;
 use crate::num::{Direction, Rational};
 
 /// An index into [`Model::objects`].
@@ -35,6 +37,10 @@ pub struct Model {
     pub predicates: Vec<Symbol>,
     pub functions: Vec<Symbol>,
     pub schemas: Vec<Schema>,
+    /// Of derived predicates. The body is the precondition, and the head the one effect.
+    pub rules: Vec<Schema>,
+    /// The timed literals and timed values of `:init`, one each, by time.
+    pub events: Vec<(Rational, Schema)>,
     pub initial_facts: Vec<GroundAtom>,
     pub initial_values: Vec<(GroundAtom, Rational)>,
     pub goal: Goal,
@@ -42,6 +48,28 @@ pub struct Model {
 }
 
 impl Model {
+    /// Whether plans have times, rather than steps.
+    pub fn has_time(&self) -> bool {
+        !self.events.is_empty() || self.schemas.iter().any(|schema| schema.durative.is_some())
+    }
+
+    /// The actions, then the rules, then the events.
+    pub fn all_schemas(&self) -> impl Iterator<Item = &Schema> {
+        self.schemas.iter().chain(&self.rules).chain(self.events.iter().map(|event| &event.1))
+    }
+
+    /// By its position in [`Self::all_schemas`].
+    pub fn schema(&self, index: u32) -> &Schema {
+        let (index, actions, rules) = (index as usize, self.schemas.len(), self.rules.len());
+        (self.schemas.get(index))
+            .or_else(|| self.rules.get(index - actions))
+            .unwrap_or_else(|| &self.events[index - actions - rules].1)
+    }
+
+    pub fn origin(&self, predicate: u32) -> Origin {
+        self.predicates[predicate as usize].origin
+    }
+
     pub fn locate(&self, span: Span) -> Location {
         Source::locate_among(&self.sources, span)
     }
@@ -82,7 +110,28 @@ pub struct Symbol {
     pub parameters: Vec<TypeId>,
     /// A function declared `- float`: constant, and chosen by the solver where `:init` is silent.
     pub is_float: bool,
+    pub origin: Origin,
     pub span: Span,
+}
+
+/// What a predicate stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Declared,
+    /// A function whose values are objects: the last argument is the value of the others.
+    Function,
+    /// Rules decide it. They read no predicate of a higher stratum, and negate only those of lower ones.
+    Derived {
+        stratum: u32,
+    },
+    /// Carries the condition of a `when` from earlier in a durative action to its end.
+    Memo,
+}
+
+impl Symbol {
+    pub fn new(name: impl Into<String>, parameters: Vec<TypeId>, span: Span) -> Self {
+        Self { name: name.into(), parameters, is_float: false, origin: Origin::Declared, span }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -100,8 +149,8 @@ pub struct FloatParameter {
     pub position: usize,
 }
 
-/// An action of the domain.
-#[derive(Clone, Debug)]
+/// An action of the domain. The precondition and the effects of a durative one are those of its start.
+#[derive(Clone, Debug, Default)]
 pub struct Schema {
     pub name: String,
     /// The object parameters, then every quantified variable.
@@ -111,11 +160,66 @@ pub struct Schema {
     pub floats: Vec<FloatParameter>,
     pub precondition: Condition,
     pub effects: Vec<Effect>,
+    pub durative: Option<Box<Durative>>,
     /// The action's name in the domain.
     pub span: Span,
 }
 
+#[derive(Clone, Debug, Default)]
+pub struct Durative {
+    /// Comparisons with `?duration` alone on the left. They read the state before the start.
+    pub limits: Vec<Condition>,
+    /// `over all`.
+    pub invariant: Condition,
+    /// Increases and decreases by a rate, and adds of the memos that hold if they fire throughout.
+    pub during: Vec<Effect>,
+    pub end_condition: Condition,
+    pub end_effects: Vec<Effect>,
+}
+
+impl Durative {
+    /// Each of the limits, with how `?duration` compares to what.
+    pub fn bounds(&self) -> impl Iterator<Item = (&Condition, Comparator, &Expression)> {
+        self.limits.iter().filter_map(|limit| match &limit.kind {
+            ConditionKind::Compare(comparator, _, value) => Some((limit, *comparator, &**value)),
+            _ => None,
+        })
+    }
+
+    /// What `?duration` must equal, if anything.
+    pub fn exact_length(&self) -> Option<&Expression> {
+        self.bounds().find(|bound| bound.1 == Comparator::Equal).map(|bound| bound.2)
+    }
+}
+
+/// An action without a duration has only a start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Start,
+    During,
+    End,
+}
+
 impl Schema {
+    /// Of a rule.
+    pub fn head(&self) -> &Atom {
+        let [Effect::Add(head)] = &self.effects[..] else { unreachable!("a rule only adds its head") };
+        head
+    }
+
+    pub fn phases(&self) -> impl Iterator<Item = (&Condition, &[Effect])> {
+        let all = [Phase::Start, Phase::During, Phase::End].into_iter();
+        all.take(if self.durative.is_some() { 3 } else { 1 }).map(|phase| self.phase(phase))
+    }
+
+    pub fn phase(&self, phase: Phase) -> (&Condition, &[Effect]) {
+        match (phase, &self.durative) {
+            (Phase::During, Some(durative)) => (&durative.invariant, &durative.during),
+            (Phase::End, Some(durative)) => (&durative.end_condition, &durative.end_effects),
+            _ => (&self.precondition, &self.effects),
+        }
+    }
+
     pub fn parameters(&self) -> &[Variable] {
         &self.variables[..self.arity]
     }
@@ -177,6 +281,16 @@ pub struct GroundAtom {
     pub objects: SmallVec<[ObjectId; 4]>,
 }
 
+impl GroundAtom {
+    /// Whether the two differ in their last object alone.
+    pub fn is_rival_of(&self, other: &Self) -> bool {
+        let subject = |atom: &Self| atom.objects.len().saturating_sub(1);
+        self != other
+            && self.symbol == other.symbol
+            && self.objects[..subject(self)] == other.objects[..subject(other)]
+    }
+}
+
 /// The default is the empty conjunction, which is true.
 #[derive(Clone, Debug)]
 pub struct Condition {
@@ -187,6 +301,19 @@ pub struct Condition {
 impl Default for Condition {
     fn default() -> Self {
         Self { kind: ConditionKind::And(Vec::new()), span: Span::default() }
+    }
+}
+
+impl Condition {
+    /// Their conjunction.
+    pub fn all(mut parts: Vec<Self>, span: Span) -> Self {
+        if parts.len() == 1 { parts.remove(0) } else { Self { kind: ConditionKind::And(parts), span } }
+    }
+
+    pub fn implying(self, conclusion: Self) -> Self {
+        let (span, unless) =
+            (conclusion.span, Self { span: self.span, kind: ConditionKind::Not(self.into()) });
+        Self { kind: ConditionKind::Or(vec![unless, conclusion]), span }
     }
 }
 
@@ -224,31 +351,15 @@ pub enum ExpressionKind {
     Fluent(Atom),
     /// An index into [`Schema::floats`].
     Parameter(u32),
-    /// The number of steps; only in the metric.
+    /// The number of steps, or the makespan; only in the metric.
     TotalTime,
+    /// `?duration`.
+    Duration,
+    /// `#t`, a factor of each rate. It counts as 1.
+    Instant,
     Negate(Box<Expression>),
     /// Two or more operands, combined from the left.
     Operation(Operator, Vec<Expression>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-}
-
-impl Operator {
-    /// `None` for a division by zero.
-    pub fn apply(self, left: Rational, right: Rational) -> Option<Rational> {
-        match self {
-            Self::Add => Some(left + right),
-            Self::Subtract => Some(left - right),
-            Self::Multiply => Some(left * right),
-            Self::Divide => (!right.is_zero()).then(|| left / right),
-        }
-    }
 }
 
 #[derive(Clone, Debug)]

@@ -21,7 +21,14 @@ impl Model {
     }
 
     fn ground_name(&self, symbol: &Symbol, objects: &[ObjectId]) -> String {
-        list(&symbol.name, objects.iter().map(|&object| &self.objects[object as usize].name))
+        applied(symbol, objects.iter().map(|&object| &*self.objects[object as usize].name))
+    }
+}
+
+fn applied<'a>(symbol: &Symbol, mut arguments: impl DoubleEndedIterator<Item = &'a str>) -> String {
+    match (symbol.origin == Origin::Function).then(|| arguments.next_back()).flatten() {
+        Some(value) => list("=", [&list(&symbol.name, arguments), value]),
+        None => list(&symbol.name, arguments),
     }
 }
 
@@ -71,6 +78,11 @@ impl<'a> Printer<'a> {
             ExpressionKind::Fluent(atom) => self.atom(&self.model.functions, atom),
             ExpressionKind::Parameter(index) => self.floats[*index as usize].name.clone(),
             ExpressionKind::TotalTime => "(total-time)".to_owned(),
+            ExpressionKind::Duration => "?duration".to_owned(),
+            ExpressionKind::Instant => "#t".to_owned(),
+            ExpressionKind::Operation(Operator::Absolute, operands) => {
+                list("abs", [self.expression(&operands[0])])
+            }
             ExpressionKind::Negate(inner) => list("-", [self.expression(inner)]),
             ExpressionKind::Operation(operator, operands) => {
                 list(spelling(&OPERATORS, *operator), operands.iter().map(|operand| self.expression(operand)))
@@ -84,7 +96,7 @@ impl<'a> Printer<'a> {
     }
 
     fn atom(&self, symbols: &[Symbol], atom: &Atom) -> String {
-        list(&symbols[atom.symbol as usize].name, atom.arguments.iter().map(|&term| self.term(term)))
+        applied(&symbols[atom.symbol as usize], atom.arguments.iter().map(|&term| self.term(term)))
     }
 
     fn term(&self, term: Term) -> &str {

@@ -29,7 +29,7 @@ impl<'a> Report<'a> {
         self.add(Severity::Invalid, span, message.into())
     }
 
-    /// `what` is a plural, such as "durative actions".
+    /// `what` is a plural, such as "processes".
     pub fn unsupported(&mut self, span: Span, what: &str) -> Entry<'_> {
         self.add(Severity::Unsupported, span, format!("{what} are not supported"))
     }
@@ -103,8 +103,8 @@ impl<'a> Report<'a> {
         exact
     }
 
-    pub fn has_errors(&self) -> bool {
-        self.errors > 0
+    pub fn error_count(&self) -> usize {
+        self.errors
     }
 
     /// The warnings, or everything if there is an error; in the order of the input.

@@ -17,10 +17,16 @@ pub enum Feature {
     ConditionalEffects,
     Fluents,
     ActionCosts,
+    DurativeActions,
+    DurationInequalities,
+    ContinuousEffects,
+    TimedLiterals,
+    DerivedPredicates,
+    ObjectFluents,
 }
 
 /// For each [`Feature`] in order, the flags that allow it; the first is the one to suggest.
-const ALLOWED_BY: [&[&str]; 9] = [
+const ALLOWED_BY: [&[&str]; 15] = [
     &[":typing", ":adl", ":ucpop"],
     &[":negative-preconditions", ":disjunctive-preconditions", ":adl", ":ucpop"],
     &[":disjunctive-preconditions", ":adl", ":ucpop"],
@@ -30,27 +36,26 @@ const ALLOWED_BY: [&[&str]; 9] = [
     &[":conditional-effects", ":adl", ":ucpop"],
     &[":numeric-fluents", ":fluents"],
     &[":action-costs", ":numeric-fluents", ":fluents"],
+    &[":durative-actions", ":timed-initial-literals", ":time"],
+    &[":duration-inequalities"],
+    &[":continuous-effects", ":time"],
+    &[":timed-initial-literals", ":timed-initial-fluents"],
+    &[":derived-predicates"],
+    &[":object-fluents", ":fluents"],
 ];
 
 /// Flags that are harmless until their feature is used, which is reported at its place.
-const OTHER_FLAGS: [&str; 17] = [
+const OTHER_FLAGS: [&str; 10] = [
     ":strips",
     ":action-expansions",
     ":constraints",
-    ":continuous-effects",
-    ":derived-predicates",
     ":domain-axioms",
-    ":duration-inequalities",
-    ":durative-actions",
     ":expression-evaluation",
     ":goal-utilities",
     ":non-deterministic",
-    ":object-fluents",
     ":preferences",
     ":probabilistic-effects",
     ":safety-constraints",
-    ":time",
-    ":timed-initial-literals",
 ];
 
 #[derive(Default)]

@@ -20,19 +20,43 @@ pub enum Context {
 pub enum Meaning {
     Object(Slot),
     Float(u32),
+    Duration,
 }
 
 pub struct Scope<'a> {
     pub context: Context,
     pub variables: Vec<Variable>,
     pub floats: Vec<FloatParameter>,
+    /// Whether `#t` may stand here.
+    pub is_rate: bool,
+    /// What must hold for the effects so far to have all the objects that they look up.
+    pub presumed: Vec<Condition>,
     /// The innermost come last, and hide earlier ones of the same name.
     visible: Vec<(&'a str, Meaning)>,
 }
 
 impl Scope<'_> {
     pub fn new(context: Context) -> Self {
-        Self { context, variables: Vec::new(), floats: Vec::new(), visible: Vec::new() }
+        Self {
+            context,
+            variables: Vec::new(),
+            floats: Vec::new(),
+            is_rate: false,
+            presumed: Vec::new(),
+            visible: Vec::new(),
+        }
+    }
+
+    pub fn add_duration(&mut self) {
+        self.visible.push(("?duration", Meaning::Duration));
+    }
+
+    /// The object variables in scope, hidden ones too.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        self.visible.iter().filter_map(|entry| match entry.1 {
+            Meaning::Object(slot) => Some(Term::Variable(slot)),
+            _ => None,
+        })
     }
 
     pub fn lookup(&self, name: &str) -> Option<Meaning> {
@@ -76,10 +100,13 @@ impl<'a> Checker<'a> {
 
     /// Brings a list such as `(?a ?b - town)` into scope.
     pub fn declare_variables(&mut self, list: &Node<'a>, scope: &mut Scope<'a>, are_parameters: bool) {
-        let Some(items) = list.list() else {
-            self.report.expected(list, "variables in parentheses");
-            return;
-        };
+        match list.list() {
+            Some(items) => self.declare_each(items, scope, are_parameters),
+            None => _ = self.report.expected(list, "variables in parentheses"),
+        }
+    }
+
+    pub fn declare_each(&mut self, items: &[Node<'a>], scope: &mut Scope<'a>, are_parameters: bool) {
         let outer = scope.visible.len();
         for (nodes, type_node) in typed_groups(items, &mut self.report) {
             let numeric =
@@ -152,6 +179,20 @@ impl<'a> Checker<'a> {
             };
             return Some(Term::Variable(slot));
         }
+        if self.object_function(node).is_some() {
+            return self.look_up(node, scope);
+        }
+        let head =
+            node.form().map(|form| form.0).or(node.name().filter(|name| !self.objects.contains_key(name)));
+        if let Some((name, function)) = head.and_then(|name| Some((name, self.functions.get(name)?))) {
+            let message =
+                format!("`{name}` is a function with numbers as values, but an object is needed here");
+            let entry = self.report.invalid(node.span, message).related("declared here", function.span);
+            entry.help(
+                "an argument is an object or a variable; to test a number, compare it, as in `(= (f) 5)`",
+            );
+            return None;
+        }
         let Some(name) = node.name() else {
             let entry = self.report.expected(node, "an object or a variable");
             if matches!(node.kind, Kind::Operator("-")) {
@@ -190,7 +231,8 @@ impl<'a> Checker<'a> {
             return None;
         }
         let table = if namespace == Namespace::Predicates { &self.predicates } else { &self.functions };
-        let Symbol { name, parameters, span: declaration, .. } = &table[index];
+        let Symbol { name, parameters, origin, span: declaration, .. } = &table[index];
+        let parameters = &parameters[..parameters.len() - usize::from(*origin == Origin::Function)];
         if parameters.len() != arguments.len() {
             let message = format!(
                 "`{name}` takes {}, but has {}",
@@ -200,25 +242,40 @@ impl<'a> Checker<'a> {
             self.report.invalid(span, message).related("declared here", *declaration);
             return None;
         }
-        for ((term, node), &wanted) in terms.iter().zip(arguments).zip(parameters) {
-            let (fits, actual) = match *term {
-                Term::Variable(slot) => {
-                    let actual = scope.variables[slot as usize].type_id;
-                    (self.types.overlap(actual, wanted), actual)
-                }
-                Term::Object(object) => {
-                    let types = &self.objects[object as usize].types;
-                    (types.iter().any(|&actual| self.types.is_subtype(actual, wanted)), types[0])
-                }
-            };
-            if !fits {
-                let (word, actual, wanted) =
-                    (node.word().unwrap_or_default(), self.types.name(actual), self.types.name(wanted));
-                let message =
-                    format!("`{word}` has type `{actual}`, but `{name}` needs type `{wanted}` here");
-                self.report.invalid(node.span, message).related("declared here", *declaration);
-            }
+        for (position, (&term, node)) in terms.iter().zip(arguments).enumerate() {
+            self.check_type((namespace, index), position, term, node, scope);
         }
         Some(Atom { symbol: index as u32, arguments: terms, span })
+    }
+
+    /// Reports if `term`, written as `node`, cannot be the symbol's argument at `position`.
+    pub fn check_type(
+        &mut self,
+        (namespace, index): (Namespace, usize),
+        position: usize,
+        term: Term,
+        node: &Node,
+        scope: &Scope,
+    ) {
+        let table = if namespace == Namespace::Predicates { &self.predicates } else { &self.functions };
+        let (Symbol { name, span: declaration, .. }, wanted) =
+            (&table[index], table[index].parameters[position]);
+        let (fits, actual) = match term {
+            Term::Variable(slot) => {
+                let looked_up = || &self.lookups[slot as usize - scope.variables.len()].0;
+                let actual = scope.variables.get(slot as usize).unwrap_or_else(looked_up).type_id;
+                (self.types.overlap(actual, wanted), actual)
+            }
+            Term::Object(object) => {
+                let types = &self.objects[object as usize].types;
+                (types.iter().any(|&actual| self.types.is_subtype(actual, wanted)), types[0])
+            }
+        };
+        if !fits {
+            let word = node.word().or(node.form().map(|form| form.0)).unwrap_or_default();
+            let (actual, wanted) = (self.types.name(actual), self.types.name(wanted));
+            let message = format!("`{word}` has type `{actual}`, but `{name}` needs type `{wanted}` here");
+            self.report.invalid(node.span, message).related("declared here", *declaration);
+        }
     }
 }

@@ -4,24 +4,28 @@ use super::report::Report;
 use super::syntax::Node;
 use crate::input::{Source, Span};
 
-pub const DOMAIN_SECTIONS: [&str; 6] =
-    [":requirements", ":types", ":constants", ":predicates", ":functions", ":action"];
+pub const DOMAIN_SECTIONS: [&str; 8] = [
+    ":requirements",
+    ":types",
+    ":constants",
+    ":predicates",
+    ":functions",
+    ":action",
+    ":durative-action",
+    ":derived",
+];
 pub const PROBLEM_SECTIONS: [&str; 7] =
     [":domain", ":requirements", ":objects", ":init", ":goal", ":metric", ":length"];
 pub const ACTION_PARTS: [&str; 3] = [":parameters", ":precondition", ":effect"];
+pub const DURATIVE_PARTS: [&str; 4] = [":parameters", ":duration", ":condition", ":effect"];
 
-const UNSUPPORTED: [(&str, &str); 11] = [
-    (":durative-action", "durative actions"),
-    (":derived", "derived predicates"),
+const UNSUPPORTED: [(&str, &str); 6] = [
     (":axiom", "axioms"),
     (":process", "processes"),
     (":event", "events"),
     (":constraints", "trajectory constraints"),
     (":timeless", "`:timeless` facts"),
     (":extends", "domains that extend others"),
-    (":task", "hierarchical tasks"),
-    (":method", "hierarchical methods"),
-    (":htn", "hierarchical task networks"),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -137,7 +141,11 @@ impl<'a> Definition<'a> {
     ) -> impl Iterator<Item = (&'a Node<'a>, &'a [Node<'a>])> + use<'a> {
         self.sections.iter().filter_map(move |node| {
             let (head, _, items) = node.form()?;
-            let known = || DOMAIN_SECTIONS.contains(&head) || PROBLEM_SECTIONS.contains(&head);
+            let known = || {
+                DOMAIN_SECTIONS.contains(&head)
+                    || PROBLEM_SECTIONS.contains(&head)
+                    || UNSUPPORTED.iter().any(|entry| entry.0 == head)
+            };
             let misspelt = || !known() && crate::input::closest(head, [keyword]).is_some();
             (head == keyword || misspelt()).then_some((node, items))
         })

@@ -82,6 +82,22 @@ pub fn fold_case(text: &str) -> String {
     text.chars().map(fold).collect()
 }
 
+/// Blanks out the commas outside comments, and returns the offset of the first. One between digits stays,
+/// since it may be meant as a decimal point.
+pub fn blank_commas(text: &mut String) -> Option<usize> {
+    text.contains(',').then_some(())?;
+    let (mut bytes, mut first, mut is_comment) = (std::mem::take(text).into_bytes(), None, false);
+    for at in 0..bytes.len() {
+        let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);
+        is_comment = bytes[at] == b';' || is_comment && bytes[at] != b'\n';
+        if bytes[at] == b',' && !is_comment && !(is_digit(at.wrapping_sub(1)) && is_digit(at + 1)) {
+            (bytes[at], first) = (b' ', first.or(Some(at)));
+        }
+    }
+    *text = String::from_utf8(bytes).expect("only ASCII was replaced");
+    first
+}
+
 /// The top-level items of `folded`, which is the text of `source` in lower case.
 pub fn read<'a>(source: &Source, folded: &'a str) -> Result<Vec<Node<'a>>, Diagnostic> {
     let pairs = Grammar::parse(Rule::file, folded).map_err(|error| {

@@ -9,6 +9,7 @@ use super::model::{ObjectId, Type, TypeId};
 use super::report::Report;
 use super::syntax::Node;
 use super::typed_list::typed_groups;
+use crate::input::closest;
 
 pub const OBJECT: TypeId = 0;
 /// Stands for a type whose name was reported as unknown, and fits anywhere.
@@ -22,6 +23,8 @@ struct Links {
 
 pub struct Types {
     links: IndexMap<String, Links, FxBuildHasher>,
+    /// How many of them `:types` names.
+    listed: usize,
     subtype_cache: FxHashMap<(TypeId, TypeId), bool>,
     overlap_cache: FxHashMap<(TypeId, TypeId), bool>,
 }
@@ -29,7 +32,7 @@ pub struct Types {
 impl Types {
     pub fn new() -> Self {
         let links = std::iter::once(("object".to_owned(), Links::default())).collect();
-        Self { links, subtype_cache: FxHashMap::default(), overlap_cache: FxHashMap::default() }
+        Self { links, listed: 1, subtype_cache: FxHashMap::default(), overlap_cache: FxHashMap::default() }
     }
 
     pub fn is_declared(&self, name: &str) -> bool {
@@ -68,6 +71,7 @@ impl Types {
                 }
             }
         }
+        self.listed = self.links.len();
     }
 
     /// The name of a type that is its own ancestor, if there is one.
@@ -80,17 +84,28 @@ impl Types {
     }
 
     /// The types that `node` names: one, or the members of an `either`.
-    pub fn resolve_each(&self, node: Option<&Node>, report: &mut Report) -> Vec<TypeId> {
+    pub fn resolve_each(&mut self, node: Option<&Node>, report: &mut Report) -> Vec<TypeId> {
         let Some(node) = node else { return vec![OBJECT] };
-        let mut ids = Vec::new();
-        for (name, node) in members(node, report) {
-            ids.push(self.links.get_index_of(name).map(|id| id as TypeId).unwrap_or_else(|| {
-                let entry = report.invalid(node.span, format!("unknown type `{name}`"));
-                entry.suggest(name, self.links.keys().map(String::as_str)).help("declare it in `:types`");
-                UNKNOWN
-            }));
-        }
+        let ids = members(node, report)
+            .into_iter()
+            .map(|(name, node)| self.look_up(name, node, report))
+            .collect_vec();
         if ids.is_empty() || ids.contains(&UNKNOWN) { vec![UNKNOWN] } else { ids }
+    }
+
+    /// Using a type declares it, unless it looks like a slip for one in `:types`.
+    fn look_up(&mut self, name: &str, node: &Node, report: &mut Report) -> TypeId {
+        if !self.is_declared(name) {
+            let listed = || self.links.keys().take(self.listed).map(String::as_str);
+            if closest(name, listed()).is_some() {
+                report.invalid(node.span, format!("unknown type `{name}`")).suggest(name, listed());
+                return UNKNOWN;
+            }
+            report
+                .warning(node.span, format!("the type `{name}` is not declared"))
+                .help("add it to `:types`");
+        }
+        self.intern(name)
     }
 
     /// The type that `node` names; `object` if there is none.

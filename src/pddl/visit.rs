@@ -16,24 +16,29 @@ impl Expression {
         self.can_vary(&|_| false)
     }
 
-    /// Whether it reads a `float` parameter, the time, or a function of which `varies` holds.
+    /// Whether it reads a `float` parameter, a time, or a function of which `varies` holds.
     pub fn can_vary(&self, varies: &impl Fn(u32) -> bool) -> bool {
         match &self.kind {
-            ExpressionKind::Number(_) => false,
-            ExpressionKind::Parameter(_) | ExpressionKind::TotalTime => true,
+            ExpressionKind::Number(_) | ExpressionKind::Instant => false,
+            ExpressionKind::Parameter(_) | ExpressionKind::TotalTime | ExpressionKind::Duration => true,
             ExpressionKind::Fluent(atom) => varies(atom.symbol),
             ExpressionKind::Negate(inner) => inner.can_vary(varies),
             ExpressionKind::Operation(_, operands) => operands.iter().any(|operand| operand.can_vary(varies)),
         }
     }
 
-    pub fn fluents(&self) -> impl Iterator<Item = &Atom> {
-        let parts = walk(std::slice::from_ref(self), |part| match &part.kind {
+    /// It, and all expressions nested in it.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> {
+        walk(std::slice::from_ref(self), |part| match &part.kind {
             ExpressionKind::Negate(inner) => std::slice::from_ref(inner),
             ExpressionKind::Operation(_, operands) => operands,
             _ => &[],
-        });
-        parts.filter_map(|part| if let ExpressionKind::Fluent(atom) = &part.kind { Some(atom) } else { None })
+        })
+    }
+
+    pub fn fluents(&self) -> impl Iterator<Item = &Atom> {
+        self.parts()
+            .filter_map(|part| if let ExpressionKind::Fluent(atom) = &part.kind { Some(atom) } else { None })
     }
 }
 
@@ -60,12 +65,17 @@ impl Condition {
         }
     }
 
-    pub fn fluents(&self) -> impl Iterator<Item = &Atom> {
+    /// Both sides of each comparison.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
         use ConditionKind::Compare;
         let parts = self.parts();
-        let sides =
-            parts.filter_map(|part| if let Compare(_, a, b) = &part.kind { Some([a, b]) } else { None });
-        sides.flatten().flat_map(|side| side.fluents())
+        parts
+            .filter_map(|part| if let Compare(_, a, b) = &part.kind { Some([&**a, &**b]) } else { None })
+            .flatten()
+    }
+
+    pub fn fluents(&self) -> impl Iterator<Item = &Atom> {
+        self.expressions().flat_map(Expression::fluents)
     }
 
     /// The parts that stand under nothing but `and`.
@@ -118,20 +128,32 @@ impl Effect {
     pub fn guards(effects: &[Self]) -> Vec<&Atom> {
         if let [Self::When(condition, _)] = effects { condition.guards(true) } else { Vec::new() }
     }
-}
 
-impl Schema {
-    /// Its effects, and all those nested in them.
-    pub fn all_effects(&self) -> impl Iterator<Item = &Effect> {
-        walk(&self.effects, |effect| match effect {
-            Effect::When(_, body) | Effect::Forall(_, body) => body,
+    /// The effects, and all those nested in them.
+    pub fn nested(effects: &[Self]) -> impl Iterator<Item = &Self> {
+        walk(effects, |effect| match effect {
+            Self::When(_, body) | Self::Forall(_, body) => body,
             _ => &[],
         })
     }
 
+    pub fn updates(effects: &[Self]) -> impl Iterator<Item = &Update> {
+        Self::nested(effects)
+            .filter_map(|effect| if let Self::Update(update) = effect { Some(&**update) } else { None })
+    }
+}
+
+impl Schema {
+    /// The effects of each phase, and all those nested in them.
+    pub fn all_effects(&self) -> impl Iterator<Item = &Effect> {
+        self.phases().flat_map(|phase| Effect::nested(phase.1))
+    }
+
     /// Every function that it reads or changes.
     pub fn fluents(&self) -> Vec<&Atom> {
-        let mut atoms: Vec<_> = self.precondition.fluents().collect();
+        let limits = self.durative.iter().flat_map(|durative| &durative.limits);
+        let mut atoms: Vec<_> =
+            self.phases().map(|phase| phase.0).chain(limits).flat_map(Condition::fluents).collect();
         for effect in self.all_effects() {
             match effect {
                 Effect::When(condition, _) => atoms.extend(condition.fluents()),

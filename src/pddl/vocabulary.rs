@@ -10,8 +10,15 @@ pub const COMPARATORS: [(&str, Comparator); 5] = [
     (">", Comparator::Greater),
 ];
 
-pub const OPERATORS: [(&str, Operator); 4] =
-    [("+", Operator::Add), ("-", Operator::Subtract), ("*", Operator::Multiply), ("/", Operator::Divide)];
+pub const OPERATORS: [(&str, Operator); 7] = [
+    ("+", Operator::Add),
+    ("-", Operator::Subtract),
+    ("*", Operator::Multiply),
+    ("/", Operator::Divide),
+    ("^", Operator::Power),
+    ("pow", Operator::Power),
+    ("abs", Operator::Absolute),
+];
 
 pub const ASSIGNMENTS: [(&str, Assignment); 7] = [
     ("assign", Assignment::Assign),

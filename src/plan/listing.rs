@@ -8,18 +8,22 @@ use crate::num::Rational;
 use crate::pddl::{GroundAtom, Model, ObjectId, Schema};
 
 /// A schema with a value for each parameter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Call {
     pub schema: u32,
     pub objects: SmallVec<[ObjectId; 4]>,
     pub floats: Vec<Rational>,
+    /// Only in a task with time.
+    pub time: Option<Rational>,
+    /// Only of a durative action.
+    pub duration: Option<Rational>,
     /// Its place in a plan file.
     pub span: Option<Span>,
 }
 
 impl Call {
     pub fn schema<'m>(&self, model: &'m Model) -> &'m Schema {
-        &model.schemas[self.schema as usize]
+        model.schema(self.schema)
     }
 
     pub fn in_words(&self, model: &Model) -> Action {
@@ -29,7 +33,12 @@ impl Call {
         for (parameter, value) in schema.floats.iter().zip(&self.floats) {
             arguments.insert(parameter.position, value.to_string());
         }
-        Action { name: schema.name.clone(), arguments }
+        Action {
+            name: schema.name.clone(),
+            arguments,
+            time: self.time.clone(),
+            duration: self.duration.clone(),
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::rounding::Rounding;
 use crate::input::Diagnostic;
 use crate::num::Rational;
 
@@ -9,8 +10,12 @@ use crate::num::Rational;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Plan {
-    /// The steps, none of them empty.
+    /// The steps, none of them empty. In a task with time they are the time points at which something happens.
     pub steps: Vec<Step>,
+    /// When the last action ends, in a task with time.
+    pub makespan: Option<Rational>,
+    /// How its times become decimals, such that it stays valid.
+    pub(crate) rounding: Rounding,
     /// The values picked for `float` functions, such as `(fuel)`.
     pub floats: Vec<(String, Rational)>,
     /// The problem's `:metric`, if it has one.
@@ -35,14 +40,24 @@ impl Plan {
         self.steps.iter().flat_map(|step| &step.actions)
     }
 
+    /// The line of a plan file for one of its actions: with time, `TIME: (action) [DURATION]`.
+    pub(crate) fn line(&self, action: &Action) -> String {
+        let Some(time) = &action.time else { return action.to_string() };
+        let duration =
+            action.duration.as_ref().map(|duration| format!(" [{}]", self.rounding.duration(time, duration)));
+        format!("{}: {action}{}", self.rounding.time(time), duration.unwrap_or_default())
+    }
+
     pub(crate) fn claiming(self, optimality: Optimality) -> Self {
         Self { metric: self.metric.map(|metric| Metric { optimality, ..metric }), ..self }
     }
 
-    /// The value of the metric, or else the number of actions.
+    /// The value of the metric, or else the makespan, or else the number of actions.
     pub fn cost(&self) -> Rational {
         let value = self.metric.as_ref().and_then(|metric| metric.value.clone());
-        value.unwrap_or_else(|| Rational::from(self.actions().count() as i64))
+        value
+            .or_else(|| self.makespan.clone())
+            .unwrap_or_else(|| Rational::from(self.actions().count() as i64))
     }
 }
 
@@ -50,8 +65,12 @@ impl Plan {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Step {
-    /// In an order that works, if there is one.
+    /// In a task with time, when it is.
+    pub time: Option<Rational>,
+    /// In an order that works, if there is one. Of a time point, those that start there, which may be none.
     pub actions: Vec<Action>,
+    /// What continuous effects have changed since the time point before.
+    pub flows: Vec<Change>,
     /// The fluents with a new value.
     pub changes: Vec<Change>,
     /// The facts that became true, such as `(at truck depot)`.
@@ -68,6 +87,10 @@ pub struct Action {
     pub name: String,
     /// An object for each parameter, or an exact number for a `float` parameter.
     pub arguments: Vec<String>,
+    /// When it starts, in a task with time.
+    pub time: Option<Rational>,
+    /// How long it lasts, if it is durative.
+    pub duration: Option<Rational>,
 }
 
 impl fmt::Display for Action {

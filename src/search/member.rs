@@ -5,6 +5,7 @@ use super::meter::Meter;
 use crate::lcnf::Optimum;
 use crate::num::Rational;
 use crate::task::{GroundPlan, Run, State, StateVariable};
+use crate::timed::Schedule;
 
 /// What a member has to say after a piece of work. A member that has cut anything off (a state, a count,
 /// a digit) may answer with plans, never with bounds or proofs.
@@ -12,6 +13,8 @@ use crate::task::{GroundPlan, Run, State, StateVariable};
 pub enum Answer {
     NotYet,
     Plan(GroundPlan),
+    /// A plan of a task with time.
+    Schedule(Box<Schedule>),
     /// No plan costs less.
     Bound(Rational),
     Proof(Proof),
@@ -43,6 +46,8 @@ pub enum Cause {
     Analysis,
     /// By a search through all states that could lead to the goal.
     Exhaustion { states: usize },
+    /// By a search through all states and all times at which they can be reached.
+    Timing { zones: usize },
     /// By the state equation.
     Counting(Imbalance),
 }

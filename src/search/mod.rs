@@ -13,6 +13,7 @@ mod race;
 mod steps;
 mod technique;
 mod tidy;
+mod timed;
 
 pub use effort::Effort;
 pub use forward::census;
@@ -23,3 +24,4 @@ pub use race::{Ending, Race, Ruling, Runner};
 pub use steps::{Heuristic, PlanOptimizer, Schedule, StepSearch, StepSettings, Unrolling};
 pub use technique::{Technique, Techniques};
 pub use tidy::tidy;
+pub use timed::{Aim, TimedPortfolio};

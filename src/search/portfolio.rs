@@ -9,7 +9,7 @@ use super::steps::{StepSearch, StepSettings};
 use super::technique::{Technique, Techniques};
 use crate::lpsat::Options;
 use crate::semantics::Semantics;
-use crate::task::{Analyses, FluentKind, GroundPlan};
+use crate::task::{Analyses, GroundPlan};
 
 /// Stages that keep reaching goals mostly go on to win, which is not true of the forward searches; and what has
 /// just found a better plan is the likeliest to find the next.
@@ -32,7 +32,7 @@ pub enum Search {
 }
 
 pub struct Portfolio<'t> {
-    workshop: Workshop<'t>,
+    pub(super) workshop: Workshop<'t>,
     search: Search,
     engine: Options,
     memory_bytes: u64,
@@ -47,8 +47,25 @@ impl<'t> Portfolio<'t> {
         memory_bytes: u64,
     ) -> Self {
         // Forward search would have infinitely many values to try.
-        let has_floats = analyses.task.fluents.iter().any(|fluent| fluent.kind != FluentKind::Changing);
-        let search = if has_floats { Search::Lpsat } else { search };
+        let (has_floats, derivation) = (analyses.task.has_picked_values(), &analyses.task.derivation);
+        let search = if has_floats {
+            Search::Lpsat
+        } else if derivation.terms.is_empty() {
+            search
+        } else {
+            Search::Forward
+        };
+        // These take each change for the effect of an action.
+        let by_effects = [
+            Technique::Counting,
+            Technique::RepairBySearch,
+            Technique::RepairByPatterns,
+            Technique::FreshPlans,
+        ];
+        let lacking = by_effects.into_iter().filter(|_| !derivation.is_empty());
+        let techniques = lacking
+            .chain((!derivation.terms.is_empty()).then_some(Technique::LmCut))
+            .fold(techniques, Techniques::without);
         let techniques =
             if search == Search::Auto { techniques } else { techniques.without(Technique::HandOver) };
         Self { workshop: Workshop::new(analyses, techniques), search, engine, memory_bytes }
@@ -65,8 +82,10 @@ impl<'t> Portfolio<'t> {
         if *search != Search::Forward {
             let patterns =
                 |approach, share| Runner::new(PatternSearch::new(workshop, approach, engine.clone()), share);
-            runners.push(patterns(Approach::Staged, staged).boosted(BOOST));
-            runners.extend([patterns(Approach::Widening, widening), patterns(Approach::Plain, plain)]);
+            if analyses.task.derivation.is_empty() {
+                runners.push(patterns(Approach::Staged, staged).boosted(BOOST));
+                runners.extend([patterns(Approach::Widening, widening), patterns(Approach::Plain, plain)]);
+            }
             let complete = StepSettings::shortest(Semantics::Forall, None, engine.clone());
             let complete = StepSettings { memory_bytes: self.eighths(1) as u64, gives_up: true, ..complete };
             for (settings, share) in
@@ -129,7 +148,7 @@ impl<'t> Portfolio<'t> {
     }
 
     /// Of the memory. With one kind of search alone, there is more for each.
-    fn eighths(&self, count: u64) -> usize {
+    pub(super) fn eighths(&self, count: u64) -> usize {
         let bytes = self.memory_bytes / 8
             * if self.search == Search::Auto { count } else { (2 * count).min(count + 1) };
         usize::try_from(bytes).unwrap_or(usize::MAX)

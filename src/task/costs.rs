@@ -30,7 +30,8 @@ impl Task {
         let mut is_read = vec![false; self.fluents.len()];
         let conditions = self.actions.iter().flat_map(|action| action.conditions()).chain([&self.goal]);
         let tests = conditions.flat_map(|condition| condition.parts()).flat_map(|part| &part.comparisons);
-        tests.flat_map(|test| test.expression.variables()).for_each(|fluent| is_read[fluent.index()] = true);
+        let read = tests.map(|test| &test.expression).chain(self.derivation.operands());
+        read.flat_map(Expression::variables).for_each(|fluent| is_read[fluent.index()] = true);
         for update in self.actions.iter().flat_map(|action| action.updates()) {
             adds_up[update.fluent.index()] &= update.kind == UpdateKind::Influence;
             update.value.variables().for_each(|fluent| is_read[fluent.index()] = true);

@@ -106,7 +106,9 @@ impl Task {
             let effects = action.effects.iter().map(|effect| effect.facts.len() + 4 * effect.updates.len());
             1 + action.conditions().flat_map(Condition::parts).map(of_condition).chain(effects).sum::<usize>()
         };
-        (self.variable_count() + self.actions.iter().map(of_action).sum::<usize>()) as u64
+        let rules = self.derivation.rules().iter().flat_map(|rule| rule.body.parts()).map(of_condition);
+        (self.variable_count() + rules.sum::<usize>() + self.actions.iter().map(of_action).sum::<usize>())
+            as u64
     }
 
     pub fn variable_count(&self) -> usize {

@@ -10,7 +10,7 @@ use super::{Action, ActionId, Condition, FactId, FactLit, Task};
 /// The bit matrix is quadratic, so literals beyond this many take part in no invariant.
 const MOST_LITERALS: usize = 25_000;
 
-/// The literals that have a row: each fact, and each negated fact that a condition asks for.
+/// The literals that have a row: each fact, and each negated fact that a condition asks for, unless derived.
 pub struct Literals {
     rows: Vec<u32>,
     literals: Vec<FactLit>,
@@ -22,7 +22,8 @@ impl Literals {
         let positive = (0..task.facts.len() as u32).map(|fact| FactLit::new(FactId(fact), true));
         let conditions = task.actions.iter().flat_map(Action::conditions).chain([&task.goal]);
         for literal in positive.chain(conditions.flat_map(|condition| &condition.facts).copied()) {
-            if table.row(literal).is_none() && table.len() < MOST_LITERALS {
+            let is_derived = task.derivation.stratum(literal.fact()).is_some();
+            if !is_derived && table.row(literal).is_none() && table.len() < MOST_LITERALS {
                 table.rows[literal.index()] = table.len() as u32;
                 table.literals.push(literal);
             }

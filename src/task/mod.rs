@@ -3,6 +3,7 @@
 mod analyses;
 pub mod bits;
 mod costs;
+mod derivation;
 mod footprint;
 mod ids;
 mod interval;
@@ -10,6 +11,7 @@ mod invariant_synthesis;
 mod invariants;
 mod logic;
 mod model;
+mod normal_form;
 mod parallel;
 mod regroup;
 mod relaxed_graph;
@@ -22,6 +24,7 @@ mod touch;
 
 pub use analyses::Analyses;
 pub use costs::Floors;
+pub use derivation::{Derivation, Facts, Rule, Term};
 pub use ids::{ActionId, FactId, FactLit, FluentId};
 pub use interval::{Interval, Region, Side};
 use invariant_synthesis::InvariantSynthesis;

@@ -5,10 +5,14 @@
 //! - When an action applies, the effects that fire never disagree: no fact is both added and
 //!   deleted, and a fluent that is set gets one value and no influence.
 //! - Within one [`Effect`] a fact or fluent occurs at most once.
+//! - No effect writes what is derived.
+//!
+//! A task with time is not searched as it stands: [`crate::timed`] makes tasks without time of it.
 
 use std::borrow::Cow;
 
-use super::ids::{ActionId, FactLit, FluentId};
+use super::derivation::Derivation;
+use super::ids::{ActionId, FactId, FactLit, FluentId};
 use super::touch::Touch;
 use crate::num::{Constraint, Direction, Linear, Rational};
 
@@ -93,12 +97,55 @@ pub struct Action {
     pub effects: Vec<Effect>,
     /// Roughly what it adds to the metric, as a cost; never negative. It only guides.
     pub price: f32,
+    /// Whether it reads a derived fact or a term. What lies behind those counts among its dropped reads.
+    pub reads_derived: bool,
+    /// If present, the precondition and the effects are those of its start.
+    pub durative: Option<Box<Durative>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Durative {
+    /// `None` if that depends on the state, or may be chosen. It is then [`Task::duration`], within `limits`.
+    pub length: Option<Rational>,
+    /// They read the state before the start. A duration may be 0 only if an equation is among them.
+    pub limits: Vec<Comparison>,
+    /// Its precondition holds strictly between start and end, and its influences are rates.
+    pub during: Action,
+    pub end: Action,
 }
 
 impl Action {
+    /// Itself, and if it has a duration its middle and its end.
+    pub fn phases(&self) -> impl Iterator<Item = &Action> {
+        std::iter::once(self)
+            .chain(self.durative.iter().flat_map(|durative| [&durative.during, &durative.end]))
+    }
+
+    pub fn for_each_phase(&mut self, mut change: impl FnMut(&mut Action)) {
+        change(self);
+        self.durative
+            .iter_mut()
+            .flat_map(|durative| [&mut durative.during, &mut durative.end])
+            .for_each(change);
+    }
+
+    pub fn limits(&self) -> &[Comparison] {
+        self.durative.as_ref().map_or(&[], |durative| &durative.limits)
+    }
+
     /// The precondition and the condition of each effect.
     pub fn conditions(&self) -> impl Iterator<Item = &Condition> {
         std::iter::once(&self.precondition).chain(self.effects.iter().map(|effect| &effect.condition))
+    }
+
+    pub fn effects_under_conditions(&self) -> impl Iterator<Item = &Effect> {
+        self.effects.iter().filter(|effect| !effect.condition.is_true())
+    }
+
+    /// What it compares, and what its updates read.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        let tests = self.conditions().flat_map(Condition::parts).flat_map(|part| &part.comparisons);
+        tests.map(|test| &test.expression).chain(self.updates().map(|update| &update.value))
     }
 
     pub fn updates(&self) -> impl Iterator<Item = &Update> {
@@ -114,6 +161,15 @@ pub enum FluentKind {
     Chosen,
     /// A `float` parameter: the solver picks a value for each use of its action.
     Parameter,
+    /// Stands for a term that is not linear; see [`Task::derivation`].
+    Term,
+}
+
+impl FluentKind {
+    /// Whether the solver picks its value.
+    pub fn is_picked(self) -> bool {
+        matches!(self, Self::Chosen | Self::Parameter)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -123,7 +179,7 @@ pub struct Fluent {
     pub kind: FluentKind,
 }
 
-/// The value to optimize: `expression` in the final state, plus `per_step` for each step.
+/// The value to optimize: `expression` in the final state, plus `per_step` for each step or unit of time.
 #[derive(Clone, Debug)]
 pub struct Metric {
     pub direction: Direction,
@@ -167,9 +223,32 @@ pub struct Task {
     pub metric: Option<Metric>,
     /// In a task from [`Task::with_costs`], the fluent that adds up the costs of the actions.
     pub cost_so_far: Option<FluentId>,
+    pub derivation: Derivation,
+    /// The timed literals and values, by time.
+    pub events: Vec<(Rational, Action)>,
+    /// The parameter that stands for `?duration`, in whichever action.
+    pub duration: Option<FluentId>,
 }
 
 impl Task {
+    /// It is false at first.
+    pub fn add_fact(&mut self, name: String) -> FactLit {
+        self.facts.push(name);
+        self.initial.facts.push(false);
+        FactLit::new(FactId(self.facts.len() as u32 - 1), true)
+    }
+
+    /// It is 0 at first.
+    pub fn add_fluent(&mut self, fluent: Fluent) -> FluentId {
+        self.fluents.push(fluent);
+        self.initial.values.push(Rational::ZERO);
+        FluentId(self.fluents.len() as u32 - 1)
+    }
+
+    pub fn has_picked_values(&self) -> bool {
+        self.fluents.iter().any(|fluent| fluent.kind.is_picked())
+    }
+
     #[inline]
     pub fn action(&self, action: ActionId) -> &Action {
         &self.actions[action.index()]

@@ -25,6 +25,7 @@ impl State {
             applied(applies);
         }
         self.write_effects(&effects, amounts);
+        task.derivation.update(self);
     }
 
     fn firing<'t>(&self, task: &'t Task, occurrence: &Occurrence) -> impl Iterator<Item = &'t Effect> {

@@ -2,7 +2,7 @@
 //!
 //! Layer `t` holds every literal that can be true, and an interval around every value that a fluent
 //! can have, after `t` steps. Layers only grow. The saturated graph covers plans of any length, so
-//! what it does not admit is unreachable, and its intervals are invariants.
+//! what it does not admit is unreachable, and its intervals are invariants. What is derived may be anything.
 
 use super::interval::{Interval, Lattice, Region, Side};
 use super::{
@@ -46,7 +46,7 @@ impl<'t> RelaxedGraph<'t> {
         let intervals =
             task.fluents.iter().zip(&task.initial.values).map(|(fluent, value)| match fluent.kind {
                 FluentKind::Changing => Interval::point(value),
-                FluentKind::Chosen | FluentKind::Parameter => Interval::default(),
+                FluentKind::Chosen | FluentKind::Parameter | FluentKind::Term => Interval::default(),
             });
         let mut graph = Self {
             task,
@@ -60,6 +60,11 @@ impl<'t> RelaxedGraph<'t> {
             moves: Vec::new(),
             ticks: 0,
         };
+        for rule in task.derivation.rules() {
+            [true, false]
+                .into_iter()
+                .for_each(|truth| graph.reached[FactLit::new(rule.head, truth).index()] = true);
+        }
         graph.enable_actions();
         graph
     }

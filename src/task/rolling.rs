@@ -79,6 +79,7 @@ impl Action {
             part.facts.iter().all(is_kept) && part.comparisons.iter().all(|test| is_steady(&test.expression))
         };
         self.parameters.is_empty()
+            && !self.reads_derived
             && effect.condition.is_true()
             && effect.updates.iter().any(|update| update.kind == UpdateKind::Influence)
             && effect.updates.iter().all(|update| is_steady(&update.value))

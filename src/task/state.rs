@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{
-    ActionId, Comparison, Condition, Effect, Expression, FactLit, FluentId, FluentKind, State, Task,
+    Action, ActionId, Comparison, Condition, Effect, Expression, FactLit, FluentId, FluentKind, State, Task,
     UpdateKind,
 };
 use crate::num::Rational;
@@ -30,6 +30,7 @@ impl State {
         for (fluent, value) in &plan.chosen {
             state.values[fluent.index()] = value.clone();
         }
+        task.derivation.update(&mut state);
         state
     }
 
@@ -80,6 +81,14 @@ impl State {
     pub fn apply(&mut self, task: &Task, occurrence: &Occurrence) -> bool {
         let action = task.action(occurrence.action);
         self.bind_arguments(task, occurrence);
+        let applicable = self.perform(task, action);
+        action.parameters.iter().for_each(|parameter| self.values[parameter.index()] = Rational::ZERO);
+        applicable
+    }
+
+    /// The same for an action, or a phase of one, whose parameters are bound.
+    #[inline]
+    pub fn perform(&mut self, task: &Task, action: &Action) -> bool {
         let applicable = self.satisfies(&action.precondition);
         if applicable {
             let firing: SmallVec<[_; 4]> =
@@ -87,10 +96,9 @@ impl State {
             let updates = firing.iter().flat_map(|effect| &effect.updates);
             let amounts: SmallVec<[_; 4]> = updates.map(|update| self.evaluate(&update.value)).collect();
             self.write_effects(&firing, amounts);
+            task.derivation.update(self);
         }
-        for parameter in &action.parameters {
-            self.values[parameter.index()] = Rational::ZERO;
-        }
+
         applicable
     }
 

@@ -13,7 +13,7 @@ use super::fault::{Complaint, Reason};
 use super::outcome::{NewValue, Outcome, Read};
 use super::state::State;
 use crate::input::limits;
-use crate::pddl::{Assignment, Condition, Effect, GroundAtom, Model, Operator, Update};
+use crate::pddl::{Assignment, Condition, Effect, GroundAtom, Model, Operator, Origin, Phase, Update};
 use crate::plan::Call;
 
 /// Given which reads the other actions of its step disturb, it also collects the reads.
@@ -23,16 +23,22 @@ pub fn outcome(
     call: &Call,
     is_disturbed: Option<&dyn Fn(&Read) -> bool>,
 ) -> Result<Outcome, Vec<Reason>> {
-    let schema = call.schema(model);
     let mut evaluator = Evaluator::new(model, state, Some(call));
     (evaluator.reads, evaluator.is_disturbed) = (is_disturbed.map(|_| Vec::new()), is_disturbed);
-    if evaluator.truth(&schema.precondition) != Some(true) {
-        return Err(evaluator.unmet(&schema.precondition));
-    }
-    let mut outcome = Outcome::default();
-    match outcome.gather(&mut evaluator, &schema.effects, false, None) {
-        Break(reason) => Err(vec![*reason]),
-        Continue(()) => Ok(Outcome { reads: evaluator.reads.unwrap_or_default(), ..outcome }),
+    let (condition, effects) = call.schema(model).phase(Phase::Start);
+    evaluator.perform(condition, effects)
+}
+
+impl Evaluator<'_> {
+    pub fn perform(mut self, condition: &Condition, effects: &[Effect]) -> Result<Outcome, Vec<Reason>> {
+        if self.truth(condition) != Some(true) {
+            return Err(self.unmet(condition));
+        }
+        let mut outcome = Outcome::default();
+        match outcome.gather(&mut self, effects, false, None) {
+            Break(reason) => Err(vec![*reason]),
+            Continue(()) => Ok(Outcome { reads: self.reads.unwrap_or_default(), ..outcome }),
+        }
     }
 }
 
@@ -59,7 +65,16 @@ impl Outcome {
                     })?;
                 }
                 (_, Some(condition)) => return Break(evaluator.blame_condition(condition).into()),
-                (Effect::Add(atom), None) => _ = self.facts.insert(atom.ground(&evaluator.binding), true),
+                (Effect::Add(atom), None) => {
+                    let fact = atom.ground(&evaluator.binding);
+                    if evaluator.model.origin(fact.symbol) == Origin::Function
+                        && self.gives_another_value(&fact)
+                    {
+                        let part = evaluator.model.fact_name(&fact);
+                        return Break(evaluator.reason(part, Complaint::Disagrees, atom.span).into());
+                    }
+                    self.facts.insert(fact, true);
+                }
                 (Effect::Delete(atom), None) => {
                     _ = self.facts.entry(atom.ground(&evaluator.binding)).or_insert(false)
                 }
@@ -71,6 +86,11 @@ impl Outcome {
             }
         }
         Continue(())
+    }
+
+    /// For a fact of a function whose values are objects.
+    fn gives_another_value(&self, fact: &GroundAtom) -> bool {
+        self.facts.iter().any(|(other, &is_added)| is_added && other.is_rival_of(fact))
     }
 
     fn update(

@@ -23,7 +23,7 @@ fn ground_actions(model: &Model) -> Vec<Call> {
         let ranges = schema.parameters().iter().map(|variable| model.range(variable).iter().copied());
         let floats = schema.floats.iter().map(|_| FLOATS.map(Rational::from)).multi_cartesian_product();
         for (objects, floats) in ranges.multi_cartesian_product().cartesian_product(floats) {
-            actions.push(Call { schema: index, objects: objects.into(), floats, span: None });
+            actions.push(Call { schema: index, objects: objects.into(), floats, ..Call::default() });
         }
     }
     actions
@@ -114,7 +114,7 @@ impl Layers {
         let cost = |(steps, state, actions): (usize, &State, i64)| {
             let Some(metric) = &model.metric else { return Some(actions.into()) };
             let mut evaluator = Evaluator::new(model, state, None);
-            evaluator.total_time = steps;
+            evaluator.total_time = Rational::from(steps as i64);
             let value = evaluator.value(&metric.expression)?;
             Some(if metric.direction == Direction::Minimize { value } else { -value })
         };

@@ -26,7 +26,8 @@ pub struct Evaluator<'a> {
     pub schema: Option<&'a Schema>,
     pub binding: SmallVec<[ObjectId; 8]>,
     pub floats: &'a [Rational],
-    pub total_time: usize,
+    pub duration: Option<&'a Rational>,
+    pub total_time: Rational,
     /// If present, collects reads that suffice to decide each result: of a true `or`, only those of
     /// one true part.
     pub reads: Option<Vec<Read>>,
@@ -39,8 +40,18 @@ impl<'a> Evaluator<'a> {
         let schema = call.map(|call| call.schema(model));
         let floats = call.map_or(&[][..], |call| &call.floats);
         let binding = call.map_or_else(SmallVec::new, |call| call.objects.as_slice().into());
-        let mut evaluator =
-            Self { model, state, schema, binding, floats, total_time: 0, reads: None, is_disturbed: None };
+        let (duration, total_time) = (call.and_then(|call| call.duration.as_ref()), Rational::ZERO);
+        let mut evaluator = Self {
+            model,
+            state,
+            schema,
+            binding,
+            floats,
+            duration,
+            total_time,
+            reads: None,
+            is_disturbed: None,
+        };
         evaluator.binding.resize(evaluator.variables().len(), 0);
         evaluator
     }
@@ -87,7 +98,7 @@ impl<'a> Evaluator<'a> {
     /// Whether the guard is false, and stays so throughout the step.
     fn rules_out(&mut self, guard: &Atom) -> bool {
         let fact = guard.ground(&self.binding);
-        let is_false = !self.state.facts.contains(&fact);
+        let is_false = !self.state.facts.contains(&fact) && self.stratum(&fact).is_none();
         let read = Read::Fact(fact);
         let rules_out = is_false && !self.is_disturbed.is_some_and(|is_disturbed| is_disturbed(&read));
         if rules_out {
@@ -100,6 +111,9 @@ impl<'a> Evaluator<'a> {
         match &condition.kind {
             ConditionKind::Atom(atom) => {
                 let fact = atom.ground(&self.binding);
+                if let Some(stratum) = self.stratum(&fact) {
+                    return Some(self.derives(fact, stratum));
+                }
                 let holds = self.state.facts.contains(&fact);
                 self.note(|| Read::Fact(fact));
                 Some(holds)
@@ -164,7 +178,12 @@ impl<'a> Evaluator<'a> {
                 self.note(|| Read::Parameter(*index));
                 Some(self.floats[*index as usize].clone())
             }
-            ExpressionKind::TotalTime => Some(Rational::from(self.total_time as i64)),
+            ExpressionKind::TotalTime => Some(self.total_time.clone()),
+            ExpressionKind::Duration => {
+                self.note(|| Read::Duration);
+                self.duration.cloned()
+            }
+            ExpressionKind::Instant => Some(Rational::ONE),
             ExpressionKind::Negate(inner) => self.value(inner).map(|value| -value),
             ExpressionKind::Operation(operator, operands) => {
                 let values = operands.iter().map(|operand| self.value(operand));

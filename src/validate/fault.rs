@@ -22,11 +22,14 @@ pub struct Fault {
     pub message: String,
     /// Counted from 1; `None` if no one step is to blame, as when the goal is not met.
     pub step: Option<usize>,
+    /// In a task with time, when it goes wrong; the step then counts time points.
+    pub time: Option<Rational>,
     /// The action that fails, such as `(drive truck depot)`.
     pub action: Option<String>,
     /// Its place in the plan file.
     pub location: Option<Location>,
     pub(crate) reasons: Vec<Reason>,
+    pub(crate) warnings: Vec<Diagnostic>,
     pub(super) help: Option<String>,
     pub(super) span: Option<Span>,
 }
@@ -84,8 +87,10 @@ impl fmt::Display for Reason {
 
 impl fmt::Display for Fault {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        if let Some(step) = self.step {
-            write!(out, "step {step}: ")?;
+        match (&self.time, self.step) {
+            (Some(time), _) => write!(out, "time {time}: ")?,
+            (_, Some(step)) => write!(out, "step {step}: ")?,
+            _ => {}
         }
         out.write_str(&self.message)?;
         if let Some(location) = &self.location {
@@ -140,13 +145,14 @@ impl Evaluator<'_> {
         self.reason(self.printer().update(update), complaint, update.span)
     }
 
-    fn reason(&mut self, part: String, complaint: Complaint, span: Span) -> Reason {
+    pub fn reason(&mut self, part: String, complaint: Complaint, span: Span) -> Reason {
         let reads = self.reads.take().unwrap_or_default();
         let values = reads.into_iter().unique().filter_map(|read| match read {
             Read::Fact(_) => None,
             Read::Fluent(fluent) => {
                 Some((self.model.fluent_name(&fluent), self.state.values.get(&fluent).cloned()))
             }
+            Read::Duration => Some(("?duration".to_owned(), self.duration.cloned())),
             Read::Parameter(index) => Some((
                 self.schema?.floats[index as usize].name.clone(),
                 Some(self.floats[index as usize].clone()),

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::outcome::{NewValue, Outcome, Read};
 use super::state::State;
-use crate::pddl::{GroundAtom, Model};
+use crate::pddl::{GroundAtom, Mention, Model};
 use crate::semantics::Semantics;
 
 /// The position of an action in its step, and what it does to another.
@@ -62,6 +62,23 @@ impl<'a> Writers<'a> {
         }
     }
 
+    /// Another action that writes what the one at `position` reads by way of a derived fact.
+    pub fn undermining(&self, model: &Model, position: usize, mention: &Mention) -> Option<Interference> {
+        let (writer, name) = match mention {
+            Mention::Fact(fact) => (
+                [true, false].into_iter().find_map(|value| self.opposing(position, fact, value))?,
+                model.fact_name(fact),
+            ),
+            Mention::Fluent(fluent) => {
+                (self.disturbing(position, &Read::Fluent(fluent.clone()))?, model.fluent_name(fluent))
+            }
+        };
+        Some(Interference {
+            writer,
+            cause: format!("changes {name}, on which a derived fact of the other depends"),
+        })
+    }
+
     /// What keeps the action at `position`, with this outcome, from sharing the step.
     pub fn against(&self, model: &Model, position: usize, outcome: &Outcome) -> Option<Interference> {
         let verb = |value: bool| if value { "adds" } else { "deletes" };
@@ -78,7 +95,7 @@ impl<'a> Writers<'a> {
                 Some(on_fact(writer, fact, self.state.facts.contains(fact), "reads"))
             }
             (writer, Read::Fluent(fluent)) => Some(on_fluent(writer, fluent, "reads")),
-            (_, Read::Parameter(_)) => None,
+            (_, Read::Parameter(_) | Read::Duration) => None,
         };
         let on_write =
             |(fact, &value)| Some(on_fact(self.opposing(position, fact, value)?, fact, value, verb(value)));

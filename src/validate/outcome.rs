@@ -12,6 +12,7 @@ pub enum Read {
     Fact(GroundAtom),
     Fluent(GroundAtom),
     Parameter(u32),
+    Duration,
 }
 
 #[derive(PartialEq, Eq)]

@@ -9,10 +9,10 @@ use super::interference::{Interference, Writers};
 use super::outcome::{Outcome, Read};
 use super::state::{Journal, State};
 use crate::input::{Diagnostic, Severity, count};
-use crate::num::Direction;
-use crate::pddl::Model;
+use crate::num::{Direction, Rational};
+use crate::pddl::{Mentions, Model};
 use crate::plan::{Call, Listing};
-use crate::plan::{Change, Metric, Optimality, Plan, Step};
+use crate::plan::{Change, Metric, Optimality, Plan, Rounding, Step};
 use crate::semantics::Semantics;
 
 pub type Verdict = Result<Plan, Box<Fault>>;
@@ -34,25 +34,48 @@ pub fn replay(model: &Model, listing: &Listing, semantics: Semantics, proof: Pro
             .map_err(|fault| Fault { step: Some(number), ..*fault })?;
         steps.push(describe(model, &state, calls, &journal));
     }
-    let mut evaluator = Evaluator::new(model, &state, None);
-    evaluator.total_time = steps.len();
+    let mut plan = conclude(model, listing, &state, steps, None)?;
+    let mut twins =
+        listing.steps.iter().filter(|calls| calls.len() > 1 && semantics != Semantics::Exists).filter_map(
+            |calls| calls.iter().duplicates_by(|call| (call.schema, &call.objects, &call.floats)).next(),
+        );
+    plan.warnings.splice(
+        0..0,
+        twins.next().map(|twin| {
+            let message = format!("{} occurs twice in one step", twin.in_words(model));
+            let help =
+                "for the planner a step is a set of actions, and its `fewest possible` counts such steps";
+            Diagnostic::new(Severity::Warning, message).with_help(help)
+        }),
+    );
+    Ok(plan)
+}
+
+/// Tests the goal in the last state, and takes the metric.
+pub fn conclude(
+    model: &Model,
+    listing: &Listing,
+    state: &State,
+    steps: Vec<Step>,
+    makespan: Option<Rational>,
+) -> Verdict {
+    let (mut evaluator, mut warnings) = (Evaluator::new(model, state, None), Vec::new());
+    let total_time = |steps: usize| makespan.clone().unwrap_or_else(|| Rational::from(steps as i64));
+    evaluator.total_time = total_time(steps.len());
     if evaluator.truth(&model.goal.condition) != Some(true) {
-        let message = format!("the goal is not met after {}", count(steps.len(), "step"));
+        let message = match (&makespan, model.events.last()) {
+            (Some(end), Some((last, _))) if last > end => {
+                format!("the goal is not met after the last timed literal, at {last}")
+            }
+            (Some(end), _) => format!("the goal is not met when the plan ends, at {end}"),
+            (None, _) => format!("the goal is not met after {}", count(steps.len(), "step")),
+        };
         return Err(with_reasons(
             model,
             Fault { message, ..Fault::default() },
             evaluator.unmet(&model.goal.condition),
         ));
     }
-    let mut twins =
-        listing.steps.iter().filter(|calls| calls.len() > 1 && semantics != Semantics::Exists).filter_map(
-            |calls| calls.iter().duplicates_by(|call| (call.schema, &call.objects, &call.floats)).next(),
-        );
-    let mut warnings = Vec::from_iter(twins.next().map(|twin| {
-        let message = format!("{} occurs twice in one step", twin.in_words(model));
-        let help = "for the planner a step is a set of actions, and its `fewest possible` counts such steps";
-        Diagnostic::new(Severity::Warning, message).with_help(help)
-    }));
     let metric = model.metric.as_ref().map(|metric| {
         let value = evaluator.value(&metric.expression);
         if value.is_none() {
@@ -62,7 +85,7 @@ pub fn replay(model: &Model, listing: &Listing, semantics: Semantics, proof: Pro
         }
         let expression = evaluator.printer().expression(&metric.expression);
         let minimize = metric.direction == Direction::Minimize;
-        evaluator.total_time = listing.steps.iter().map(Vec::len).sum();
+        evaluator.total_time = total_time(listing.steps.iter().map(Vec::len).sum());
         let value_in_sequence = evaluator.value(&metric.expression);
         Metric { expression, minimize, value, value_in_sequence, optimality: Optimality::NotOptimized }
     });
@@ -70,6 +93,8 @@ pub fn replay(model: &Model, listing: &Listing, semantics: Semantics, proof: Pro
         listing.floats.iter().map(|(fluent, value)| (model.fluent_name(fluent), value.clone())).collect();
     Ok(Plan {
         steps,
+        makespan,
+        rounding: Rounding::None,
         floats,
         metric,
         has_fewest_steps: false,
@@ -81,7 +106,7 @@ pub fn replay(model: &Model, listing: &Listing, semantics: Semantics, proof: Pro
     })
 }
 
-fn blame(model: &Model, call: &Call, what: &str) -> Box<Fault> {
+pub fn blame(model: &Model, call: &Call, what: &str) -> Box<Fault> {
     let action = call.in_words(model).to_string();
     Box::new(Fault {
         message: format!("{action} {what}"),
@@ -142,10 +167,17 @@ fn check_independence(
     semantics: Semantics,
 ) -> Result<(), Box<Fault>> {
     let writers = Writers::new(state, outcomes, semantics);
+    let mentions = (!model.rules.is_empty()).then(|| Mentions::new(model));
     for (position, call) in calls.iter().enumerate() {
         let outcome =
             attempt(model, state, call, Some(&|read| writers.disturbing(position, read).is_some()))?;
-        if let Some(Interference { writer, cause }) = writers.against(model, position, &outcome) {
+        let mut interference = writers.against(model, position, &outcome);
+        if let Some(mentions) = &mentions {
+            mentions.behind_derived(call.schema(model), &call.objects, &mut |mention, _| {
+                interference = interference.take().or_else(|| writers.undermining(model, position, &mention));
+            });
+        }
+        if let Some(Interference { writer, cause }) = interference {
             return Err(blame(
                 model,
                 &calls[writer],
@@ -189,7 +221,7 @@ fn works_in_any_order(
     })
 }
 
-fn with_reasons(model: &Model, fault: Fault, reasons: Vec<Reason>) -> Box<Fault> {
+pub fn with_reasons(model: &Model, fault: Fault, reasons: Vec<Reason>) -> Box<Fault> {
     let is_float = |name: &&String| {
         let function = name[1..].split([' ', ')']).next();
         model.functions.iter().any(|symbol| symbol.is_float && Some(&*symbol.name) == function)
@@ -200,7 +232,12 @@ fn with_reasons(model: &Model, fault: Fault, reasons: Vec<Reason>) -> Box<Fault>
     Box::new(Fault { reasons, help, ..fault })
 }
 
-fn describe(model: &Model, state: &State, calls: &[Call], journal: &Journal) -> Step {
+pub fn describe<'c>(
+    model: &Model,
+    state: &State,
+    calls: impl IntoIterator<Item = &'c Call>,
+    journal: &Journal,
+) -> Step {
     let facts = |value: bool| {
         let flipped = state.changed_facts(journal).filter(|entry| entry.1 == value);
         flipped.map(|entry| model.fact_name(entry.0)).collect()
@@ -211,7 +248,9 @@ fn describe(model: &Model, state: &State, calls: &[Call], journal: &Journal) -> 
         after: after.clone(),
     });
     Step {
-        actions: calls.iter().map(|call| call.in_words(model)).collect(),
+        time: None,
+        actions: calls.into_iter().map(|call| call.in_words(model)).collect(),
+        flows: Vec::new(),
         changes: changes.collect(),
         added: facts(true),
         deleted: facts(false),

@@ -12,6 +12,7 @@ type Index<'m> = FxHashMap<&'m str, u32>;
 
 pub struct Names<'m> {
     model: &'m Model,
+    has_time: bool,
     schemas: Index<'m>,
     functions: Index<'m>,
     objects: Index<'m>,
@@ -41,14 +42,20 @@ impl<'m> Names<'m> {
     pub fn new(model: &'m Model) -> Self {
         Self {
             model,
+            has_time: model.has_time(),
             schemas: model.schemas.iter().map(|schema| &*schema.name).zip(0..).collect(),
             functions: model.functions.iter().map(|function| &*function.name).zip(0..).collect(),
             objects: model.objects.iter().map(|object| &*object.name).zip(0..).collect(),
         }
     }
 
-    pub fn listing(&self, written: Written) -> Result<Listing, Box<Fault>> {
+    pub fn listing(&self, mut written: Written) -> Result<Listing, Box<Fault>> {
         let mut listing = Listing::default();
+        // Metric-FF reaches a disjunctive goal by an action of its own.
+        written.steps.pop_if(|step| {
+            step.iter().all(|phrase| phrase.words == ["reach-goal"])
+                && !self.schemas.contains_key("reach-goal")
+        });
         let mut given: FxHashSet<_> = self.model.initial_values.iter().map(|entry| entry.0.clone()).collect();
         for (phrase, value) in written.floats {
             let fluent =
@@ -59,7 +66,8 @@ impl<'m> Names<'m> {
             let calls = phrases.iter().map(|phrase| {
                 self.call(phrase).map_err(|fault| {
                     let action = Some(format!("({})", phrase.words.join(" ")));
-                    Box::new(Fault { step: Some(number), action, span: phrase.span, ..*fault })
+                    let time = phrase.time.clone().filter(|_| self.has_time);
+                    Box::new(Fault { step: Some(number), time, action, span: phrase.span, ..*fault })
                 })
             });
             listing.steps.push(calls.collect::<Result<_, _>>()?);
@@ -79,8 +87,22 @@ impl<'m> Names<'m> {
         let index = look_up(&self.schemas, "action", phrase.words[0])?;
         let schema = &self.model.schemas[index as usize];
         check_arity(&phrase.words, schema.arity + schema.floats.len())?;
-        let mut call =
-            Call { schema: index, objects: Default::default(), floats: Vec::new(), span: phrase.span };
+        let mut call = Call { schema: index, span: phrase.span, ..Call::default() };
+        if self.has_time {
+            (call.time, call.duration) =
+                (phrase.time.clone(), phrase.duration.clone().filter(|_| schema.durative.is_some()));
+            if call.time.as_ref().is_none_or(|time| time.is_negative())
+                || call.duration.is_some() != schema.durative.is_some()
+            {
+                let lacking =
+                    if call.time.is_some() && schema.durative.is_some() { "duration" } else { "start time" };
+                let help = "in a task with time, write `TIME: (action ...) [DURATION]`";
+                return Err(fault(
+                    format!("({}) has no {lacking}", phrase.words.join(" ")),
+                    Some(help.into()),
+                ));
+            }
+        }
         for (position, word) in phrase.words[1..].iter().enumerate() {
             if schema.floats.get(call.floats.len()).is_some_and(|float| float.position == position) {
                 call.floats.push(parse_number(word).map_err(|cause| fault(cause, None))?);

@@ -1,5 +1,6 @@
 //! The state of a replay: the true facts and the defined values.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
@@ -15,6 +16,45 @@ pub struct State {
     pub values: FxHashMap<GroundAtom, Rational>,
     /// By function: whether the task leaves its values open, to actions or to the solver.
     pub varies: Vec<bool>,
+    pub derived: RefCell<Derived>,
+}
+
+/// The derived facts that were asked for since the state last changed.
+#[derive(Clone, Default)]
+pub struct Derived {
+    pub known: FxHashMap<GroundAtom, bool>,
+    /// Those that are being worked out, from the highest stratum down.
+    pub tables: Vec<Table>,
+}
+
+#[derive(Clone, Default)]
+pub struct Table {
+    pub stratum: u32,
+    pub questions: IndexMap<GroundAtom, Question, FxBuildHasher>,
+    /// Positions in `questions`.
+    pub pending: Vec<usize>,
+    pub current: usize,
+}
+
+#[derive(Clone, Default)]
+pub struct Question {
+    pub holds: bool,
+    pub readers: Vec<usize>,
+}
+
+impl Table {
+    pub fn position_of(&mut self, fact: GroundAtom) -> usize {
+        self.questions.get_index_of(&fact).unwrap_or_else(|| {
+            self.pending.push(self.questions.len());
+            self.questions.insert_full(fact, Question::default()).0
+        })
+    }
+
+    /// The next fact to try.
+    pub fn next(&mut self) -> Option<GroundAtom> {
+        self.current = std::iter::from_fn(|| self.pending.pop()).find(|&open| !self.questions[open].holds)?;
+        self.questions.get_index(self.current).map(|entry| entry.0.clone())
+    }
 }
 
 /// What each fact and fluent was before it was first written; enough to list or undo the changes.
@@ -33,10 +73,12 @@ impl State {
         let varies = (0..)
             .zip(&model.functions)
             .map(|(symbol, function)| function.is_float || dynamics.updates(symbol));
-        Self { facts: model.initial_facts.iter().cloned().collect(), values, varies: varies.collect() }
+        let facts = model.initial_facts.iter().cloned().collect();
+        Self { facts, values, varies: varies.collect(), derived: RefCell::default() }
     }
 
     pub fn apply(&mut self, outcome: &Outcome, journal: &mut Journal) {
+        self.derived.take();
         for (fact, &value) in &outcome.facts {
             let before = self.set_fact(fact, value);
             journal.facts.entry(fact.clone()).or_insert(before);
@@ -57,6 +99,7 @@ impl State {
     }
 
     pub fn undo(&mut self, journal: Journal) {
+        self.derived.take();
         for (fact, before) in journal.facts {
             self.set_fact(&fact, before);
         }

@@ -27,7 +27,7 @@ fn judge_file(goal: &str, plan: &str, semantics: Semantics) -> Result<Verdict, D
         "(define (problem p) (:objects oak steel - vat cat) (:goal (and {goal})) (:metric minimize (total-time))
            (:init (open oak) (= (level oak) 3) (= (level steel) 0) (= (rate) 0)))"
     );
-    validate_file(&parse_text(DOMAIN, &problem), &Source::new("plan", plan).unwrap(), semantics)
+    validate_file(&parse_text(DOMAIN, &problem), &Source::new("plan", plan).unwrap(), semantics, None)
 }
 
 fn judge(goal: &str, plan: &str, semantics: Semantics) -> Verdict {
@@ -169,7 +169,7 @@ fn a_disjunction_that_holds_whatever_the_step_does_is_no_interference() {
         let model =
             parse_text(domain, &format!("(define (problem p) (:domain d) (:init {initial}) (:goal (read)))"));
         let plan = Source::new("plan", "; step 1\n(study)\n(dusk)").unwrap();
-        validate_file(&model, &plan, Semantics::Forall).unwrap().is_ok()
+        validate_file(&model, &plan, Semantics::Forall, None).unwrap().is_ok()
     };
     assert!(is_valid("(lamp)") && !is_valid(""));
 }

@@ -49,7 +49,7 @@ pub fn cost(answer: &Value) -> Rational {
 }
 
 fn is_valid(model: &Model, answer: &Value) -> bool {
-    validate_file(model, &Source::new("plan", answer.to_string()).unwrap(), Semantics::Exists)
+    validate_file(model, &Source::new("plan", answer.to_string()).unwrap(), Semantics::Exists, None)
         .unwrap()
         .is_ok()
 }

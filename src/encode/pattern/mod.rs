@@ -108,7 +108,7 @@ impl<'t> PatternEncoding<'t> {
             cursor.run_once(formula, id, runs)
         };
         action.updates().for_each(|update| cursor.settle(formula, update.fluent));
-        Some(ActionSymbol { action: id, runs, count, arguments })
+        Some(ActionSymbol { times: None, action: id, runs, count, arguments })
     }
 }
 

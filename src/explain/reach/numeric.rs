@@ -141,7 +141,10 @@ impl Reach<'_> {
                 let constant = || Some(Expression::constant((*self.initial_values.get(&fluent)?).clone()));
                 id.map(|&id| Expression::variable(id)).or_else(constant)
             }
-            ExpressionKind::Parameter(_) | ExpressionKind::TotalTime => None,
+            ExpressionKind::Parameter(_)
+            | ExpressionKind::TotalTime
+            | ExpressionKind::Duration
+            | ExpressionKind::Instant => None,
             ExpressionKind::Negate(inner) => Some(-&linear(inner)?),
             ExpressionKind::Operation(operator, operands) => {
                 let first = linear(&operands[0])?;

@@ -103,6 +103,11 @@ impl Rational {
         }
     }
 
+    /// Whether it has a decimal that ends.
+    pub(crate) fn is_decimal(&self) -> bool {
+        !self.to_string().contains('/')
+    }
+
     /// The size in machine words: 1 unless the value was promoted.
     #[inline]
     pub(crate) fn words(&self) -> usize {

@@ -8,7 +8,7 @@ mod stretch;
 
 use stretch::{Stretch, marks, word_at};
 
-use super::sections::{ACTION_PARTS, DOMAIN_SECTIONS, PROBLEM_SECTIONS};
+use super::sections::{ACTION_PARTS, DOMAIN_SECTIONS, DURATIVE_PARTS, PROBLEM_SECTIONS};
 use crate::input::{Diagnostic, Location, Severity, Source, limits};
 
 const EXTRA: &str = "there is a `)` too many, probably near here";
@@ -97,7 +97,9 @@ impl Scan<'_> {
                 self.expect_depth(opener, 1, word);
                 self.open.push(opener);
             }
-            None if ACTION_PARTS.contains(&word) => self.expect_depth(at, 2, word),
+            None if ACTION_PARTS.contains(&word) || DURATIVE_PARTS.contains(&word) => {
+                self.expect_depth(at, 2, word)
+            }
             _ => {}
         }
     }

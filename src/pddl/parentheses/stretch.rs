@@ -20,6 +20,13 @@ pub fn word_at(text: &str, at: usize) -> &str {
     text[at..].trim_start().split([' ', '\t', '\n', '(', ')', ';']).next().unwrap_or_default()
 }
 
+/// The first word of a list; `over` for any that gives a time, since `at` may be a predicate too.
+fn head_at(text: &str, at: usize) -> &str {
+    let second = text[at..].trim_start().strip_prefix("at ").map(|rest| word_at(rest, 0));
+    let is_timed = second.is_some_and(|word| matches!(word, "start" | "end") || word.parse::<f64>().is_ok());
+    if is_timed { "over" } else { word_at(text, at) }
+}
+
 /// `text[start..]`; offsets count from the start of `text`.
 pub struct Stretch<'a> {
     pub text: &'a str,
@@ -54,7 +61,7 @@ impl Stretch<'_> {
                 }
             }
             if byte == b'(' {
-                lists.push((at, word_at(self.text, at + 1), 0))
+                lists.push((at, head_at(self.text, at + 1), 0))
             } else {
                 _ = lists.pop()
             }
@@ -96,8 +103,8 @@ impl Stretch<'_> {
 /// How many lists a list that starts with `head` can hold.
 fn room(head: &str) -> usize {
     match head {
-        "not" | "test" | ":goal" | ":metric" => 1,
-        "imply" | "when" | "forall" | "exists" | "/" | "-" => 2,
+        "not" | "test" | "over" | "abs" | ":goal" | ":metric" => 1,
+        "imply" | "when" | "forall" | "exists" | "/" | "-" | "^" => 2,
         _ if meaning(&ASSIGNMENTS, head).is_some() || meaning(&COMPARATORS, head).is_some() => 2,
         "" | "define" | "and" | "or" | "+" | "*" => usize::MAX,
         _ if head.starts_with(':') => usize::MAX,

@@ -55,12 +55,16 @@ pub struct Greedy<'g> {
 
 impl<'g> Greedy<'g> {
     pub fn new(quest: Quest<'g>) -> Self {
+        let tolls = &quest.guide.network.tolls;
+        Self::weighing(quest, |action| 1.0 + (TOLL_WEIGHT * tolls[action.index()]).round())
+    }
+
+    /// Each weight must be a whole number, and positive.
+    pub fn weighing(quest: Quest<'g>, weight: impl Fn(ActionId) -> f32) -> Self {
         let network = &quest.guide.network;
         Self {
             goals: quest.needs(),
-            estimate: Estimate::weighing(network, |action| {
-                1.0 + (TOLL_WEIGHT * network.tolls[action.index()]).round()
-            }),
+            estimate: Estimate::weighing(network, weight),
             plan: RelaxedPlan::new(network),
             queues: Default::default(),
             least_weight: f32::INFINITY,

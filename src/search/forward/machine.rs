@@ -3,10 +3,14 @@
 use super::checks::{Check, Checks};
 use super::gauges::Gauges;
 use super::numbers::{Code, FormId, Forms, Numbers};
-use super::point::Point;
+use super::point::{Mark, Point};
 use super::successors::Successors;
 use crate::heuristic::Guide;
-use crate::task::{ActionId, FactLit, FluentId, Rows, Side, UpdateKind};
+use crate::num::Rational;
+use crate::task::{ActionId, Derivation, Expression, FactLit, Facts, FluentId, Rows, Rule, Side, UpdateKind};
+
+/// An action that cannot roll is repeated at most so often at a time.
+pub const MOST_SINGLE_USES: u32 = 256;
 
 struct Write {
     fluent: FluentId,
@@ -31,6 +35,9 @@ pub struct Machine {
     writes: Rows<Write>,
     /// By goal of the network.
     pub goals: Vec<Check>,
+    derivation: Derivation,
+    /// By rule.
+    bodies: Vec<Check>,
 }
 
 impl Machine {
@@ -55,7 +62,11 @@ impl Machine {
                 (checks.add(&effect.condition, &mut forms), literals.push(effect.facts.iter().copied()))
             }));
         }
+        // Rounding a product would soon make nonsense of it.
+        forms.fit &= task.derivation.terms.is_empty();
         Self {
+            bodies: task.derivation.rules().iter().map(|rule| checks.add(&rule.body, &mut forms)).collect(),
+            derivation: task.derivation.clone(),
             goals: network.goals.iter().map(|goal| checks.add(&goal.0, &mut forms)).collect(),
             gauges: Gauges::new(guide, &mut forms),
             resources: task.resources(),
@@ -124,7 +135,32 @@ impl<'m> Stepper<'m> {
         for &effect in &self.firing {
             machine.literals.row(effect).iter().for_each(|&literal| self.point.make(literal));
         }
+        machine.derivation.is_empty() || self.derive(mark)
+    }
+
+    #[inline(never)]
+    fn derive(&mut self, before: Mark) -> bool {
+        let derivation = &self.machine.derivation;
+        for term in &derivation.terms {
+            let Some(value) = term.value(|operand| self.value(operand)) else {
+                self.numbers.has_rounded = true;
+                self.point.undo_to(before);
+                return false;
+            };
+            let code = self.numbers.code(term.fluent, &value);
+            self.point.write(term.fluent.0, code);
+        }
+        let mark = self.point.mark();
+        self.ticks += derivation.conclude(self);
+        self.point.condense_flips(mark);
         true
+    }
+
+    pub fn value(&self, expression: &Expression) -> Rational {
+        let value = |(fluent, factor): &(FluentId, Rational)| {
+            factor * &self.numbers.value(*fluent, self.point.codes[fluent.index()])
+        };
+        expression.terms().iter().map(value).sum::<Rational>() + expression.constant.clone()
     }
 
     /// Makes the updates of the firing effects, each influence `times` over.
@@ -150,8 +186,6 @@ impl<'m> Stepper<'m> {
     /// Applies an action up to `count` times, and returns how often it did. One that can roll takes
     /// logarithmic time, since the states in which it applies lie on a line without gaps.
     pub fn repeat(&mut self, action: ActionId, count: u32) -> u32 {
-        /// An action that cannot roll is repeated at most so often at a time.
-        const MOST_SINGLE_USES: u32 = 256;
         if count <= 3 || !self.machine.can_roll[action.index()] {
             let uses =
                 (0..count.min(MOST_SINGLE_USES)).take_while(|_| self.can_apply(action) && self.apply(action));
@@ -182,5 +216,22 @@ impl<'m> Stepper<'m> {
         self.firing.push(self.machine.effects.row(action.0)[0].1);
         self.ticks += 3;
         times == 0 || self.write_values(times).is_some()
+    }
+}
+
+impl Facts for Stepper<'_> {
+    #[inline]
+    fn has(&self, literal: FactLit) -> bool {
+        self.point.has(literal)
+    }
+
+    #[inline]
+    fn make(&mut self, literal: FactLit) {
+        self.point.make(literal);
+    }
+
+    #[inline]
+    fn fires(&self, position: usize, _: &Rule) -> bool {
+        self.holds(self.machine.bodies[position])
     }
 }

@@ -10,6 +10,7 @@ use crate::search::effort::Effort;
 use crate::search::holdback;
 use crate::search::member::{Answer, Cause, Member, Proof, Turn};
 use crate::task::{GroundPlan, Run, State};
+use crate::timed::Timetable;
 
 /// So many plans may turn out to rest on rounding before the search starts again, exactly.
 const MOST_MIRAGES: u32 = 20;
@@ -35,6 +36,7 @@ pub struct ForwardSearch<'g, 't> {
     workshop: &'g Workshop<'t>,
     style: Style,
     memory_bytes: usize,
+    timetable: Option<Timetable<'g>>,
     explorer: Option<Box<dyn Explorer<'g> + 'g>>,
     packer: Packer<'t>,
     mirages: u32,
@@ -52,6 +54,7 @@ impl<'g, 't> ForwardSearch<'g, 't> {
             workshop,
             style,
             memory_bytes,
+            timetable: None,
             explorer: None,
             packer: Packer::new(workshop),
             mirages: 0,
@@ -60,7 +63,13 @@ impl<'g, 't> ForwardSearch<'g, 't> {
         }
     }
 
+    /// Makes only the moves that fit into the timetable.
+    pub fn paced(self, timetable: Timetable<'g>) -> Self {
+        Self { timetable: Some(timetable), ..self }
+    }
+
     fn begin(&mut self, quest: Quest<'g>) {
+        let quest = Quest { timetable: self.timetable.clone(), ..quest };
         (self.retired, self.mirages) = (self.effort(), 0);
         self.packer = Packer::new(self.workshop);
         self.explorer = Some(match self.style {

@@ -12,6 +12,7 @@ mod machine;
 mod member;
 mod numbers;
 mod open;
+mod pace;
 mod point;
 mod space;
 mod store;

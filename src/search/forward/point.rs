@@ -64,6 +64,21 @@ impl Point {
         }
     }
 
+    /// Drops from the log the facts that have flipped there and back since the mark.
+    pub fn condense_flips(&mut self, Mark(first, _): Mark) {
+        self.flipped[first..].sort_unstable();
+        let mut kept = first;
+        for position in first..self.flipped.len() {
+            if kept > first && self.flipped[kept - 1] == self.flipped[position] {
+                kept -= 1;
+            } else {
+                self.flipped[kept] = self.flipped[position];
+                kept += 1;
+            }
+        }
+        self.flipped.truncate(kept);
+    }
+
     #[inline]
     pub fn forget_log(&mut self) {
         self.flipped.clear();

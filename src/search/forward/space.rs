@@ -4,18 +4,25 @@
 
 use super::goals::Goals;
 use super::layout::{Layout, Window};
-use super::machine::{Machine, Stepper};
+use super::machine::{MOST_SINGLE_USES, Machine, Stepper};
 use super::numbers::{Code, Numbers, PLENTY};
+use super::pace::Pace;
 use super::point::{Mark, Point};
 use super::store::{Node, Store, wealth};
 use crate::heuristic::{Guide, Need, Reading};
 use crate::num::Rational;
 use crate::search::technique::{Technique, Techniques};
 use crate::task::{ActionId, FactId, FactLit, FluentId, Invariants, Occurrence, Rows, Run, Side, State};
+use crate::timed::Timetable;
 
 /// An edge is an action, or with this bit the number of a sequence of runs.
 const SEQUENCE: u32 = 1 << 31;
 const LEAST_TICKS_FOR_REPLAY: u64 = 10_000_000;
+
+fn runs_of(sequences: &Rows<(ActionId, u32)>, edge: u32) -> impl Iterator<Item = (ActionId, u32)> {
+    let sequence = if edge & SEQUENCE == 0 { &[] } else { sequences.row(edge & !SEQUENCE) };
+    (edge & SEQUENCE == 0).then_some((ActionId(edge), 1)).into_iter().chain(sequence.iter().copied())
+}
 
 /// What a search is to do.
 #[derive(Clone)]
@@ -27,6 +34,8 @@ pub struct Quest<'g> {
     pub goals: Vec<usize>,
     pub is_exact: bool,
     pub techniques: Techniques,
+    /// If present, only moves that fit into it are made. An exhausted search then proves nothing.
+    pub timetable: Option<Timetable<'g>>,
 }
 
 impl Quest<'_> {
@@ -40,6 +49,7 @@ pub struct Space<'g> {
     pub stepper: Stepper<'g>,
     pub store: Store,
     goals: Goals,
+    pace: Option<Box<Pace<'g>>>,
     /// By node: its parent, and the edge from there.
     links: Vec<(Node, u32)>,
     sequences: Rows<(ActionId, u32)>,
@@ -84,6 +94,7 @@ impl<'g> Space<'g> {
             store: Store::new(layout, resources, &point),
             stepper: Stepper::new(machine, numbers, point),
             goals: Goals::new(&guide.network, machine, &quest.goals),
+            pace: quest.timetable.clone().map(|timetable| Pace::new(timetable).into()),
             links: vec![(0, 0)],
             sequences: Rows::default(),
             at: 0,
@@ -98,7 +109,10 @@ impl<'g> Space<'g> {
     }
 
     pub fn ticks(&self) -> u64 {
-        self.stepper.ticks + self.stepper.numbers.ticks + self.store.ticks
+        self.stepper.ticks
+            + self.stepper.numbers.ticks
+            + self.store.ticks
+            + self.pace.as_ref().map_or(0, |pace| pace.timetable.ticks())
     }
 
     pub fn bytes(&self) -> usize {
@@ -153,13 +167,31 @@ impl<'g> Space<'g> {
     /// Applies an action that is known to apply.
     #[inline]
     pub fn step(&mut self, action: ActionId) -> bool {
-        let applied = self.stepper.apply(action);
+        let applied =
+            if self.pace.is_some() { self.step_in_time(action) } else { self.stepper.apply(action) };
         self.trail.extend(applied.then_some((action, 1)));
+        applied
+    }
+
+    #[inline(never)]
+    fn step_in_time(&mut self, action: ActionId) -> bool {
+        let Self { pace: Some(pace), links, sequences, .. } = self else { return false };
+        if self.trail.is_empty() {
+            pace.go_to(self.at, |node| (links[node as usize].0, runs_of(sequences, links[node as usize].1)));
+        }
+        let depth = pace.timetable.depth();
+        let applied = pace.push(action) && self.stepper.apply(action);
+        pace.timetable.truncate(depth + usize::from(applied));
         applied
     }
 
     /// Applies an action up to `count` times, and returns how often it did.
     pub fn repeat(&mut self, action: ActionId, count: u32) -> u32 {
+        if self.pace.is_some() {
+            return (0..count.min(MOST_SINGLE_USES))
+                .take_while(|_| self.stepper.can_apply(action) && self.step(action))
+                .count() as u32;
+        }
         let applied = self.stepper.repeat(action, count);
         self.trail.extend((applied > 0).then_some((action, applied)));
         applied
@@ -175,6 +207,7 @@ impl<'g> Space<'g> {
             _ => SEQUENCE | self.sequences.push(self.trail.iter().copied()),
         };
         self.links.push((self.at, edge));
+        self.pace.iter_mut().for_each(|pace| pace.add_child_of(self.at));
         let unmet = self.unmet(self.closest.1);
         if unmet < self.closest.1 {
             self.closest = (child, unmet);
@@ -275,11 +308,7 @@ impl<'g> Space<'g> {
 
     /// The metric at the point, in a task that has costs.
     pub fn cost(&self) -> Rational {
-        let terms = self.quest.guide.task.cost_expression();
-        let value = |(fluent, factor): &(FluentId, Rational)| {
-            factor * &self.stepper.numbers.value(*fluent, self.stepper.point.codes[fluent.index()])
-        };
-        terms.terms().iter().map(value).sum::<Rational>() + terms.constant.clone()
+        self.stepper.value(self.quest.guide.task.cost_expression())
     }
 
     /// The actions that lead to the node, and the state there; `None` if rounding has made that up.
@@ -289,10 +318,7 @@ impl<'g> Space<'g> {
             .collect();
         let mut runs = Vec::new();
         while let Some(node) = path.pop() {
-            match self.links[node as usize].1 {
-                edge if edge & SEQUENCE == 0 => runs.push((ActionId(edge), 1)),
-                edge => runs.extend_from_slice(self.sequences.row(edge & !SEQUENCE)),
-            }
+            runs.extend(runs_of(&self.sequences, self.links[node as usize].1));
         }
         let as_run = |(action, count): (ActionId, u32)| Run {
             occurrence: Occurrence { action, arguments: Vec::new() },

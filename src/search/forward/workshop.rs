@@ -47,7 +47,7 @@ impl<'t> Workshop<'t> {
         let guide = self.guide();
         let machine = self.machine.get_or_init(|| Machine::new(guide));
         let (start, goals) = (guide.task.initial.clone(), (0..guide.network.goals.len()).collect());
-        Quest { guide, machine, start, goals, is_exact: false, techniques: self.techniques }
+        Quest { guide, machine, start, goals, is_exact: false, techniques: self.techniques, timetable: None }
     }
 }
 

@@ -44,6 +44,11 @@ impl<'m> Runner<'m> {
         Self { member: Box::new(member), share, boost: 1, boosted_until: 0, fewest_unmet: usize::MAX }
     }
 
+    /// The same runner, with its member inside another.
+    pub fn map<M: Member + 'm>(self, wrap: impl FnOnce(Box<dyn Member + 'm>) -> M) -> Self {
+        Self { member: Box::new(wrap(self.member)), ..self }
+    }
+
     pub fn boosted(self, boost: u64) -> Self {
         Self { boost, ..self }
     }
@@ -55,7 +60,7 @@ impl<'m> Runner<'m> {
     /// Progress earns the boost for as long again as the race has lasted, and a little more.
     fn take_stock(&mut self, clock: u64, answer: &Answer) {
         let unmet = self.member.fewest_unmet().unwrap_or(usize::MAX);
-        if unmet < self.fewest_unmet || matches!(answer, Answer::Plan(_)) {
+        if unmet < self.fewest_unmet || matches!(answer, Answer::Plan(_) | Answer::Schedule(_)) {
             (self.fewest_unmet, self.boosted_until) = (unmet, 2 * clock + WARM_UP / 2);
         }
     }

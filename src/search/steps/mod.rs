@@ -11,4 +11,4 @@ pub use horizons::Schedule;
 pub use optimize::PlanOptimizer;
 pub use preparation::{Preparation, Prepared};
 pub use step_search::{Heuristic, StepSearch, StepSettings};
-pub use unrolling::Unrolling;
+pub use unrolling::{Unrolling, bytes_of};

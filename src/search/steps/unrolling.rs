@@ -11,6 +11,14 @@ const BYTES_PER_VARIABLE: u64 = 200;
 const BYTES_PER_LITERAL: u64 = 16;
 const BYTES_PER_TRIGGER: u64 = 500;
 
+/// The memory that a solver needs for the constraints of `formula`, and its variables from the `first` on.
+pub fn bytes_of(formula: &Formula, first: usize) -> u64 {
+    let literals = formula.clauses().map(<[Lit]>::len).sum::<usize>();
+    BYTES_PER_VARIABLE * (formula.boolean_count() - first) as u64
+        + BYTES_PER_LITERAL * literals as u64
+        + BYTES_PER_TRIGGER * formula.triggers().len() as u64
+}
+
 /// The price of some steps.
 #[derive(Clone, Copy, Default)]
 pub struct Cost {
@@ -42,14 +50,11 @@ impl<'t> Unrolling<'t> {
             self.formula
                 .add_clause(step.switches[..self.encoding.analysis.task.actions.len()].iter().copied());
         }
-        let variables = (self.formula.boolean_count() - variables) as u64;
+
         let literals = self.formula.clauses().map(<[Lit]>::len).sum::<usize>() as u64;
         let triggers = self.formula.triggers().len() as u64;
         let scanned = (self.encoding.analysis.switches.len() + self.encoding.now.facts.len()) as u64;
-        let bytes = BYTES_PER_VARIABLE * variables
-            + BYTES_PER_LITERAL * literals
-            + BYTES_PER_TRIGGER * triggers
-            + 4 * scanned;
+        let bytes = bytes_of(&self.formula, variables) + 4 * scanned;
         self.bytes += bytes;
         let encoding_ticks =
             100 + scanned + literals + 100 * triggers + self.encoding.now.graph.ticks - graph_ticks;

@@ -13,7 +13,10 @@ const TICKS_PER_RUN: u64 = 2_000;
 /// A plan from `start` to the goal that is no longer than `runs`, after about `budget` ticks at most.
 pub fn shrink(task: &Task, start: &State, runs: Vec<Run>, budget: u64) -> Vec<Run> {
     let rolls = |run: &&Run| task.action(run.occurrence.action).can_roll();
-    if runs.iter().filter(rolls).count() < 2 || runs.len() as u64 * TICKS_PER_RUN > budget {
+    if !task.derivation.is_empty()
+        || runs.iter().filter(rolls).count() < 2
+        || runs.len() as u64 * TICKS_PER_RUN > budget
+    {
         return runs;
     }
     let (mut formula, ranges) = (Formula::default(), vec![Interval::default(); task.fluents.len()]);

@@ -15,8 +15,8 @@ const MOST_SHRINKING_TICKS: u64 = 3_000_000;
 /// Removes needless actions. With `semantics` the plan's steps stay valid under them, and its metric
 /// gets no worse. Without, the plan is read as a sequence, and regrouped into `forall` steps.
 pub fn tidy(task: &Task, plan: GroundPlan, semantics: Option<Semantics>) -> GroundPlan {
-    let start = State::before(task, &plan);
     if let Some(semantics) = semantics {
+        let start = State::before(task, &plan);
         let placed = plan.steps.into_iter().enumerate().flat_map(|(number, step)| {
             step.into_iter().map(move |occurrence| (number, Run { occurrence, count: 1 }))
         });
@@ -26,11 +26,18 @@ pub fn tidy(task: &Task, plan: GroundPlan, semantics: Option<Semantics>) -> Grou
         let steps = steps.map(|step| step.iter().map(|placed| placed.1.occurrence.clone()).collect());
         return GroundPlan { steps: steps.collect(), chosen: plan.chosen };
     }
-    let runs = plan.runs();
-    let (runs, _) = Elimination::of_sequence(task, &start, runs, &task.goal, ELIMINATION_TICKS);
+    regroup(
+        task,
+        GroundPlan { steps: vec![Run::expand(&shorten(task, &plan)).collect()], chosen: plan.chosen },
+    )
+}
+
+/// The plan as a sequence, without its needless actions.
+pub fn shorten(task: &Task, plan: &GroundPlan) -> Vec<Run> {
+    let start = State::before(task, plan);
+    let (runs, _) = Elimination::of_sequence(task, &start, plan.runs(), &task.goal, ELIMINATION_TICKS);
     let budget = (SHRINKING_TICKS_PER_ACTION * Run::total(&runs)).min(MOST_SHRINKING_TICKS);
-    let runs = counts::shrink(task, &start, runs, budget);
-    regroup(task, GroundPlan { steps: vec![Run::expand(&runs).collect()], chosen: plan.chosen })
+    counts::shrink(task, &start, runs, budget)
 }
 
 #[cfg(test)]

@@ -27,7 +27,7 @@ impl Forecast {
             let fluents = analysis.task.fluents.iter().zip(&analysis.task.initial.values);
             self.values[0].extend(fluents.map(|(fluent, value)| match fluent.kind {
                 FluentKind::Changing => value.to_f64(),
-                FluentKind::Chosen | FluentKind::Parameter => f64::NAN,
+                FluentKind::Chosen | FluentKind::Parameter | FluentKind::Term => f64::NAN,
             }));
             self.known = 1;
         }

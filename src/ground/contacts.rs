@@ -1,0 +1,62 @@
+//! The footprints of happenings, from the lifted model.
+
+use std::hash::BuildHasher;
+use std::sync::Mutex;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::Grounding;
+use crate::lock::lock;
+use crate::num::Rational;
+use crate::pddl::{self, Mention, Mentions, Origin, Phase, Write};
+use crate::task::Action;
+use crate::timed::{Contact, Footprint, TimedTask, Usage};
+
+fn contact(variable: u32, rank: u32, usage: pddl::Usage) -> Contact {
+    let pddl::Usage::Writes { how, is_conditional } = usage else {
+        return Contact { variable, rank, usage: Usage::Reads, is_certain: true };
+    };
+    let usage = match how {
+        Write::Add => Usage::Adds,
+        Write::Delete => Usage::Deletes,
+        Write::Influence => Usage::Influences,
+        Write::Set => Usage::Owns,
+    };
+    Contact { variable, rank, usage, is_certain: !is_conditional }
+}
+
+impl Grounding<'_> {
+    pub fn with_time(&self, epsilon: Rational) -> TimedTask<'_> {
+        let model = self.symbols.model;
+        let (mentions, variables) =
+            (Mentions::new(model), Mutex::<IndexSet<Mention, FxBuildHasher>>::default());
+        let find = move |action: &Action| {
+            let mut variables = lock(&variables);
+            let mut contacts = |phase| {
+                let mut found = Vec::new();
+                if phase == Phase::Start || action.durative.is_some() {
+                    mentions.of(
+                        model.schema(action.schema),
+                        &action.objects,
+                        phase,
+                        &mut |mention, usage| {
+                            let rank = FxBuildHasher.hash_one(&mention) as u32;
+                            found.push(contact(variables.insert_full(mention).0 as u32, rank, usage));
+                        },
+                    );
+                }
+                found.into_iter()
+            };
+            let during = contacts(Phase::During);
+            Footprint {
+                start: contacts(Phase::Start).collect(),
+                held: during.clone().filter(|contact| contact.usage == Usage::Reads).collect(),
+                flowing: during.filter(|contact| contact.usage != Usage::Reads).collect(),
+                end: contacts(Phase::End).collect(),
+            }
+        };
+        let has_memos = model.predicates.iter().any(|predicate| predicate.origin == Origin::Memo);
+        TimedTask::new(&self.task, epsilon, has_memos, Box::new(find))
+    }
+}

@@ -1,0 +1,162 @@
+//! Who races for a plan with time.
+
+mod adapters;
+mod points;
+mod rescheduler;
+mod zone;
+mod zones;
+
+use std::sync::OnceLock;
+
+use adapters::{Deferred, Scheduled};
+pub use points::Aim;
+use points::PointSearch;
+use rescheduler::Rescheduler;
+use zones::ZoneSearch;
+
+use super::forward::{ForwardSearch, Style};
+use super::portfolio::{Portfolio, Search};
+use super::race::Runner;
+use super::technique::{Technique, Techniques};
+use crate::lpsat::Options;
+use crate::semantics::Semantics;
+use crate::task::Analyses;
+use crate::timed::{Compilations, Grain, Schedule, Timetable};
+
+/// Making a task without time, and its analyses, takes about this for each action.
+const TICKS_PER_ACTION: u64 = 600;
+
+pub struct TimedPortfolio<'t> {
+    compilations: &'t Compilations<'t>,
+    /// By grain.
+    portfolios: [OnceLock<Portfolio<'t>>; 3],
+    search: Search,
+    techniques: Techniques,
+    engine: Options,
+    memory_bytes: u64,
+}
+
+impl<'t> TimedPortfolio<'t> {
+    pub fn new(
+        compilations: &'t Compilations<'t>,
+        search: Search,
+        techniques: Techniques,
+        engine: Options,
+        memory_bytes: u64,
+    ) -> Self {
+        Self { compilations, portfolios: Default::default(), search, techniques, engine, memory_bytes }
+    }
+
+    fn portfolio(&self, grain: Grain) -> &Portfolio<'t> {
+        self.portfolios[grain as usize].get_or_init(|| {
+            let task = &self.compilations.get(grain).task;
+            // Steps would not keep what lies behind derived facts from changing.
+            let search = if task.derivation.is_empty() { self.search } else { Search::Forward };
+            Portfolio::new(
+                Analyses::new(task),
+                search,
+                self.techniques,
+                self.engine.clone(),
+                self.memory_bytes / 2,
+            )
+        })
+    }
+
+    fn cost_of_compiling(&self) -> u64 {
+        TICKS_PER_ACTION * self.compilations.timed.task.actions.len() as u64
+    }
+
+    /// A forward search beside a timetable, which begins once it has saved up `delay`.
+    fn paced(&self, grain: Grain, style: Style, delay: u64, share: u64) -> Runner<'_> {
+        let name = ["units in time", "envelopes in time", "happenings in time"][grain as usize];
+        let member = Deferred::new(name, delay, move || {
+            let (compilation, portfolio) = (self.compilations.get(grain), self.portfolio(grain));
+            let timetable = Timetable::new(compilation, compilation.task.initial.clone());
+            let search =
+                ForwardSearch::new(&portfolio.workshop, style, portfolio.eighths(1)).paced(timetable);
+            (!compilation.task.has_picked_values())
+                .then(|| Scheduled::new(Box::new(search), compilation, None))
+        });
+        Runner::new(member, share)
+    }
+
+    /// LPSAT on time points, if the task can be a formula.
+    pub fn by_points(&self, aim: Aim, share: u64) -> Option<Runner<'_>> {
+        let timed = self.compilations.timed;
+        let member = Deferred::new(PointSearch::NAME, 2 * self.cost_of_compiling(), move || {
+            Some(PointSearch::new(self.compilations.snaps(), aim, &self.engine, self.memory_bytes / 2))
+        });
+        let can_encode = timed.task.derivation.terms.is_empty() && timed.obstacle_to_encoding().is_none();
+        let is_wanted = self.search != Search::Forward
+            || timed.rates().next().is_some()
+            || timed.task.has_picked_values();
+        (can_encode && is_wanted).then(|| Runner::new(member, share))
+    }
+
+    /// Only the last two can prove that there is no plan.
+    pub fn for_any_plan(&self) -> Vec<Runner<'_>> {
+        let (timed, units) = (self.compilations.timed, self.compilations.get(Grain::Units));
+        let (has_envelopes, has_events) = (self.compilations.has_envelopes(), !timed.events.is_empty());
+        let (portfolio, mut runners) = (self.portfolio(Grain::Units), Vec::new());
+        let units_may_do = !has_envelopes
+            || portfolio.workshop.analyses.reachable(Semantics::Sequential).admits(&units.task.goal);
+        if units_may_do
+            && (timed.task.derivation.is_empty()
+                || self.search != Search::Lpsat && !units.task.has_picked_values())
+        {
+            for runner in portfolio.for_any_plan() {
+                runners.push(runner.map(|member| Scheduled::new(member, units, Some(portfolio))));
+            }
+        }
+        if self.search != Search::Lpsat {
+            let delay = if units_may_do { self.cost_of_compiling() } else { 0 };
+            for (style, technique) in [(Style::Greedy, Technique::Greedy), (Style::Width, Technique::Width)] {
+                let mut add = |is_wanted: bool, grain, delay, share| {
+                    runners.extend(
+                        (is_wanted && self.techniques.has(technique))
+                            .then(|| self.paced(grain, style, delay, share)),
+                    );
+                };
+                add(units_may_do && has_events, Grain::Units, 0, 12);
+                add(has_envelopes, Grain::Envelopes, delay, 12);
+                add(style == Style::Greedy, Grain::Happenings, 3 * self.cost_of_compiling(), 1);
+            }
+        }
+        runners.extend(self.by_points(Aim::AnyPlan, if has_envelopes || has_events { 3 } else { 1 }));
+        let zones = Deferred::new(ZoneSearch::NAME, self.cost_of_compiling(), move || {
+            ZoneSearch::new(timed, self.memory_bytes / 8)
+        });
+        runners.extend(self.techniques.has(Technique::Exhaustive).then(|| Runner::new(zones, 1)));
+        runners
+    }
+
+    /// They offer plans, of which the referee keeps those that are better.
+    pub fn for_best_plan(&self, first: &Schedule) -> Vec<Runner<'_>> {
+        let mut runners = Vec::new();
+        let grain = first.origin.as_ref().map_or(Grain::Envelopes, |origin| origin.0);
+        // Where units will do, overlap may still be faster.
+        let finer = (grain == Grain::Units && self.compilations.has_envelopes()).then_some(Grain::Envelopes);
+        for (grain, seed) in [(grain, 0), (finer.unwrap_or(grain), 1)] {
+            let compilation = self.compilations.get(grain);
+            let plan = first
+                .origin
+                .as_ref()
+                .filter(|origin| origin.0 == grain)
+                .map(|origin| origin.1.runs())
+                .unwrap_or_default();
+            let rescheduler = Rescheduler::new(
+                &self.portfolio(grain).workshop,
+                compilation,
+                plan,
+                self.engine.seed.wrapping_mul(2).wrapping_add(seed),
+            );
+            runners.extend(
+                (self.search != Search::Lpsat && !compilation.task.has_picked_values())
+                    .then(|| Runner::new(rescheduler, 8)),
+            );
+        }
+        let points = 2 * first.entries.len() + self.compilations.timed.events.len();
+        runners.extend(self.by_points(Aim::Better { up_to: points + points / 2 + 2 }, 1));
+        runners
+    }
+}

@@ -1,0 +1,168 @@
+//! Tasks without time whose plans, as sequences, a [`super::Timetable`] turns into plans with time.
+//!
+//! None has all the plans of the task with time, so that their having none proves nothing.
+
+use std::sync::OnceLock;
+
+use super::snaps::Snaps;
+use super::task::TimedTask;
+use super::units::{Move, phase};
+use crate::task::{Action, ActionId, Condition, Durative, Expression, Task, Update};
+
+/// Which actions are split into a start and an end. The others are units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grain {
+    Units,
+    /// Those that offer others something only while they run, and those that cannot be units.
+    Envelopes,
+    Happenings,
+}
+
+pub struct Compilation<'t> {
+    pub timed: &'t TimedTask<'t>,
+    pub grain: Grain,
+    /// Its first facts and fluents are those of the task with time.
+    pub task: Task,
+    /// By action.
+    pub moves: Vec<Move>,
+    /// Whether a timetable has to follow the states, for a duration or for an `over all` condition.
+    pub(super) needs_states: bool,
+}
+
+/// Makes each when it is first asked for.
+pub struct Compilations<'t> {
+    pub timed: &'t TimedTask<'t>,
+    /// By grain.
+    made: [OnceLock<Compilation<'t>>; 3],
+    snaps: OnceLock<Snaps<'t>>,
+    /// By action.
+    offers: Vec<bool>,
+}
+
+impl<'t> Compilations<'t> {
+    pub fn new(timed: &'t TimedTask<'t>) -> Self {
+        Self { timed, made: Default::default(), snaps: OnceLock::new(), offers: offers(timed.task) }
+    }
+
+    pub fn get(&self, grain: Grain) -> &Compilation<'t> {
+        self.made[grain as usize].get_or_init(|| Compilation::new(self.timed, grain, &self.offers))
+    }
+
+    pub fn snaps(&self) -> &Snaps<'t> {
+        self.snaps.get_or_init(|| Snaps::new(self.timed))
+    }
+
+    /// Whether [`Grain::Envelopes`] may have plans that [`Grain::Units`] lacks.
+    pub fn has_envelopes(&self) -> bool {
+        let units = self.get(Grain::Units).moves.len() - self.timed.events.len();
+        self.offers.contains(&true)
+            || units < self.timed.task.actions.len() && !self.timed.task.derivation.is_empty()
+    }
+}
+
+/// By action: whether its start gives something that a condition wants, and its end takes that back.
+fn offers(task: &Task) -> Vec<bool> {
+    let (mut needed, mut helps) = (vec![false; 2 * task.facts.len()], vec![[false; 2]; task.fluents.len()]);
+    let conditions = task.actions.iter().flat_map(Action::phases).flat_map(Action::conditions);
+    for part in
+        conditions.chain(task.derivation.rules().iter().map(|rule| &rule.body)).flat_map(Condition::parts)
+    {
+        part.facts.iter().for_each(|literal| needed[literal.index()] = true);
+        for test in &part.comparisons {
+            for (fluent, factor) in test.expression.terms() {
+                helps[fluent.index()][usize::from(factor.is_negative())] = true;
+                helps[fluent.index()][usize::from(factor.is_positive())] |=
+                    test.relation == crate::num::Relation::Equal;
+            }
+        }
+    }
+    let may_help = |update: &Update| {
+        let [falling, rising] = helps[update.fluent.index()];
+        Expression::as_constant(&update.change())
+            .map_or(falling || rising, |amount| if amount.is_positive() { rising } else { falling })
+    };
+    let offers = |action: &Action| {
+        let Some(Durative { end, .. }) = action.durative.as_deref() else { return false };
+        let mut given =
+            action.effects.iter().flat_map(|effect| &effect.facts).filter(|literal| needed[literal.index()]);
+        given.any(|&literal| end.effects.iter().any(|effect| effect.facts.contains(&!literal)))
+            || action
+                .updates()
+                .any(|update| may_help(update) && end.updates().any(|other| other.fluent == update.fluent))
+    };
+    task.actions.iter().map(offers).collect()
+}
+
+impl<'t> Compilation<'t> {
+    fn new(timed: &'t TimedTask<'t>, grain: Grain, offers: &[bool]) -> Self {
+        let mut all = Self {
+            timed,
+            grain,
+            task: timed.blank(),
+            moves: Vec::new(),
+            needs_states: timed.task.duration.is_some(),
+        };
+        for (id, action) in timed.task.action_ids().zip(&timed.task.actions) {
+            let Some(durative) = &action.durative else {
+                all.add(Move::Whole(id), phase(action, action));
+                continue;
+            };
+            let may_split = grain != Grain::Units && timed.can_split(durative);
+            let is_split = may_split && (grain == Grain::Happenings || offers[id.index()]);
+            match (!is_split).then(|| timed.unit(action, durative, &mut all.task)).flatten() {
+                Some(unit) => all.add(Move::Whole(id), unit),
+                None if may_split => all.split(id, action, durative),
+                None => {}
+            }
+        }
+        timed.add_events(awaited_events(timed), &mut all.task);
+        all.moves.extend((0..timed.events.len()).map(Move::Event));
+        all
+    }
+
+    fn add(&mut self, stands_for: Move, action: Action) {
+        self.moves.push(stands_for);
+        self.task.actions.push(action);
+    }
+
+    /// An action that is split never overlaps itself.
+    fn split(&mut self, id: ActionId, action: &Action, durative: &Durative) {
+        let Some(mut start) = self.timed.with_duration(phase(action, action), durative, &mut self.task)
+        else {
+            return;
+        };
+        let runs = self.task.add_fact(format!("(running {})", self.timed.task.action_name(id)));
+        let invariant = &durative.during.precondition;
+        let is_plain = invariant.comparisons.is_empty()
+            && invariant.disjunctions.is_empty()
+            && !durative.during.reads_derived;
+        if is_plain {
+            let is_made = |literal| action.effects.iter().any(|effect| effect.facts.contains(literal));
+            start.precondition.facts.extend(invariant.facts.iter().filter(|literal| !is_made(literal)));
+        }
+        self.needs_states |= !is_plain || action.effects_under_conditions().next().is_some();
+        start.precondition.facts.push(!runs);
+        let mut end = Action { price: 0.0, ..phase(action, &durative.end) };
+        end.precondition.require(invariant.clone());
+        end.precondition.facts.push(runs);
+        end.reads_derived |= durative.during.reads_derived;
+        if start.normalize() && end.normalize() {
+            self.task.goal.facts.push(!runs);
+            self.add(Move::Start(id), start.making(runs));
+            self.add(Move::End(id), end.making(!runs));
+        }
+    }
+}
+
+/// The goal is tested after the last event. This many have to be waited for, to know how that will go.
+fn awaited_events(timed: &TimedTask) -> usize {
+    let task = timed.task;
+    let mut is_read = vec![!task.derivation.is_empty(); task.variable_count()];
+    task.goal.visit_reads(false, &mut |touch| is_read[task.variable_index(touch.variable)] = true);
+    let matters = |event: &Action| {
+        let mut matters = false;
+        event.visit_footprint(|touch, _| matters |= is_read[task.variable_index(touch.variable)]);
+        matters
+    };
+    timed.events.iter().rposition(|event| matters(&event.action)).map_or(0, |last| last + 1)
+}

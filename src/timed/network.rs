@@ -1,0 +1,109 @@
+//! A simple temporal network that grows and shrinks like a stack, and keeps each point at its earliest time.
+
+use std::collections::VecDeque;
+
+use crate::num::Rational;
+
+pub type Point = u32;
+
+#[derive(Clone)]
+enum Change {
+    Point,
+    Edge(Point),
+    Earliest(Point, Rational),
+    Latest(Point, Option<Rational>),
+}
+
+#[derive(Clone, Default)]
+pub struct Network {
+    earliest: Vec<Rational>,
+    latest: Vec<Option<Rational>>,
+    /// By point: those that are at least so much later.
+    edges: Vec<Vec<(Point, Rational)>>,
+    log: Vec<Change>,
+    pending: VecDeque<Point>,
+    pub ticks: u64,
+}
+
+impl Network {
+    pub fn add_point(&mut self, earliest: Rational, latest: Option<Rational>) -> Point {
+        self.earliest.push(earliest);
+        self.latest.push(latest);
+        self.edges.push(Vec::new());
+        self.log.push(Change::Point);
+        self.edges.len() as Point - 1
+    }
+
+    #[inline]
+    pub fn time(&self, point: Point) -> &Rational {
+        &self.earliest[point as usize]
+    }
+
+    /// Has `to` be at least `gap` after `from`. After a false, which means that it cannot be, the network is to be undone.
+    #[must_use]
+    pub fn order(&mut self, from: Point, to: Point, gap: &Rational) -> bool {
+        if from == to {
+            return !gap.is_positive();
+        }
+        self.ticks += 3;
+        let own = &mut self.edges[from as usize];
+        if own.last().is_some_and(|last| last.0 == to && last.1 >= *gap) {
+            return true;
+        }
+        own.push((to, gap.clone()));
+        self.log.push(Change::Edge(from));
+        self.pending.clear();
+        if !self.raise(to, self.time(from) + gap) {
+            return false;
+        }
+        while let Some(point) = self.pending.pop_front() {
+            // All was consistent before, so a cycle of positive length runs through the new edge.
+            if point == from {
+                return false;
+            }
+            for position in 0..self.edges[point as usize].len() {
+                let (next, gap) = &self.edges[point as usize][position];
+                self.ticks += 2;
+                if !self.raise(*next, self.time(point) + gap) {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    fn raise(&mut self, point: Point, time: Rational) -> bool {
+        if time <= *self.time(point) {
+            return true;
+        }
+        let is_in_time = self.latest[point as usize].as_ref().is_none_or(|latest| time <= *latest);
+        self.log.push(Change::Earliest(point, std::mem::replace(&mut self.earliest[point as usize], time)));
+        self.pending.push_back(point);
+        is_in_time
+    }
+
+    /// Has the point be no later than `time`.
+    #[must_use]
+    pub fn limit(&mut self, point: Point, time: Rational) -> bool {
+        let is_in_time = *self.time(point) <= time;
+        if self.latest[point as usize].as_ref().is_none_or(|latest| time < *latest) {
+            self.log.push(Change::Latest(point, self.latest[point as usize].replace(time)));
+        }
+        is_in_time
+    }
+
+    pub fn mark(&self) -> usize {
+        self.log.len()
+    }
+
+    pub fn undo_to(&mut self, mark: usize) {
+        for change in self.log.drain(mark..).rev() {
+            match change {
+                Change::Point => _ = (self.earliest.pop(), self.latest.pop(), self.edges.pop()),
+                Change::Edge(point) => _ = self.edges[point as usize].pop(),
+                Change::Earliest(point, time) => self.earliest[point as usize] = time,
+                Change::Latest(point, time) => self.latest[point as usize] = time,
+            }
+        }
+    }
+}

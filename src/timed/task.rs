@@ -1,0 +1,107 @@
+//! A ground task with time, and what all its searches need to know of it.
+
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+
+use super::contacts::{Contacts, Footprint};
+use super::sequence::then;
+use crate::num::Rational;
+use crate::task::{Action, ActionId, Condition, Expression, Task};
+
+/// The timed literals and values of one time.
+pub struct Event {
+    pub time: Rational,
+    pub action: Action,
+    pub contacts: Contacts,
+}
+
+type Finder<'t> = Box<dyn Fn(&Action) -> Footprint + Send + Sync + 't>;
+
+pub struct TimedTask<'t> {
+    pub task: &'t Task,
+    /// The least time between happenings that interfere.
+    pub epsilon: Rational,
+    pub events: Vec<Event>,
+    /// Some `when` looks back from the end of an action. Its memo is one fact for all instances of the action.
+    pub has_memos: bool,
+    /// By action. Most are never asked for.
+    footprints: Vec<OnceLock<Footprint>>,
+    find: Finder<'t>,
+}
+
+impl<'t> TimedTask<'t> {
+    pub fn new(task: &'t Task, epsilon: Rational, has_memos: bool, find: Finder<'t>) -> Self {
+        let event = |group: &[(Rational, Action)]| {
+            let all = group.iter().try_fold(Action::default(), |all, event| then(all, &event.1));
+            let action = Action { schema: group[0].1.schema, ..all.expect("events have no conditions") };
+            Event {
+                time: group[0].0.clone(),
+                action,
+                contacts: group.iter().flat_map(|event| find(&event.1).start.to_vec()).collect(),
+            }
+        };
+        let events = task.events.chunk_by(|one, other| one.0 == other.0).map(event).collect();
+        Self {
+            task,
+            epsilon,
+            events,
+            has_memos,
+            footprints: task.actions.iter().map(|_| OnceLock::new()).collect(),
+            find,
+        }
+    }
+
+    pub fn footprint(&self, action: ActionId) -> &Footprint {
+        self.footprints[action.index()].get_or_init(|| (self.find)(self.task.action(action)))
+    }
+
+    pub fn rates(&self) -> impl Iterator<Item = &crate::task::Update> {
+        self.task
+            .actions
+            .iter()
+            .flat_map(|action| &action.durative)
+            .flat_map(|durative| durative.during.updates())
+    }
+
+    /// Whether a condition or an effect of the phase depends on a duration that is no constant.
+    pub fn reads_duration(&self, phase: &Action) -> bool {
+        self.task.duration.is_some_and(|duration| {
+            phase.expressions().any(|expression| expression.coefficient(duration).is_some())
+        })
+    }
+
+    /// Whether it may matter if a conditional effect fires, for how far apart happenings must be.
+    pub fn has_uncertain_contacts(&self) -> bool {
+        let footprints = self.task.action_ids().map(|action| self.footprint(action));
+        footprints
+            .flat_map(|footprint| footprint.start.iter().chain(&*footprint.end))
+            .any(|contact| !contact.is_certain)
+    }
+
+    /// What keeps the task from being a formula, if anything.
+    pub fn obstacle_to_encoding(&self) -> Option<&'static str> {
+        let flowing = self.rates().map(|rate| rate.fluent).sorted_unstable().dedup().collect_vec();
+        let flows = |expression: &Expression| {
+            expression.variables().any(|fluent| flowing.binary_search(&fluent).is_ok())
+        };
+        let bends = |invariant: &Condition| {
+            invariant.parts().skip(1).flat_map(|part| &part.comparisons).any(|test| flows(&test.expression))
+        };
+        let mut invariants = self
+            .task
+            .actions
+            .iter()
+            .flat_map(|action| &action.durative)
+            .map(|durative| &durative.during.precondition);
+        if self.has_memos {
+            Some("a `when` whose effect comes later than its condition")
+        } else if self.rates().any(|rate| rate.value.as_constant().is_none()) {
+            Some("a continuous effect whose rate can change")
+        } else if invariants.any(bends) || self.task.derivation.operands().any(flows) {
+            Some("an `or` or a rule over a value that changes continuously")
+        } else {
+            None
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! A durative action as actions without a duration: as one unit, or as its start and its end.
+
+use super::sequence::{substituted, then};
+use super::task::TimedTask;
+use crate::num::{Rational, Relation};
+use crate::task::{
+    Action, ActionId, Comparison, Condition, Durative, Effect, Expression, Fluent, FluentId, FluentKind,
+    Task, Update,
+};
+
+/// A phase by itself, under the name of its action.
+pub fn phase(action: &Action, phase: &Action) -> Action {
+    let effects =
+        phase.effects.iter().map(|effect| Effect { dropped: Vec::new(), ..effect.clone() }).collect();
+    Action {
+        schema: action.schema,
+        objects: action.objects.clone(),
+        parameters: phase.parameters.clone(),
+        precondition: phase.precondition.clone(),
+        effects,
+        price: action.price,
+        reads_derived: phase.reads_derived,
+        durative: None,
+    }
+}
+
+/// Gives the action a parameter of its own in place of `duration`.
+pub fn with_own_duration(action: Action, duration: FluentId, task: &mut Task) -> Option<Action> {
+    let own = task.add_fluent(Fluent { name: "?duration".into(), kind: FluentKind::Parameter });
+    Some(Action { parameters: vec![own], ..substituted(action, duration, &Expression::variable(own))? })
+}
+
+/// The limits, and that the duration is not 0.
+pub fn require_positive_limits(durative: &Durative, duration: FluentId, into: &mut Condition) {
+    into.comparisons.extend(durative.limits.iter().cloned());
+    into.comparisons.push(Comparison::new(
+        &Expression::default(),
+        Relation::Less,
+        &Expression::variable(duration),
+    ));
+}
+
+impl TimedTask<'_> {
+    /// The whole action, with nothing between its start and its end. `into` may gain a parameter.
+    pub(super) fn unit(&self, action: &Action, durative: &Durative, into: &mut Task) -> Option<Action> {
+        let Durative { length, during, end, .. } = durative;
+        if length.as_ref().is_some_and(Rational::is_zero) {
+            return self.instant(action, durative);
+        }
+        // Regression cannot see through what is derived.
+        let stirs = |phase: &Action| {
+            phase.effects.iter().any(|effect| {
+                !effect.updates.is_empty()
+                    || !effect.facts.is_empty() && !self.task.derivation.rules().is_empty()
+            })
+        };
+        (!((during.reads_derived || end.reads_derived) && (stirs(action) || stirs(during)))).then_some(())?;
+        let mut unit = phase(action, action);
+        if during.updates().next().is_some() {
+            // Values move along a line, so a conjunction that holds at both its ends holds throughout.
+            let is_convex = during.precondition.parts().skip(1).all(|part| part.comparisons.is_empty());
+            (is_convex && during.effects_under_conditions().next().is_none()).then_some(())?;
+            let invariant = Action { precondition: during.precondition.clone(), ..Action::default() };
+            unit = then(then(unit, &self.flow(durative)?)?, &invariant)?;
+        } else if !(during.precondition.is_true() && during.effects.is_empty()) {
+            unit = then(unit, during)?;
+        }
+        self.with_duration(then(unit, end)?, durative, into)
+    }
+
+    /// What the continuous effects add up to, if that is linear.
+    fn flow(&self, Durative { length, during, .. }: &Durative) -> Option<Action> {
+        let mut flow = during.clone();
+        for Update { value, .. } in flow.effects.iter_mut().flat_map(|effect| &mut effect.updates) {
+            *value = match length {
+                Some(length) => value.scaled(length),
+                None => Expression::variable(self.task.duration?).scaled(value.as_constant()?),
+            };
+        }
+        Some(flow)
+    }
+
+    /// The action when it takes no time, if it can. All its phases read the state before it.
+    pub(super) fn instant(&self, action: &Action, durative: &Durative) -> Option<Action> {
+        let mut start = phase(action, action);
+        start.precondition.require(durative.during.precondition.clone());
+        start.precondition.comparisons.extend(durative.limits.iter().cloned());
+        let memos =
+            durative.during.effects.iter().map(|effect| Effect { updates: Vec::new(), ..effect.clone() });
+        start.effects.extend(memos);
+        start.reads_derived |= durative.during.reads_derived;
+        let whole = then(start, &durative.end)?;
+        match (&durative.length, self.task.duration) {
+            (None, Some(duration)) => {
+                durative.equation(duration).and_then(|_| substituted(whole, duration, &Expression::default()))
+            }
+            (length, _) => length.as_ref()?.is_zero().then_some(whole),
+        }
+    }
+
+    /// Leaves no trace of `?duration` in an action that begins with the start, unless as its own parameter.
+    pub(super) fn with_duration(
+        &self,
+        mut action: Action,
+        durative: &Durative,
+        into: &mut Task,
+    ) -> Option<Action> {
+        let (None, Some(duration)) = (&durative.length, self.task.duration) else { return Some(action) };
+        durative.require_room(duration, &mut action.precondition).then_some(())?;
+        match durative.equation(duration) {
+            _ if !self.reads_duration(&action) => Some(action),
+            Some(value) => substituted(action, duration, &value),
+            None => {
+                require_positive_limits(durative, duration, &mut action.precondition);
+                with_own_duration(action, duration, into)
+            }
+        }
+    }
+
+    /// Whether all that its end needs to know is that it has started.
+    pub(super) fn can_split(&self, Durative { length, during, end, .. }: &Durative) -> bool {
+        during.effects.is_empty()
+            && !self.reads_duration(during)
+            && !self.reads_duration(end)
+            && !length.as_ref().is_some_and(Rational::is_zero)
+    }
+
+    /// A task with this one's facts, fluents and goal, and no actions yet.
+    pub(super) fn blank(&self) -> Task {
+        let Task {
+            facts,
+            fluents,
+            schema_names,
+            object_names,
+            initial,
+            goal,
+            metric,
+            derivation,
+            duration,
+            ..
+        } = self.task;
+        let mut task = Task {
+            facts: facts.clone(),
+            fluents: fluents.clone(),
+            schema_names: schema_names.clone(),
+            object_names: object_names.clone(),
+            initial: initial.clone(),
+            goal: goal.clone(),
+            metric: metric.clone(),
+            derivation: derivation.clone(),
+            ..Task::default()
+        };
+        duration.iter().for_each(|duration| task.fluents[duration.index()].kind = FluentKind::Changing);
+        task
+    }
+
+    /// Adds the events as actions that come once each, in their order. The goal waits for the first `awaited`.
+    pub(super) fn add_events(&self, awaited: usize, task: &mut Task) {
+        let mut previous = None;
+        for (number, event) in (1..).zip(&self.events) {
+            let (passed, mut action) =
+                (task.add_fact(format!("(passed {})", event.time)), event.action.clone());
+            action.precondition.facts.extend(previous.replace(passed).into_iter().chain([!passed]));
+            task.actions.push(action.making(passed));
+            task.goal.facts.extend((number == awaited).then_some(passed));
+        }
+    }
+}
+
+/// What an action of a task without time stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Move {
+    Whole(ActionId),
+    Start(ActionId),
+    End(ActionId),
+    Event(usize),
+}
