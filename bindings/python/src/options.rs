@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use mplan::{Options, Search, Semantics};
+use mplan::{Options, Rational, Search, Semantics};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -39,6 +39,7 @@ fn set(options: &mut Options, name: &str, value: &Bound<PyAny>) -> PyResult<()> 
         "best" => options.best = value.extract()?,
         "search" => options.search = choice(value, &SEARCHES)?,
         "semantics" => options.semantics = Some(choice(value, &SEMANTICS)?),
+        "epsilon" => options.epsilon = Some(exact(value)?),
         "time_limit" => options.time_limit = Some(seconds(value)?),
         "threads" => options.threads = NonZeroUsize::new(whole(value, 1, u32::MAX.into())? as usize),
         "seed" => options.seed = whole(value, 0, u64::MAX)?,
@@ -55,6 +56,12 @@ fn whole(value: &Bound<PyAny>, least: u64, most: u64) -> PyResult<u64> {
     let number = value.call_method0("__index__").map_err(|_| PyTypeError::new_err("expected an integer"))?;
     let within = number.extract().ok().filter(|number| (least..=most).contains(number));
     within.ok_or_else(|| expected(&format!("an integer from {least} to {most}"), value))
+}
+
+/// By way of its text, so that the float 0.001 means a thousandth.
+fn exact(value: &Bound<PyAny>) -> PyResult<Rational> {
+    let number = value.str()?.to_cow()?.parse().ok().filter(|number| *number > Rational::from(0));
+    number.ok_or_else(|| expected("a positive number", value))
 }
 
 fn seconds(value: &Bound<PyAny>) -> PyResult<Duration> {

@@ -67,7 +67,15 @@ pub fn diagnostic<'py>(py: Python<'py>, diagnostic: &Diagnostic) -> Object<'py> 
 }
 
 fn action<'py>(py: Python<'py>, action: &Action) -> Object<'py> {
-    record!(py, Action { name: &action.name, arguments: PyTuple::new(py, &action.arguments)? })
+    record!(
+        py,
+        Action {
+            name: &action.name,
+            arguments: PyTuple::new(py, &action.arguments)?,
+            time: optional(py, action.time.as_ref(), fraction)?,
+            duration: optional(py, action.duration.as_ref(), fraction)?,
+        }
+    )
 }
 
 fn change<'py>(py: Python<'py>, change: &Change) -> Object<'py> {
@@ -85,7 +93,9 @@ fn step<'py>(py: Python<'py>, step: &Step) -> Object<'py> {
     record!(
         py,
         Step {
+            time: optional(py, step.time.as_ref(), fraction)?,
             actions: tuple(py, &step.actions, action)?,
+            flows: tuple(py, &step.flows, change)?,
             changes: tuple(py, &step.changes, change)?,
             added: PyTuple::new(py, &step.added)?,
             deleted: PyTuple::new(py, &step.deleted)?,
@@ -136,6 +146,7 @@ pub fn plan<'py>(py: Python<'py>, Written { plan, text, report }: &Written) -> O
             steps: tuple(py, &plan.steps, step)?,
             floats: floats,
             metric: optional(py, plan.metric.as_ref(), metric)?,
+            makespan: optional(py, plan.makespan.as_ref(), fraction)?,
             cost: fraction(py, &plan.cost())?,
             fewest_steps: plan.has_fewest_steps,
             proved_best: plan.proved_best,

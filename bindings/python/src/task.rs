@@ -31,6 +31,10 @@ impl Task {
         records::tuple(py, self.0.warnings(), records::diagnostic)
     }
 
+    fn has_time(&self) -> bool {
+        self.0.has_time()
+    }
+
     #[pyo3(signature = (on_plan, **keywords))]
     fn solve<'py>(
         &self,
@@ -54,7 +58,7 @@ impl Task {
     fn validate<'py>(&self, py: Python<'py>, plan: String, keywords: Option<&Bound<PyDict>>) -> Object<'py> {
         let (task, options) = (self.0.clone(), options::read(keywords)?);
         let verdict = worker::run(py, move |_| {
-            let verdict = task.validate(&plan, options.semantics.unwrap_or_default())?;
+            let verdict = task.validate_with(&plan, &options)?;
             Ok(verdict.map(|plan| Written::new(&task, plan, &Journal::default())))
         })?;
         records::validation(py, &verdict)

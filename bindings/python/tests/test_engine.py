@@ -213,6 +213,43 @@ def test_boolean_assignments_read_the_state_before():
     assert_same_verdicts(problem, [swap(), compare()])
 
 
+def test_fluents_whose_values_are_objects():
+    problem, place, thing = Problem("swap"), UserType("place"), UserType("thing")
+    here, there = (problem.add_object(name, place) for name in ("here", "there"))
+    a, b = (problem.add_object(name, thing) for name in "ab")
+    at = problem.add_fluent("at", place, it=thing, default_initial_value=here)
+    warm = problem.add_fluent("warm", it=place, default_initial_value=False)
+    problem.set_initial_value(at(b), there)
+    swap, heat = add_action(problem, "swap", x=thing, y=thing), add_action(problem, "heat")
+    swap.add_precondition(Not(Equals(at(swap.x), at(swap.y))))
+    swap.add_effect(at(swap.x), at(swap.y))
+    swap.add_effect(at(swap.y), at(swap.x))
+    heat.add_effect(warm(here), True, condition=Equals(at(b), here))
+    problem.add_goal(And(warm(at(a)), Equals(at(b), there)))
+    assert len(assert_solved(problem).actions) >= 3
+    assert_same_verdicts(problem, [swap(a, b), swap(a, a), heat()])
+
+
+def test_an_object_fluent_gets_one_value_at_a_time():
+    problem, place = Problem("split"), UserType("place")
+    here, there = (problem.add_object(name, place) for name in ("here", "there"))
+    next_to = problem.add_fluent("next", place, it=place, default_initial_value=here)
+    split = add_action(problem, "split", x=place, y=place)
+    split.add_effect(next_to(split.x), here)
+    split.add_effect(next_to(split.y), there)
+    problem.add_goal(And(Equals(next_to(here), here), Equals(next_to(here), there)))
+    assert solve(problem).status == Status.UNSOLVABLE_PROVEN
+    problem.clear_goals()
+    assert_same_verdicts(problem, [split(here, here), split(here, there)], longest=1)
+
+
+def test_products_of_fluents():
+    problem, x, _ = counter()
+    add_action(problem, "square").add_effect(x, x * x)
+    problem.add_goal(Equals(x * x, 256))
+    assert_solved(problem)
+
+
 def test_a_long_sum_is_no_deep_expression():
     problem, x, _ = counter()
     problem.add_goal(Equals(sum([x] * 1500), 3000))

@@ -17,6 +17,11 @@ import mplan
 
 KETTLE = """(define (domain kettle) (:requirements :fluents) (:functions (degrees))
   (:action heat :precondition (< (degrees) 2) :effect (increase (degrees) 1/3)))"""
+STOVE = """(define (domain kettle) (:requirements :fluents :durative-actions :continuous-effects)
+  (:predicates (hot) (served)) (:functions (degrees))
+  (:durative-action boil :duration (= ?duration 1/3)
+    :effect (and (increase (degrees) (* #t 300)) (at end (hot))))
+  (:action serve :precondition (hot) :effect (served)))"""
 HOLES = 16
 
 
@@ -76,6 +81,18 @@ def test_a_plan_names_objects_facts_and_the_metric():
         expression="(total-fuel)", minimize=True, value=plan.cost, optimality="not-optimized"
     )
     assert plan.metric == metric
+
+
+def test_a_plan_with_time():
+    task = mplan.Task.parse(STOVE, tea("(and (hot) (served))"))
+    plan = task.solve(best=True, epsilon=0.001).plan
+    boil, serve = plan.actions
+    assert (boil.time, boil.duration, serve.duration) == (0, Fraction(1, 3), None)
+    assert serve.time == plan.makespan == plan.cost == Fraction(1, 3) + Fraction(1, 1000)
+    assert [step.time for step in plan.steps] == [0, boil.duration, serve.time]
+    assert plan.steps[1].flows == (mplan.Change(fluent="(degrees)", before=Fraction(0), after=Fraction(100)),)
+    assert task.validate(plan) and not task.validate(plan, epsilon=Fraction(1, 100))
+    assert task.has_time and not logistics().has_time and logistics().solve().plan.makespan is None
 
 
 def test_floats_are_picked():
@@ -156,6 +173,8 @@ def test_other_threads_run_and_ctrl_c_stops_the_search(kind):
         ({"horizon": 10**30}, ValueError),
         ({"horizon": 2.5}, TypeError),
         ({"threads": 0}, ValueError),
+        ({"epsilon": 0}, ValueError),
+        ({"epsilon": math.inf}, ValueError),
         ({"seed": -1}, ValueError),
         ({"time_limit": -1}, ValueError),
         ({"time_limit": math.nan}, ValueError),

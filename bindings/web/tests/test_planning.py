@@ -140,6 +140,24 @@ def test_every_problem_of_the_project_is_an_example(play: Playground) -> None:
     assert set(listed) == {file.stem for file in (ROOT / "problems").glob("*.pddl")}
 
 
+def test_a_task_with_time(play: Playground) -> None:
+    play.write(
+        domain="""(define (domain d) (:requirements :durative-actions) (:predicates (hot) (served))
+          (:durative-action boil :duration (= ?duration 3) :effect (at end (hot)))
+          (:action serve :precondition (hot) :effect (served)))""",
+        problem="(define (problem tea) (:domain d) (:init) (:goal (served)))",
+    )
+    for question in "#any", "#fewest", "#best":
+        play.page.click(question)
+        expect(play.headline).to_contain_text("makespan 3.01")
+    expect(play.report.locator("#actions")).to_contain_text("(boil)")
+    play.photograph("time")
+    play.page.click("#plan-tab")
+    expect(play.page.locator("#plan-text")).to_contain_text("0: (boil) [3]")
+    play.page.click("#formula-tab")
+    expect(play.editor("formula")).to_contain_text("boil")
+
+
 def test_the_words_of_time_are_coloured(play: Playground) -> None:
     play.write(
         domain="""(:durative-action a :condition (and (at start (p)) (over all (at start goal)))

@@ -57,6 +57,10 @@ class Action:
 
     name: str
     arguments: tuple[str, ...]
+    time: Fraction | None = None
+    """When it starts, in a task with time."""
+    duration: Fraction | None = None
+    """How long it lasts, if it is durative."""
 
     def __str__(self) -> str:
         return f"({' '.join([self.name, *self.arguments])})"
@@ -73,9 +77,15 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """Actions that run together, and how the state after them differs from the state before."""
+    """Actions that run together, and how the state after them differs from the state before.
 
+    In a task with time it is a time point. Its actions are those that start there, which may be none.
+    """
+
+    time: Fraction | None
     actions: tuple[Action, ...]
+    flows: tuple[Change, ...]
+    """What continuous effects have changed since the time point before."""
     changes: tuple[Change, ...]
     added: tuple[str, ...]
     deleted: tuple[str, ...]
@@ -99,8 +109,10 @@ class Plan:
     floats: Mapping[str, Fraction] = field(hash=False)
     """The values picked for `float` functions."""
     metric: Metric | None
+    makespan: Fraction | None
+    """When the last action ends, in a task with time."""
     cost: Fraction
-    """The value of the metric, or else the number of actions."""
+    """The value of the metric, or else the makespan, or else the number of actions."""
     fewest_steps: bool
     """Whether it was proved that no plan has fewer steps."""
     proved_best: bool

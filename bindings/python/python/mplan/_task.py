@@ -1,6 +1,7 @@
 """Planning."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from os import PathLike
 from typing import Literal
 
@@ -33,6 +34,11 @@ class Task:
         """What is odd about the task, though it can be used."""
         return self._native.warnings()
 
+    @property
+    def has_time(self) -> bool:
+        """Whether it has durative actions or timed literals. Its plans then have times."""
+        return self._native.has_time()
+
     def solve(
         self,
         *,
@@ -42,6 +48,7 @@ class Task:
         best: bool = False,
         search: Literal["auto", "lpsat", "forward"] = "auto",
         semantics: Semantics | None = None,
+        epsilon: Fraction | float | None = None,
         time_limit: float | None = None,
         threads: int | None = None,
         seed: int = 0,
@@ -51,6 +58,7 @@ class Task:
 
         The options are the command's: `horizon` and `shortest` ask for the fewest steps, `best` for the best
         metric of any length, `optimize` for the best within the steps. `time_limit` is in seconds.
+        `epsilon` is the least time between happenings that interfere, by default 0.01.
 
         `on_plan` is called on this thread with each better plan, or with the only one. An exception from it
         stops the search and is raised here, as is the `KeyboardInterrupt` of Ctrl-C.
@@ -65,16 +73,20 @@ class Task:
             best=best,
             search=search,
             semantics=semantics,
+            epsilon=epsilon,
             time_limit=time_limit,
             threads=threads,
             seed=seed,
         )
 
-    def validate(self, plan: Plan | str, *, semantics: Semantics = "exists") -> Validation:
+    def validate(
+        self, plan: Plan | str, *, semantics: Semantics = "exists", epsilon: Fraction | float | None = None
+    ) -> Validation:
         """Replays a plan, or the text of a plan file. By default the actions must work in the order listed.
 
+        Happenings that interfere must be `epsilon` apart; without one they just may not be simultaneous.
         Raises `InputError` if the text is no plan at all.
         """
         if not isinstance(plan, Plan | str):
             raise TypeError(f"expected a Plan or the text of a plan file, not {type(plan).__name__}")
-        return self._native.validate(str(plan), semantics=semantics)
+        return self._native.validate(str(plan), semantics=semantics, epsilon=epsilon)

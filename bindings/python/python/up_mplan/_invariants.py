@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 from unified_planning.model import Effect, Fluent, FNode, Problem
 
-from up_mplan._expressions import UnsupportedError, Writer, form
+from up_mplan._expressions import Writer, form
 
 
 def is_bounded(fluent: Fluent) -> bool:
@@ -66,13 +66,6 @@ class Invariants:
         written = {it.fluent.fluent() for it in effects}
         stated = [text for text, read in self._stated if read & written]
         return list(dict.fromkeys([*stated, *(test for it in effects for test in self._bounds_of(it))]))
-
-    def refuse_unguarded(self, effect: Effect) -> None:
-        """A timed effect has no condition in which to test what it might mend."""
-        if self.before([effect]):
-            raise UnsupportedError(
-                f"the timed effect {effect} on a fluent with bounds or in a state invariant"
-            )
 
     def everywhere(self) -> list[str]:
         writer = self._writer

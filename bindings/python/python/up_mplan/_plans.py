@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from pathlib import Path
 
-from unified_planning.model import DurativeAction
+from unified_planning.model import DurativeAction, Problem
 from unified_planning.plans import ActionInstance, Plan, SequentialPlan, TimeTriggeredPlan
 
 from up_mplan._expressions import form
@@ -48,8 +48,22 @@ def as_they_come(translation: Translation, plan_file: Path, run: Run) -> Iterato
             yield from_file(translation, text)
 
 
-def to_lines(translation: Translation, plan: Plan) -> list[tuple[str, ActionInstance]]:
-    """The lines of a plan file, each with the action that is to blame if it fails."""
+def makespan(problem: Problem, plan: TimeTriggeredPlan) -> Fraction:
+    """As unified-planning counts it: timed effects too."""
+    ends = (start + (duration or 0) for start, _, duration in plan.timed_actions)
+    return Fraction(max([0, *ends, *(timing.delay for timing in problem.timed_effects)]))
+
+
+def keeps_epsilon(problem: Problem, plan: Plan) -> bool:
+    """A problem's epsilon separates all events, and mplan's only those that interfere."""
+    if not (problem.epsilon and isinstance(plan, TimeTriggeredPlan)):
+        return True
+    closest = plan.extract_epsilon(problem)
+    return bool(closest is None or closest >= problem.epsilon)
+
+
+def to_lines(translation: Translation, plan: Plan) -> list[tuple[str, ActionInstance | None]]:
+    """The lines of a plan file, each with the action, if any, that is to blame if it fails."""
 
     def call(instance: ActionInstance) -> str:
         writer = translation.writer
@@ -58,9 +72,13 @@ def to_lines(translation: Translation, plan: Plan) -> list[tuple[str, ActionInst
         )
 
     if isinstance(plan, TimeTriggeredPlan):
-        return [
+        lines = [
             (f"{start}: {call(instance)}" + ("" if duration is None else f" [{duration}]"), instance)
             for start, instance, duration in sorted(plan.timed_actions, key=lambda it: it[0])
+        ]
+        return [
+            *lines,
+            (f"0: ({translation.check_action}) [{makespan(translation.problem, plan) + 1}]", None),
         ]
     checks = [form(translation.check_action)] if translation.check_action else []
     return [(line, instance) for instance in plan.actions for line in [call(instance), *checks]]

@@ -8,12 +8,13 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
 from unified_planning.model import Action, DurativeAction, Effect, FNode, Problem, TimeInterval, Timing
+from unified_planning.plans import PlanKind
 
 from up_mplan._expressions import UPDATES, UnsupportedError, Writer, at, form
 from up_mplan._invariants import Invariants
 
 START, THROUGHOUT, END = "at start", "over all", "at end"
-REQUIREMENTS = ":adl :fluents :action-costs"
+REQUIREMENTS = ":adl :fluents :object-fluents :action-costs"
 TIME_REQUIREMENTS = ":durative-actions :duration-inequalities :continuous-effects :timed-initial-literals"
 
 
@@ -39,15 +40,19 @@ def effects_of(action: Action) -> Iterable[Effect]:
 
 
 class Translation:
-    """`files` holds the two texts. `to_validate` adds `check_action`, which tests the invariants."""
+    """`files` holds the two texts. `to_validate` may add `check_action`, which tests the invariants."""
 
-    def __init__(self, problem: Problem, *, to_validate: bool = False) -> None:
+    def __init__(self, problem: Problem, *, to_validate: PlanKind | None = None) -> None:
         if len(problem.quality_metrics) > 1:
             raise UnsupportedError("more than one quality metric")
         self.problem, self.writer = problem, Writer()
         self.metric = next(iter(problem.quality_metrics), None)
         self._durative = [it for it in problem.actions if isinstance(it, DurativeAction)]
-        self.has_time = bool(self._durative or problem.timed_effects)
+        # `check_action` then lasts throughout. With a test at each change, no two could be simultaneous.
+        self._is_watched = to_validate == PlanKind.TIME_TRIGGERED_PLAN
+        self.has_time = bool(self._durative or problem.timed_effects or self._is_watched)
+        if self.has_time and to_validate == PlanKind.SEQUENTIAL_PLAN:
+            raise UnsupportedError("a plan without times for a problem with time")
         # The first to ask for a name gets it unchanged, and plans and explanations show these.
         self.actions = {self.writer.name("action", it.name): it for it in problem.actions}
         self.objects = {self.writer.name("object", it.name): it for it in problem.all_objects}
@@ -57,8 +62,8 @@ class Translation:
         self._counts_costs = self.metric is not None and (
             self.metric.is_minimize_action_costs() or self.metric.is_minimize_sequential_plan_length()
         )
-        self._forbids_overlap = not (problem.self_overlapping or to_validate)
-        needs_check = to_validate and not self.has_time and self._invariants.everywhere()
+        self._forbids_overlap = not problem.self_overlapping and to_validate is None
+        needs_check = self._is_watched or (to_validate is not None and self._invariants.everywhere())
         self.check_action = self.writer.name("helper", "check-invariants") if needs_check else None
         try:
             self.files = {"domain.pddl": self._domain(), "problem.pddl": self._problem()}
@@ -89,9 +94,19 @@ class Translation:
             *itertools.starmap(self._action, self.actions.items()),
         ]
         if self.check_action:
-            tests = block("and", self._invariants.everywhere())
-            sections.append(form(":action", self.check_action, ":precondition", tests))
+            sections.append(self._check(self.check_action))
         return block("define (domain translated)", sections)
+
+    def _check(self, name: str) -> str:
+        tests = block("and", self._invariants.everywhere())
+        if self._is_watched:
+            return form(
+                ":durative-action", name, ":duration (> ?duration 0) :condition", at(THROUGHOUT, tests)
+            )
+        return form(":action", name, ":precondition", tests)
+
+    def _before(self, effects: Sequence[Effect]) -> list[str]:
+        return [] if self._is_watched else self._invariants.before(effects)
 
     def _running(self, action: Action, arguments: Iterable[str]) -> str:
         return form(self.writer.name("helper", f"{action.name}-is-running"), *arguments)
@@ -102,14 +117,14 @@ class Translation:
             return block(f":durative-action {name}", [parameters, *self._durative_body(action)])
         conditions = [
             *map(self.writer.expression, action.preconditions),
-            *self._invariants.before(action.effects),
+            *self._before(action.effects),
         ]
         effects = [*self._effects(action.effects, None), *self._cost(action)]
         body = [f":precondition {block('and', conditions)}", f":effect {block('and', effects)}"]
         return block(f":action {name}", [parameters, *body])
 
     def _durative_body(self, action: DurativeAction) -> list[str]:
-        write, before = self.writer.expression, self._invariants.before
+        write, before = self.writer.expression, self._before
         conditions = [
             at(moment, write(condition))
             for interval, group in action.conditions.items()
@@ -124,7 +139,11 @@ class Translation:
             effects += [
                 form(UPDATES[it.kind], write(it.fluent), form("* #t", write(it.value))) for it in group
             ]
-        if self._forbids_overlap:
+        if self._is_watched:
+            # mplan lets a duration be a little off, but not a condition.
+            conditions.append(at(START, self._duration(action)))
+        # Without a length it overlaps nothing, and its start and end would clash over the fact.
+        if self._forbids_overlap and self.writer.expression(action.duration.upper) != "0":
             running = self._running(action, map(self.writer.variable, action.parameters))
             conditions.append(at(START, form("not", running)))
             effects += [at(START, running), at(END, form("not", running))]
@@ -193,7 +212,9 @@ class Translation:
                     raise UnsupportedError(
                         f"the timed effect {effect}, which does not assign a constant at a fixed time"
                     )
-                self._invariants.refuse_unguarded(effect)
+                if self._before([effect]):
+                    # It has no condition in which to test what it might mend.
+                    raise UnsupportedError(f"the timed effect {effect} on a fluent with bounds or invariants")
                 yield form("at", timing.delay, self._fact(effect.fluent, value))
 
     def _metric(self) -> list[str]:

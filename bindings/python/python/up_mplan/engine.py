@@ -26,6 +26,11 @@ from up_mplan._expressions import UnsupportedError
 from up_mplan._translation import Translation
 
 
+def _epsilon_flags(translation: Translation) -> list[str]:
+    epsilon = translation.problem.epsilon
+    return [f"--epsilon={epsilon}"] if translation.has_time and epsilon else []
+
+
 class Mplan(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidatorMixin):  # type: ignore[misc]
     """Runs `executable`, else $MPLAN, else this package's `mplan`. `flags` are passed on when planning."""
 
@@ -54,7 +59,7 @@ class Mplan(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidatorMixin
 
     @staticmethod
     def supports_plan(plan_kind: PlanKind) -> bool:
-        return bool(plan_kind == PlanKind.SEQUENTIAL_PLAN)
+        return plan_kind in (PlanKind.SEQUENTIAL_PLAN, PlanKind.TIME_TRIGGERED_PLAN)
 
     @staticmethod
     def satisfies(optimality_guarantee: OptimalityGuarantee) -> bool:
@@ -93,6 +98,8 @@ class Mplan(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidatorMixin
             yield _results.without_plan(Status.UNSUPPORTED_PROBLEM, f"mplan does not support {error}")
             return
         command = [self._executable, *self._flags]
+        if not any(flag.startswith("--epsilon") for flag in self._flags):
+            command += _epsilon_flags(translation)
         if timeout is not None:
             remaining = float(timeout) - (time.monotonic() - began)
             if remaining <= 0:
@@ -105,19 +112,24 @@ class Mplan(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidatorMixin
                 command += [f"--plan-file={plan_file}", *["--best"] * ("--best" not in command)]
             with _program.start(command, translation.files, echo) as run:
                 for plan in _plans.as_they_come(translation, plan_file, run) if anytime else ():
-                    yield PlanGenerationResult(Status.INTERMEDIATE, plan, self.name)
+                    if not translation.has_time or self._is_sound(problem, plan):
+                        yield PlanGenerationResult(Status.INTERMEDIATE, plan, self.name)
                 yield _results.of_search(translation, *run.finish(), anytime=anytime)
+
+    def _is_sound(self, problem: Problem, plan: Plan) -> bool:
+        """A plan file rounds times that have no finite decimal. The final plan is exact."""
+        return _plans.keeps_epsilon(problem, plan) and bool(self._validate(problem, plan))
 
     def _validate(self, problem: Problem, plan: Plan) -> ValidationResult:
         try:
             _features.refuse_others(problem)
             if not self.supports_plan(plan.kind):
                 raise UnsupportedError(plan.kind.name)
-            translation = Translation(problem, to_validate=True)
+            translation = Translation(problem, to_validate=plan.kind)
             lines = _plans.to_lines(translation, plan)
         except UnsupportedError as error:
             log = _results.log([f"mplan does not support {error}"])
             return ValidationResult(ValidationResultStatus.UNKNOWN, self.name, log)
         files = {**translation.files, "plan": "".join(f"{line}\n" for line, _ in lines)}
-        with _program.start([self._executable, "validate"], files) as run:
-            return _results.of_validation(translation, *run.finish(), [action for _, action in lines])
+        with _program.start([self._executable, "validate", *_epsilon_flags(translation)], files) as run:
+            return _results.of_validation(translation, plan, *run.finish(), [action for _, action in lines])
