@@ -240,7 +240,7 @@ impl<'a> Checker<'a> {
         self.timed_conditions(condition, scope, &mut tests);
         self.timed_effects(body, scope, &mut own, true);
         let [at_start, throughout, mut at_end] = tests.conditions;
-        if !own.effects[START].is_empty() && !(throughout.is_empty() && at_end.is_empty()) {
+        if !(own.effects[START].is_empty() || throughout.is_empty() && at_end.is_empty()) {
             self.report.invalid(span, "an effect at the start cannot depend on what comes later");
         }
         for (phase, earlier) in [(START, at_start.clone()), (DURING, throughout)] {
