@@ -64,6 +64,21 @@ def test_an_action_may_take_no_time():
     assert len(assert_solved(bakery(2, duration=0)[0]).timed_actions) == 2
 
 
+@pytest.mark.parametrize("value", [False, True])
+def test_no_two_happenings_set_a_fact_at_once(value):
+    problem = Problem("chores")
+    noisy = problem.add_fluent("noisy", default_initial_value=not value)
+    for name in "sweep", "mow":
+        problem.add_action(chore := DurativeAction(name))
+        problem.add_goal(done := problem.add_fluent(f"{name}-done", default_initial_value=False))
+        chore.set_fixed_duration(2)
+        chore.add_effect(EndTiming(), done, True)
+        chore.add_effect(EndTiming(), noisy, value)
+    assert_solved(problem)
+    problem.add_timed_effect(GlobalStartTiming(2), noisy, value)
+    assert_solved(problem)
+
+
 def test_durations_have_no_tolerance():
     problem, _, bake = bakery(1)
     bake.set_left_open_duration_interval(1, 2)

@@ -108,6 +108,18 @@ class Translation:
     def _before(self, effects: Sequence[Effect]) -> list[str]:
         return [] if self._is_watched else self._invariants.before(effects)
 
+    def _guards(self, effects: Sequence[Effect]) -> list[str]:
+        """What a happening with these effects tests, beside its own conditions."""
+        needs_turns = self.has_time and not self._is_watched
+        return [*self._before(effects), *(self._turns(effects) if needs_turns else ())]
+
+    def _turns(self, effects: Sequence[Effect]) -> Iterator[str]:
+        """PDDL lets two happenings add one fact at once, and unified-planning does not. So each reads it."""
+        for effect in effects:
+            if effect.fluent.type.is_bool_type():
+                fact = self.writer.expression(effect.fluent)
+                yield self.writer.forall(effect.forall, form("or", fact, form("not", fact)))
+
     def _running(self, action: Action, arguments: Iterable[str]) -> str:
         return form(self.writer.name("helper", f"{action.name}-is-running"), *arguments)
 
@@ -117,7 +129,7 @@ class Translation:
             return block(f":durative-action {name}", [parameters, *self._durative_body(action)])
         conditions = [
             *map(self.writer.expression, action.preconditions),
-            *self._before(action.effects),
+            *self._guards(action.effects),
         ]
         effects = [*self._effects(action.effects, None), *self._cost(action)]
         body = [f":precondition {block('and', conditions)}", f":effect {block('and', effects)}"]
@@ -132,7 +144,7 @@ class Translation:
         ]
         effects = [at(START, it) for it in self._cost(action)]
         for timing, group in action.effects.items():
-            conditions += [at(moment_of(timing), it) for it in before(group)]
+            conditions += [at(moment_of(timing), it) for it in self._guards(group)]
             effects += self._effects(group, moment_of(timing))
         for group in action.continuous_effects.values():
             conditions += [at(moment, it) for moment in (START, THROUGHOUT) for it in before(group)]
