@@ -191,6 +191,9 @@ impl<'a> Reader<'a> {
     fn spelt_term(&mut self) -> Parsed<(String, Value)> {
         let start = self.parser.lexer.position;
         let value = self.parser.term()?;
+        if let Value::Number(sum) = &value {
+            self.parser.builder.define_choices(&sum.clone().finish());
+        }
         Ok((self.parser.lexer.since(start).to_owned(), value))
     }
 

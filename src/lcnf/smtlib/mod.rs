@@ -4,6 +4,7 @@
 //! formula. Each `check-sat` becomes a set of assumptions on it. Nothing recurses, so terms may nest
 //! to any depth.
 
+mod choices;
 mod commands;
 mod difference_clauses;
 mod globals;

@@ -9,6 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::choices::Choices;
 use super::terms::{Term, Terms, Value};
 use crate::lcnf::sum::{ArithmeticError, Sum};
 use crate::lcnf::{Formula, NumVar, Sort};
@@ -100,19 +101,14 @@ impl From<ArithmeticError> for Misuse {
     }
 }
 
-#[derive(PartialEq, Eq, Hash)]
-enum Definition {
-    Ite(Term, Linear<NumVar>, Linear<NumVar>),
-    Floor(Linear<NumVar>),
-}
-
 /// The terms so far, and the formula that holds their variables.
 pub struct Builder {
     pub formula: Formula,
     pub terms: Terms,
     /// What the defined variables must satisfy.
     pub definitions: Vec<Term>,
-    defined: FxHashMap<Definition, NumVar>,
+    floors: FxHashMap<Linear<NumVar>, NumVar>,
+    pub(super) choices: Choices,
 }
 
 fn boolean(value: Value) -> Result<Term, Misuse> {
@@ -129,7 +125,13 @@ fn number(value: Value) -> Result<Sum, Misuse> {
 
 impl Builder {
     pub fn new(formula: Formula) -> Self {
-        Self { formula, terms: Terms::default(), definitions: Vec::new(), defined: FxHashMap::default() }
+        Self {
+            formula,
+            terms: Terms::default(),
+            definitions: Vec::new(),
+            floors: FxHashMap::default(),
+            choices: Choices::default(),
+        }
     }
 
     pub fn apply(&mut self, operator: Operator, mut arguments: Drain<Value>) -> Result<Value, Misuse> {
@@ -150,7 +152,7 @@ impl Builder {
             Subtract if count == 1 => Value::Number(number(next()?)?.negated()),
             Abs => {
                 let value = number(next()?)?;
-                let negative = self.terms.atom(value.clone().finish(), Relation::Less);
+                let negative = self.atom(value.clone(), Relation::Less, Sum::default());
                 Value::Number(self.ite(negative, value.clone().negated(), value))
             }
             ToInt => Value::Number(self.floor(number(next()?)?)),
@@ -211,7 +213,7 @@ impl Builder {
     }
 
     fn atom(&mut self, left: Sum, relation: Relation, right: Sum) -> Term {
-        self.terms.atom(left.minus(right).finish(), relation)
+        self.comparison(left.minus(right).finish(), relation)
     }
 
     fn combine(&mut self, operator: Operator, left: Sum, right: Sum) -> Result<Sum, ArithmeticError> {
@@ -239,35 +241,6 @@ impl Builder {
         self.atom(value, Relation::AtMost, floor)
     }
 
-    /// The variable of a definition, and whether it is new.
-    fn variable(&mut self, definition: Definition, sort: Sort, name: &str) -> (Sum, bool) {
-        let known = self.defined.len();
-        let variable =
-            *self.defined.entry(definition).or_insert_with(|| self.formula.new_numeric(sort, || name.into()));
-        (Sum::variable(variable), self.defined.len() > known)
-    }
-
-    /// `(condition -> v = then) and (not condition -> v = otherwise)`.
-    fn ite(&mut self, condition: Term, then: Sum, otherwise: Sum) -> Sum {
-        let (then, otherwise) = (then.finish(), otherwise.finish());
-        if condition == Term::TRUE || then == otherwise {
-            return then.into();
-        } else if condition == Term::FALSE {
-            return otherwise.into();
-        }
-        let whole = self.formula.is_integral(&then) && self.formula.is_integral(&otherwise);
-        let sort = if whole { Sort::Integer } else { Sort::Real };
-        let (value, new) =
-            self.variable(Definition::Ite(condition, then.clone(), otherwise.clone()), sort, "ite");
-        if new {
-            for (case, branch) in [(condition, then), (!condition, otherwise)] {
-                let equality = self.atom(value.clone(), Relation::Equal, branch.into());
-                self.definitions.push(self.terms.or([!case, equality]));
-            }
-        }
-        value
-    }
-
     /// `n <= value < n + 1`.
     fn floor(&mut self, value: Sum) -> Sum {
         let value = value.finish();
@@ -276,8 +249,10 @@ impl Builder {
         } else if self.formula.is_integral(&value) {
             return value.into();
         }
-        let (floor, new) = self.variable(Definition::Floor(value.clone()), Sort::Integer, "floor");
-        if new {
+        let known = self.floors.len();
+        let fresh = || self.formula.new_numeric(Sort::Integer, || "floor".into());
+        let floor = Sum::variable(*self.floors.entry(value.clone()).or_insert_with(fresh));
+        if self.floors.len() > known {
             let excess = Sum::from(value).minus(floor.clone());
             let lower = self.atom(Sum::default(), Relation::AtMost, excess.clone());
             let upper = self.atom(excess, Relation::Less, Sum::constant(Rational::ONE));

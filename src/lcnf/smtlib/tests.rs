@@ -1,3 +1,7 @@
+use itertools::{Itertools, iproduct, izip};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
 use super::*;
 use crate::input::{Diagnostic, Severity, Source};
 use crate::lcnf::Formula;
@@ -179,4 +183,68 @@ fn a_reset_takes_back_the_assertions_and_the_names() {
 fn a_name_may_be_any_attribute() {
     let script = "(assert (! (> x 0) :flag :pattern (f (:named b)) :named a :weight 1)) (assert (not a))";
     assert_eq!(answers(&parse(script).unwrap()), "unsat");
+}
+
+/// A random term over `p`, `q`, `i` and `j`, with its value for each of `points`.
+fn random_choice(random: &mut Random, depth: u32, points: &[[i64; 4]]) -> (String, Vec<i64>) {
+    let constant = random.random_range(-3..=3_i64);
+    let numeral = if constant < 0 { format!("(- {})", -constant) } else { constant.to_string() };
+    if depth == 0 {
+        return match random.random_range(0..4) {
+            at @ 2.. => (["i", "j"][at - 2].into(), points.iter().map(|point| point[at]).collect()),
+            _ => (numeral, vec![constant; points.len()]),
+        };
+    }
+    let [(left, lefts), (right, rights)] = [0, 1].map(|_| {
+        let depth = random.random_range(0..depth);
+        random_choice(random, depth, points)
+    });
+    let each = |value: &dyn Fn(&[i64; 4], i64, i64) -> i64| {
+        izip!(points, &lefts, &rights).map(|(point, &left, &right)| value(point, left, right)).collect()
+    };
+    match random.random_range(0..7) {
+        0 => (format!("(+ {left} (* {numeral} {right}))"), each(&|_, left, right| left + constant * right)),
+        1 => (format!("(* {numeral} {left})"), each(&|_, left, _| constant * left)),
+        2 => (format!("(ite (< {left} {right}) {right} {left})"), each(&|_, left, right| left.max(right))),
+        3 => (
+            format!("(ite (= {right} 1) {left} (- {left} (* 2 {numeral})))"),
+            each(&|_, left, right| if right == 1 { left } else { left - 2 * constant }),
+        ),
+        4 => (
+            format!("(ite (not q) {left} {right})"),
+            each(&|point, left, right| [left, right][point[1] as usize]),
+        ),
+        _ => {
+            (format!("(ite p {left} {right})"), each(&|point, left, right| [right, left][point[0] as usize]))
+        }
+    }
+}
+
+#[test]
+fn comparisons_of_choices_agree_with_evaluation() {
+    let points = iproduct!(0..2, 0..2, -1..2, -1..2).map(<[i64; 4]>::from).collect_vec();
+    let mut random = Random::seed_from_u64(1);
+    for round in 0..300 {
+        let (term, values) = random_choice(&mut random, 5, &points);
+        let (sort, bound) = (["Int", "Real"][round % 2], random.random_range(0..3));
+        let (relation, holds): (_, fn(&i64, &i64) -> bool) =
+            [("=", i64::eq as _), ("<", i64::lt as _), (">=", i64::ge as _)][round % 3];
+        let mut script =
+            format!("(declare-const i {sort}) (declare-const j {sort}) (assert ({relation} {term} {bound}))");
+        for [p, q, i, j] in &points {
+            let at = format!("(= p (= {p} 1)) (= q (= {q} 1)) (= (+ i 1) {}) (= (+ j 1) {})", i + 1, j + 1);
+            script += &format!("(push) (assert (and {at})) (check-sat) (pop)");
+        }
+        let expected =
+            values.iter().map(|value| if holds(value, &bound) { "sat" } else { "unsat" }).join(" ");
+        assert_eq!(answers(&parse(&script).unwrap()), expected, "({relation} {term} {bound})");
+    }
+}
+
+#[test]
+fn a_choice_that_only_a_request_mentions_has_its_value() {
+    let script = parse(
+        "(assert (and p (= (ite p 3 4) 3))) (check-sat) (get-value ((ite p 3 4) (ite p (ite p 5 6) x)))",
+    );
+    assert_eq!(answers(&script.unwrap()), "sat (((ite p 3 4) 3)\n ((ite p (ite p 5 6) x) 5.0))");
 }
