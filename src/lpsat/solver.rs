@@ -70,6 +70,7 @@ impl Solver {
         for clause in formula.clauses() {
             mapped.clear();
             mapped.extend(clause.iter().map(|&literal| self.engine_literal(literal)));
+            self.theory.note_clause(&mapped);
             self.add_clause(&mut mapped);
         }
         for link in self.theory.take_links() {
@@ -198,7 +199,7 @@ impl Solver {
     ) -> Answer {
         let mapped: Vec<_> =
             assumptions.iter().map(|&literal| self.engine_literal(literal)).chain(bound).collect();
-        self.cdcl.set_advised(branching.is_some() && self.papers.is_none());
+        self.cdcl.set_advised((branching.is_some() || self.theory.has_advice()) && self.papers.is_none());
         let engine_literals = &self.engine_literals;
         let mut advise = |cdcl: &mut Cdcl| {
             let branching = branching.as_mut()?;

@@ -1,7 +1,7 @@
 //! What the CDCL core needs from a reasoner about constraints.
 
 use super::Statistics;
-use super::cdcl::Trail;
+use super::cdcl::{Order, Trail};
 use crate::lcnf::{Lit, NumVar, Sort, Var};
 use crate::num::{Constraint, Linear, Rational};
 
@@ -65,6 +65,19 @@ pub trait Theory: Send {
     /// From now on, literals that are not required may be enforced too. That costs pivots, but gives
     /// conflicts more bounds to rest on, which shortens long refutations.
     fn enforce_both_sides(&mut self) {}
+
+    /// Hears of each clause of the formula.
+    fn note_clause(&mut self, _clause: &[Lit]) {}
+
+    /// Whether the search should ask [`Theory::advise`] for its decisions.
+    fn has_advice(&self) -> bool {
+        false
+    }
+
+    /// An unassigned literal to make true, or `None` to leave this decision to the core.
+    fn advise(&mut self, _trail: &Trail, _order: &Order) -> Option<Lit> {
+        None
+    }
 
     /// For an atom, whether the current point satisfies it.
     fn phase(&self, variable: Var) -> Option<bool>;

@@ -1,4 +1,4 @@
-//! How the search differs while a [`crate::lpsat::Branching`] makes its decisions.
+//! How the search differs while a [`crate::lpsat::Branching`] or the theory makes its decisions.
 //!
 //! Advice ignores saved phases, and each advised decision propagates far, so a lost assignment is
 //! dear to rebuild. The search therefore restarts at a fixed interval rather than eagerly, and takes

@@ -18,7 +18,7 @@ mod vivify;
 
 use clauses::{Clauses, Kind};
 use marks::Analysis;
-use order::Order;
+pub use order::Order;
 pub use papers::{Learning, PaperOptions, Papers, RestartPolicy, Splitting, Trace};
 use phases::Phases;
 pub use search::Answer;

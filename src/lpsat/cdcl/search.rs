@@ -55,6 +55,7 @@ impl Cdcl {
                         continue;
                     }
                     let advice = advise(self).filter(|&literal| self.trail.value(literal).is_none());
+                    let advice = advice.or_else(|| theory.advise(&self.trail, &self.order));
                     match advice.or_else(|| self.next_decision(theory)) {
                         Some(decision) => self.decide(decision),
                         None if self.is_complete(theory) => return Answer::Sat,
