@@ -4,13 +4,14 @@
 import shlex
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
-from harness import comparison, options
+from harness import comparison, coverage, options
 from harness.peers import Peers
 from harness.planners import QUESTIONS, Bench, Planner
 from harness.process import pin
-from harness.records import Store, write_csv, write_whole
+from harness.records import Record, Store, write_csv, write_whole
 from harness.tasks import Task, find_tasks, selected
 
 DEFAULT_PLANNERS = ("mplan", "kairos", "enhsp")
@@ -53,6 +54,12 @@ def parse_arguments() -> Namespace:
         "labels", nargs="*", help="the first is compared with the rest (default: mplan, then all)"
     )
     options.add_selection(reporting)
+    plotting = commands.add_parser("plot", help="draw coverage over time, a panel for each RESULTS")
+    plotting.set_defaults(command=plot)
+    plotting.add_argument("results", type=Path, nargs="+")
+    plotting.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.svg")
+    plotting.add_argument("--label", nargs="+", default=[], help="the lines (default: mplan, then all)")
+    options.add_selection(plotting)
     return parser.parse_args()
 
 
@@ -102,14 +109,40 @@ def single_run(planner: Planner, task: Task, arguments: Namespace) -> str:
     return shlex.join(map(str, words))
 
 
+def selected_runs(folder: Path, labels: Sequence[str], patterns: Sequence[str]) -> list[Record]:
+    """No labels stand for all."""
+    records = [run for run in Store(folder).records() if selected(run.task, patterns)]
+    chosen = [run for run in records if run.label in labels or not labels]
+    if not chosen:
+        sys.exit(f"error: {folder} has selected runs of: {', '.join(labels_of(records)) or 'no planner'}")
+    return chosen
+
+
+def labels_of(records: Sequence[Record], wanted: Sequence[str] = ()) -> Sequence[str]:
+    known = sorted({run.label for run in records}, key=lambda label: (label != "mplan", label))
+    if missing := [label for label in wanted if label not in known]:
+        sys.exit(f"error: there are no selected runs of: {', '.join(missing)}")
+    return wanted or known
+
+
+def plot(arguments: Namespace) -> None:
+    names = [folder.resolve().name for folder in arguments.results]
+    sets = {
+        name if names.count(name) == 1 else str(folder): selected_runs(
+            folder, arguments.label, arguments.only
+        )
+        for name, folder in zip(names, arguments.results, strict=True)
+    }
+    labels = labels_of([run for records in sets.values() for run in records], arguments.label)
+    write_whole(arguments.output, coverage.figure(sets, labels))
+    for records in sets.values():
+        comparison.require_agreement(records)
+
+
 def report(arguments: Namespace) -> None:
     folder = arguments.results
-    records = [run for run in Store(folder).records() if selected(run.task, arguments.only)]
-    known = sorted({run.label for run in records}, key=lambda label: (label != "mplan", label))
-    labels = arguments.labels or known
-    if not labels or not set(labels) <= set(known):
-        sys.exit(f"error: {folder} has selected runs of: {', '.join(known) or 'no planner'}")
-    records = [run for run in records if run.label in labels]
+    records = selected_runs(folder, arguments.labels, arguments.only)
+    labels = labels_of(records, arguments.labels)
     tables = [comparison.domain_table(records, labels), comparison.outcome_table(records, labels)]
     if any(run.cost is not None for run in records):
         tables.insert(1, comparison.cost_table(records, labels))
