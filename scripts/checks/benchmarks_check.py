@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from harness import data
 from harness.process import Limits, measure
 from harness.tasks import find_tasks
 
@@ -16,7 +17,7 @@ def main(mplan: str, shared: str) -> None:
     runs = {}
     with tempfile.TemporaryDirectory() as scratch:
         log = Path(scratch, "log")
-        for task in find_tasks(Path(shared, "benchmarks")):
+        for task in find_tasks(data.require(shared, "benchmarks")):
             run = measure([mplan, "check", task.domain, task.problem], Limits(seconds=120), log)
             if run.exit_code:
                 sys.exit(f"{task.problem}: exit {run.exit_code}\n{log.read_text()}")

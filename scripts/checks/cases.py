@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import val
+from harness import data, val
 from harness.peers import Peers
 
 
@@ -43,7 +43,7 @@ def faults(mplan: str, folder: Path, row: dict[str, str], scratch: Path) -> list
 
 
 def main(mplan: str, shared: str) -> None:
-    cases = Path(shared, "cases")
+    cases = data.require(shared, "cases")
     with (cases / "expected.tsv").open() as table, tempfile.TemporaryDirectory() as scratch:
         rows = list(csv.DictReader(table, delimiter="\t"))
         found = [fault for row in rows for fault in faults(mplan, cases / row["case"], row, Path(scratch))]

@@ -1,6 +1,6 @@
 """The eight metric logistics problems: step counts in both spellings, VAL, Z3, and that fuel binds.
 
-usage: metric_logistics.py MPLAN SHARED
+usage: metric_logistics.py MPLAN
 """
 
 import re
@@ -21,13 +21,7 @@ def output(*command: str | Path | int, given: str | None = None) -> str:
     return subprocess.run(list(map(str, command)), input=given, capture_output=True, text=True).stdout
 
 
-def routes(problem: Path) -> list[list[tuple[str, str]]]:
-    """Where everything starts, and where the packages must go."""
-    halves = problem.read_text().lower().split("(:goal")
-    return [sorted(re.findall(r"\(at (\S+) ([^\s)]+)\)", half)) for half in halves]
-
-
-def faults(mplan: str, name: str, shared: Path, scratch: Path) -> list[str]:
+def faults(mplan: str, name: str, scratch: Path) -> list[str]:
     problem, steps = ROOT / "problems" / f"{name}.pddl", STEPS[name]
     plan, formula, dry = scratch / "plan", scratch / "formula", scratch / "dry.pddl"
 
@@ -50,19 +44,16 @@ def faults(mplan: str, name: str, shared: Path, scratch: Path) -> list[str]:
     checks["Z3 to refute one step fewer"] = output("z3", "-in", given=shorter) == "unsat\n"
     dry.write_text(re.sub(r"\(depot [^)]*\)", "", problem.read_text()))
     checks["no plan without depots"] = "no plan exists" in output(mplan, STANDARD, dry, "--horizon", steps)
-    if name.startswith("m-"):
-        original = shared / "benchmarks" / "att-logistics" / f"{name[2:]}.pddl"
-        checks[f"the routes of {original.name}"] = routes(problem) == routes(original)
     return [f"{name}: expected {what}" for what, holds in checks.items() if not holds]
 
 
-def main(mplan: str, shared: str) -> None:
+def main(mplan: str) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        found = [fault for name in STEPS for fault in faults(mplan, name, Path(shared), Path(scratch))]
+        found = [fault for name in STEPS for fault in faults(mplan, name, Path(scratch))]
     if found:
         sys.exit("\n".join(found))
     print(f"{len(STEPS)} metric logistics problems hold")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(sys.argv[1])

@@ -12,7 +12,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from harness import val
+from harness import data, val
 from harness.peers import Peers
 from harness.tasks import Task, find_tasks
 
@@ -75,7 +75,7 @@ def agreed_verdict(mplan: str, task: Task, plan: Plan, scratch: Path) -> str:
 def main(mplan: str, shared: str) -> None:
     verdicts: Counter[str] = Counter()
     domains = 0
-    tasks = find_tasks(Path(shared, "benchmarks"))
+    tasks = find_tasks(data.require(shared, "benchmarks"))
     with tempfile.TemporaryDirectory() as scratch:
         for _, group in itertools.groupby(tasks, lambda task: task.problem.parent):
             task = next(group)

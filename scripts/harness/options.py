@@ -18,10 +18,7 @@ def add_selection(parser: ArgumentParser) -> None:
     )
 
 
-def add_programs(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--mplan", type=Path, default=peers.DEFAULT_MPLAN, help="default: target/release/mplan"
-    )
+def add_peers(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--peers",
         type=Path,
@@ -29,6 +26,13 @@ def add_programs(parser: ArgumentParser) -> None:
         metavar="VENV",
         help="virtual environment that has, or will get, the peers (default: target/peers)",
     )
+
+
+def add_programs(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--mplan", type=Path, default=peers.DEFAULT_MPLAN, help="default: target/release/mplan"
+    )
+    add_peers(parser)
     parser.add_argument("--core", type=int, help="core to run on (default: the current one)")
 
 
