@@ -84,6 +84,21 @@ fn a_step_is_linear_in_the_size_of_the_task() {
 }
 
 #[test]
+fn the_facts_of_an_action_with_very_many_effects_are_not_paired_up() {
+    let [small, large] = [1200, 4800].map(|count| {
+        let objects = (0..count).map(|object| format!("o{object}")).join(" ");
+        let task = task(
+            "(:predicates (lit ?x)) (:action dawn :effect (forall (?x) (lit ?x)))",
+            &format!("(:objects {objects}) (:init) (:goal (forall (?x) (lit ?x)))"),
+        );
+        let (invariants, ticks) = Analyses::new(&task).pay_for_invariants(u64::MAX);
+        assert!(invariants.unwrap().may_apply(ActionId(0)));
+        ticks
+    });
+    assert!(large < 8 * small, "{small} ticks, then {large}");
+}
+
+#[test]
 fn guards_bound_a_fluent_unless_steps_are_simultaneous() {
     let task = task(
         "(:functions (level))

@@ -55,8 +55,7 @@ impl Lookahead {
             }
             let mut has_moved = false;
             plan.extract(network, estimate, goals);
-            for &(operator, uses) in &plan.steps {
-                let Some(action) = network.operator(operator).action else { continue };
+            for (action, uses) in plan.actions(network) {
                 let can_roll = task.action(action).can_roll();
                 let uses = (uses as u64).min(if can_roll { MOST_ROLLED_USES } else { MOST_UNROLLED_USES });
                 let applied = state.repeat(task, &Occurrence { action, arguments: Vec::new() }, uses);

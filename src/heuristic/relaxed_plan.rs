@@ -5,6 +5,10 @@ use itertools::Itertools;
 
 use super::estimate::Estimate;
 use super::network::{Need, Network, OperatorId};
+use crate::task::ActionId;
+
+/// Each conditional effect is an operator of its own, while one use of the action runs them all.
+const MOST_STEPS_OF_AN_ACTION_IN_A_ROW: usize = 32;
 
 /// One of these serves for state after state.
 pub struct RelaxedPlan {
@@ -50,6 +54,19 @@ impl RelaxedPlan {
             self.pending[first..].sort_by_key(|entry| estimate.cost(entry.0).to_bits());
             self.ticks += 4 + needs.len() as u64 / 4;
         }
+    }
+
+    /// The actions of the steps with their uses, to be tried in a real state.
+    pub fn actions<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = (ActionId, f32)> + 'a {
+        let steps = self
+            .steps
+            .iter()
+            .filter_map(|&(operator, uses)| Some((network.operator(operator).action?, uses)));
+        let (mut last, mut in_a_row) = (None, 0);
+        steps.filter(move |&(action, _)| {
+            in_a_row = if last.replace(action) == Some(action) { in_a_row + 1 } else { 1 };
+            in_a_row <= MOST_STEPS_OF_AN_ACTION_IN_A_ROW
+        })
     }
 
     fn add(&mut self, operator: OperatorId, uses: f32) {

@@ -97,7 +97,8 @@ impl<'t> InvariantSynthesis<'t> {
         }
         self.ticks += self.row_ticks(action.precondition.facts.len());
         for effect in &action.effects {
-            if !effect.facts.is_empty() && allows(&self.before, &self.literals, &effect.condition) {
+            let has_rows = self.literals.rows(&effect.facts).next().is_some();
+            if has_rows && allows(&self.before, &self.literals, &effect.condition) {
                 self.fire(action, &effect.condition, &effect.facts);
             }
         }

@@ -9,6 +9,8 @@ use super::{Action, ActionId, Condition, FactId, FactLit, Task};
 
 /// The bit matrix is quadratic, so literals beyond this many take part in no invariant.
 const MOST_LITERALS: usize = 25_000;
+/// Nor do those that one action makes true if they are more than this: pairing them up would be quadratic too.
+const MOST_LITERALS_OF_AN_ACTION: usize = 1000;
 
 /// The literals that have a row: each fact, and each negated fact that a condition asks for.
 pub struct Literals {
@@ -21,8 +23,15 @@ impl Literals {
         let mut table = Self { rows: vec![u32::MAX; 2 * task.facts.len()], literals: Vec::new() };
         let positive = (0..task.facts.len() as u32).map(|fact| FactLit::new(FactId(fact), true));
         let conditions = task.actions.iter().flat_map(Action::conditions).chain([&task.goal]);
+        let mut is_left_out = vec![false; table.rows.len()];
+        for action in &task.actions {
+            let made = || action.effects.iter().flat_map(|effect| &effect.facts);
+            if made().count() > MOST_LITERALS_OF_AN_ACTION {
+                made().for_each(|literal| is_left_out[literal.index()] = true);
+            }
+        }
         for literal in positive.chain(conditions.flat_map(|condition| &condition.facts).copied()) {
-            if table.row(literal).is_none() && table.len() < MOST_LITERALS {
+            if !is_left_out[literal.index()] && table.row(literal).is_none() && table.len() < MOST_LITERALS {
                 table.rows[literal.index()] = table.len() as u32;
                 table.literals.push(literal);
             }

@@ -160,3 +160,19 @@ fn grounding_joins_under_or_exists_and_when() {
         Folder::with_sections(&domain, &problem).run("domain problem --time-limit 60").expect(0, " 1 action");
     }
 }
+
+#[test]
+fn the_work_on_an_action_with_many_conditional_effects_is_linear() {
+    let domain = "(:predicates (p ?x) (q ?x))
+        (:action all :effect (forall (?x) (when (p ?x) (q ?x))))
+        (:action spoil :parameters (?x) :precondition (p ?x) :effect (not (p ?x)))";
+    let [small, large] = [1200, 4800].map(|count| {
+        let objects = (0..count).map(|object| format!("o{object}")).join(" ");
+        let init = (0..count).map(|object| format!("(p o{object})")).join(" ");
+        let problem = format!("(:objects {objects}) (:init {init}) (:goal (forall (?x) (q ?x)))");
+        let run =
+            Folder::with_sections(domain, &problem).run("domain problem --search forward --format json");
+        run.expect(0, "").json()["statistics"]["ticks"].as_u64().unwrap()
+    });
+    assert!(large < 8 * small, "{small} ticks, then {large}");
+}

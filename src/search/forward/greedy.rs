@@ -99,12 +99,7 @@ impl<'g> Greedy<'g> {
 
     /// Applies as much of the relaxed plan as can be, again and again (Vidal, 2004).
     fn look_ahead(&mut self, node: Node) -> Option<Node> {
-        let network = &self.space.quest.guide.network;
-        let actions = self
-            .plan
-            .steps
-            .iter()
-            .filter_map(|&(operator, uses)| Some((network.operator(operator).action?, uses)));
+        let actions = self.plan.actions(&self.space.quest.guide.network);
         self.pending.clear();
         self.pending.extend(actions.map(|(action, uses)| (action, uses.min(LONGEST_JUMP) as u32)));
         self.space.go_to(node);
