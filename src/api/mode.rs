@@ -29,7 +29,7 @@ pub enum Question {
 
 impl Mode {
     pub fn of(options: &Options) -> Result<Self, Error> {
-        let &Options { horizon, shortest, optimize, schedule, heuristic, .. } = options;
+        let &Options { horizon, shortest, optimize, schedule, heuristic, techniques, .. } = options;
         let semantics = options.semantics.unwrap_or_default();
         let skips_horizons = matches!(schedule, Some(Schedule::B | Schedule::C));
         if skips_horizons && (shortest || optimize) {
@@ -39,7 +39,7 @@ impl Mode {
         }
         let fewest_steps = || {
             let defaults = StepSettings::shortest(semantics, horizon, options.engine());
-            StepSettings { heuristic: heuristic.unwrap_or(defaults.heuristic), ..defaults }
+            StepSettings { heuristic: heuristic.unwrap_or(defaults.heuristic), techniques, ..defaults }
         };
         let counts_steps =
             horizon.is_some() || shortest || schedule.is_some() || semantics == Semantics::Simultaneous;
@@ -71,6 +71,7 @@ impl Mode {
                 semantics: if keeps_steps { semantics } else { defaults.semantics },
                 schedule: schedule.unwrap_or(defaults.schedule),
                 heuristic: heuristic.unwrap_or(defaults.heuristic),
+                techniques,
                 cap: horizon,
                 gives_up: false,
                 ..defaults

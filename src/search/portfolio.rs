@@ -72,6 +72,7 @@ impl<'t> Portfolio<'t> {
             for (settings, share) in
                 [(StepSettings::fastest(self.eighths(2) as u64, engine.clone()), exists), (complete, 1)]
             {
+                let settings = StepSettings { techniques: *techniques, ..settings };
                 runners.push(Runner::new(StepSearch::new(analyses.clone(), settings), share));
             }
         }

@@ -21,6 +21,10 @@ pub enum Technique {
     FreshPlans,
     LmCut,
     BlindAStar,
+    EarliestFirst,
+    Candidates,
+    Activity,
+    GoalMemory,
 }
 
 /// The default has all.

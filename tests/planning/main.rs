@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod best;
+mod branching;
 mod claims;
 mod files;
 mod formats;

@@ -132,7 +132,8 @@ fn every_schedule_and_branching_finds_a_plan_that_works_in_every_order() {
             return;
         }
         let schedules = [Schedule::Sequential, Schedule::B, Schedule::C].map(Some).into_iter();
-        let planners = schedules.cartesian_product([Heuristic::Goal, Heuristic::Vsids].map(Some));
+        let planners =
+            schedules.cartesian_product([Heuristic::Goal, Heuristic::Base, Heuristic::Vsids].map(Some));
         for (schedule, heuristic) in planners.chain([(None, None)]) {
             let answer =
                 ask(&task.domain, &task.problem(), &Options { schedule, heuristic, ..Options::default() });

@@ -10,7 +10,7 @@
 
 use std::sync::Arc;
 
-use super::goal_branching::{GoalBranching, Memo};
+use super::goal_branching::{GoalBranching, Memo, Refinements};
 use super::horizons::{Horizons, Schedule};
 use super::preparation::{Preparation, Prepared};
 use super::unrolling::{Cost, Unrolling};
@@ -19,6 +19,7 @@ use crate::lcnf::Lit;
 use crate::lpsat::{self, Options, Statistics};
 use crate::search::effort::Effort;
 use crate::search::member::{Answer, Cause, Member, Note, Proof, Turn};
+use crate::search::technique::Techniques;
 use crate::semantics::Semantics;
 use crate::task::Analyses;
 
@@ -35,6 +36,8 @@ const MOST_ACTIONS_FOR_DEAD_ENDS: usize = 500;
 pub enum Heuristic {
     /// Support each goal and subgoal as early as possible; better at finding plans
     Goal,
+    /// The same without any refinement, as in Rintanen's paper
+    Base,
     /// Follow the recent conflicts; better at refuting a horizon
     Vsids,
 }
@@ -44,6 +47,7 @@ pub struct StepSettings {
     pub semantics: Semantics,
     pub schedule: Schedule,
     pub heuristic: Heuristic,
+    pub techniques: Techniques,
     /// The longest horizon.
     pub cap: Option<usize>,
     /// No further horizon is opened beside those in flight if the formulas would outgrow this.
@@ -60,6 +64,7 @@ impl StepSettings {
             semantics,
             schedule: Schedule::Sequential,
             heuristic: Heuristic::Vsids,
+            techniques: Techniques::default(),
             cap,
             memory_bytes: u64::MAX,
             gives_up: false,
@@ -73,6 +78,7 @@ impl StepSettings {
             semantics: Semantics::Exists,
             schedule: Schedule::C,
             heuristic: Heuristic::Goal,
+            techniques: Techniques::default(),
             cap: None,
             memory_bytes,
             gives_up: true,
@@ -116,12 +122,13 @@ pub struct StepSearch<'t> {
 impl<'t> StepSearch<'t> {
     /// Does no work yet.
     pub fn new(analyses: Analyses<'t>, settings: StepSettings) -> Self {
+        let is_on = |refinement| settings.heuristic == Heuristic::Goal && settings.techniques.has(refinement);
         Self {
             horizons: Horizons::of(settings.schedule),
             preparation: Preparation::new(analyses, settings.semantics),
             analysis: None,
             shared: None,
-            memo: Memo::default(),
+            memo: Memo::new(Refinements::among(is_on), settings.engine.seed),
             attempts: Vec::new(),
             upcoming: Some((0, 1.0)),
             turn: None,
@@ -133,7 +140,7 @@ impl<'t> StepSearch<'t> {
     }
 
     fn shares_solver(&self) -> bool {
-        self.settings.schedule == Schedule::Sequential || self.settings.heuristic == Heuristic::Goal
+        self.settings.schedule == Schedule::Sequential || self.settings.heuristic != Heuristic::Vsids
     }
 
     fn unrollings(&self) -> impl Iterator<Item = &Unrolling<'t>> {
@@ -198,7 +205,7 @@ impl<'t> StepSearch<'t> {
             (solver.statistics(), attempt.horizon, turn.meter.left().min(TURN_TICKS));
         let answer = match self.settings.heuristic {
             Heuristic::Vsids => solver.solve(&[goal], ticks),
-            Heuristic::Goal => {
+            Heuristic::Goal | Heuristic::Base => {
                 solver.solve_with(&[goal], ticks, &mut GoalBranching::new(encoding, horizon, &mut self.memo))
             }
         };

@@ -3,26 +3,24 @@
 //! `support` (Figure 2 of the paper) goes back in time from a subgoal to where it becomes true. If
 //! an action is already chosen there, its preconditions are further subgoals; otherwise one that can
 //! make the change is a candidate. Once all is supported, the assignment is finished by inertia
-//! (Figure 3).
-//!
-//! The refinements: subgoals that must hold earliest come first. The search for support goes on
-//! below a candidate, for as long as it finds ones that are no later. Among goals, achievers and
-//! candidates, those that took most part in recent conflicts are preferred. And a goal that has
-//! support is looked at again only after a backtrack, or at the end.
+//! (Figure 3). Each departure from those figures is one of the [`Refinements`].
 
 mod forecast;
 mod numeric;
+mod refinements;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::encode::{StepEncoding, Switch};
 use crate::lcnf::Lit;
 use crate::lpsat::{Assignment, Branching};
 use crate::task::{Comparison, Condition, FactLit};
 use forecast::Forecast;
-
-const MOST_CANDIDATES: usize = 40;
+pub use refinements::Refinements;
 
 #[derive(Clone, Copy)]
 enum Subgoal<'t> {
@@ -37,26 +35,17 @@ fn subgoals(condition: &Condition) -> impl Iterator<Item = Subgoal<'_>> {
         .chain(condition.disjunctions.iter().map(|options| Subgoal::AnyOf(options)))
 }
 
-/// Of equally active ones, the first.
-fn most_active<T: Copy>(
-    items: impl Iterator<Item = T>,
-    variable: impl Fn(T) -> Lit,
-    assignment: &Assignment,
-) -> Option<T> {
-    let scored = items.map(|item| (assignment.activity(variable(item)), item));
-    scored.min_by(|a, b| b.0.total_cmp(&a.0)).map(|best| best.1)
-}
-
 /// What the heuristic remembers from one decision to the next.
-#[derive(Default)]
 pub struct Memo<'t> {
+    refinements: Refinements,
+    random: Xoshiro256PlusPlus,
     /// The horizon and the count of backtracks for which `goals` and `settled` hold.
     valid_for: Option<(usize, u64)>,
     /// The top-level goals that may lack support, the most urgent last.
     goals: Vec<Subgoal<'t>>,
     /// Once all is supported: the time and the variable up to which the assignment is complete.
     settled: Option<(usize, usize)>,
-    /// Each entry is a time by which a subgoal must hold, and its index in `pushed`.
+    /// Each entry is a subgoal's rank, and its index in `pushed`.
     queue: BinaryHeap<Reverse<(usize, usize)>>,
     pushed: Vec<(Subgoal<'t>, usize)>,
     /// By literal of the formula: the last pass that has seen it.
@@ -64,6 +53,24 @@ pub struct Memo<'t> {
     pass: u32,
     candidates: Vec<(Lit, usize)>,
     forecast: Forecast,
+}
+
+impl Memo<'_> {
+    pub fn new(refinements: Refinements, seed: u64) -> Self {
+        Self {
+            refinements,
+            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+            valid_for: None,
+            goals: Vec::new(),
+            settled: None,
+            queue: BinaryHeap::new(),
+            pushed: Vec::new(),
+            seen: Vec::new(),
+            pass: 0,
+            candidates: Vec::new(),
+            forecast: Forecast::default(),
+        }
+    }
 }
 
 pub struct GoalBranching<'a, 't> {
@@ -79,7 +86,11 @@ impl Branching for GoalBranching<'_, '_> {
             self.memo.goals.clear();
             self.memo.settled = None;
         }
-        if self.memo.settled.is_none() {
+        let starts_afresh = !self.memo.refinements.goal_memory;
+        if starts_afresh {
+            self.memo.goals.clear();
+        }
+        if starts_afresh || self.memo.settled.is_none() {
             self.memo.forecast.clear();
             // Later decisions may have taken the support of goals that had some, so all are checked again.
             let action = self.support_goals(assignment).or_else(|| {
@@ -105,7 +116,7 @@ impl<'a, 't> GoalBranching<'a, 't> {
             let due = self.due(goal, self.horizon, assignment);
             let activity = match goal {
                 Subgoal::Fact(literal) if due > 0 => {
-                    assignment.activity(self.encoding.literal_at(literal, due - 1))
+                    self.memo.refinements.weight(self.encoding.literal_at(literal, due - 1), assignment)
                 }
                 _ => 0.0,
             };
@@ -115,9 +126,11 @@ impl<'a, 't> GoalBranching<'a, 't> {
         self.memo.goals = goals;
     }
 
-    /// The time from which the subgoal is known to hold up to `time`.
+    /// The time from which the subgoal is known to hold up to `time`. Figure 2 does not look.
     fn due(&self, subgoal: Subgoal, time: usize, assignment: &mut Assignment) -> usize {
-        let Subgoal::Fact(literal) = subgoal else { return time };
+        let (Subgoal::Fact(literal), true) = (subgoal, self.memo.refinements.earliest_first) else {
+            return time;
+        };
         let holds =
             |&earlier: &usize| assignment.value(self.encoding.literal_at(literal, earlier)) == Some(true);
         let known = (0..time).rev().take_while(holds).count();
@@ -134,14 +147,20 @@ impl<'a, 't> GoalBranching<'a, 't> {
         while let Some(&goal) = self.memo.goals.last() {
             self.push(goal, self.horizon, assignment);
             self.support(assignment);
-            if let Some(action) =
-                most_active(self.memo.candidates.iter().copied(), |entry| entry.0, assignment)
-            {
-                return Some(action.0);
+            if let Some(action) = self.choose_candidate(assignment) {
+                return Some(action);
             }
             self.memo.goals.pop();
         }
         None
+    }
+
+    fn choose_candidate(&mut self, assignment: &Assignment) -> Option<Lit> {
+        let Memo { candidates, refinements, random, .. } = &mut *self.memo;
+        if !refinements.activity && candidates.len() > 1 {
+            return Some(candidates[random.random_range(0..candidates.len())].0);
+        }
+        refinements.heaviest(candidates.iter().map(|entry| entry.0), |literal| literal, assignment)
     }
 
     /// Works off the queue, and gathers candidates on the way.
@@ -163,7 +182,7 @@ impl<'a, 't> GoalBranching<'a, 't> {
                     return;
                 }
                 candidates.push((literal, time));
-                if candidates.len() == MOST_CANDIDATES {
+                if candidates.len() == self.memo.refinements.most_candidates {
                     return;
                 }
             }
@@ -179,6 +198,7 @@ impl<'a, 't> GoalBranching<'a, 't> {
         assignment: &mut Assignment,
     ) -> Option<(Switch, usize)> {
         let achievers = self.encoding.analysis.switches.achievers(literal);
+        let refinements = self.memo.refinements;
         let mut after = assignment.value(self.encoding.literal_at(literal, time));
         if after == Some(false) {
             return None;
@@ -186,7 +206,9 @@ impl<'a, 't> GoalBranching<'a, 't> {
         for time in (0..time).rev() {
             let before = assignment.value(self.encoding.literal_at(literal, time));
             assignment.spend(1);
-            if before == Some(false) || before.is_none() && after == Some(true) {
+            // Figure 2 also follows an action that adds what is true already.
+            let may_be_added = after == Some(true) && (before.is_none() || !refinements.earliest_first);
+            if before == Some(false) || may_be_added {
                 assignment.spend(achievers.len() as u64 / 2);
                 let value = |switch: Switch| assignment.value(self.encoding.switch_at(switch, time));
                 let chosen = achievers
@@ -195,8 +217,9 @@ impl<'a, 't> GoalBranching<'a, 't> {
                     .find(|&switch| after == Some(true) && value(switch) == Some(true));
                 if chosen.is_some() || before == Some(false) {
                     let open = achievers.iter().copied().filter(|&switch| value(switch).is_none());
-                    let pick =
-                        || most_active(open, |switch| self.encoding.switch_at(switch, time), assignment);
+                    let pick = || {
+                        refinements.heaviest(open, |switch| self.encoding.switch_at(switch, time), assignment)
+                    };
                     return chosen.or_else(pick).map(|switch| (switch, time));
                 }
             }
@@ -223,7 +246,8 @@ impl<'a, 't> GoalBranching<'a, 't> {
         let due = self.due(subgoal, time, assignment);
         if due > 0 || !matches!(subgoal, Subgoal::Fact(_)) {
             assignment.spend(4);
-            self.memo.queue.push(Reverse((due, self.memo.pushed.len())));
+            let index = self.memo.pushed.len();
+            self.memo.queue.push(Reverse((self.memo.refinements.rank(due, index), index)));
             self.memo.pushed.push((subgoal, due));
         }
     }
