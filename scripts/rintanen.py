@@ -1,24 +1,48 @@
 #!/usr/bin/env python3
-"""Repeat Table 1 of Rintanen's "Heuristics for Planning with SAT" on a sample of its tasks.
+"""Repeat the comparisons of Rintanen's "Heuristics for Planning with SAT" on a sample of its tasks.
 
-VSIDS and the planning heuristic both run exists steps under algorithm B, with LAMA beside them.
+table: VSIDS, the refined heuristic and LAMA, by domain (Table 1). refinements: VSIDS, the paper's heuristic,
+and one more refinement in each row (as in Figure 5). sequential: the first two, proving the fewest steps
+(Figure 4). All search exists steps, the first two experiments under algorithm B.
+
 Runs that RESULTS already has are kept, so the script resumes and shares runs with benchmark.py.
 """
 
+import re
+import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 
-from harness import comparison, options
+from harness import comparison, coverage, options
 from harness.peers import Peers
 from harness.planners import Bench, Planner
 from harness.process import pin
 from harness.records import Record, Store, write_whole
 from harness.tasks import find_tasks
 
-PLANNERS = ("vsids=mplan --schedule b --branching vsids", "goal=mplan --schedule b --branching goal", "lama")
-LABELS = [Planner.parse(planner).label for planner in PLANNERS]
+REFINEMENTS = ("earliest-first", "candidates", "activity", "goal-memory")
+
+
+def mplan(label: str, schedule: str, branching: str, without: Sequence[str] = ()) -> Planner:
+    flags = f"--schedule {schedule} --branching {branching} --format json".split()
+    flags += ["--semantics=exists"] if schedule == "sequential" else []
+    return Planner(label, "mplan", (*flags, *(f"--without={name}" for name in without)))
+
+
+VSIDS = mplan("vsids", "b", "vsids")
+EXPERIMENTS = {
+    "table": [VSIDS, mplan("goal", "b", "goal"), Planner.parse("lama")],
+    "refinements": [
+        VSIDS,
+        mplan("base", "b", "base"),
+        *(mplan(name, "b", "goal", REFINEMENTS[index + 1 :]) for index, name in enumerate(REFINEMENTS)),
+    ],
+    "sequential": [mplan(f"sequential-{name}", "sequential", name) for name in ("vsids", "base")],
+}
+LABELS = [planner.label for planner in EXPERIMENTS["table"]]
 
 # The paper's counts at 300 s: tasks, then those solved by VSIDS, the planning heuristic and LAMA.
 # LAMA failed on philosophers through a bug.
@@ -85,10 +109,41 @@ def table(records: Sequence[Record]) -> str:
     return comparison.markdown(header, [*rows, row("**all**", records, PAPER_TOTAL)])
 
 
+def conflicts(store: Store, run: Record) -> int:
+    log = store.path(run.label, run.task, ".log")
+    found = re.search(r'"conflicts": *(\d+)', log.read_text())
+    if not found:
+        sys.exit(f"error: {log} has no statistics; use --redo solved")
+    return int(found[1])
+
+
+def ladder(store: Store, records: Sequence[Record], labels: Sequence[str]) -> str:
+    """Each label against the one before. The means are over the tasks that all of them solved."""
+    solved = [{task: run for task, (run,) in comparison.solved(records, label).items()} for label in labels]
+    common = sorted(set.intersection(*map(set, solved)))
+
+    def rung(index: int) -> list[object]:
+        own, before = solved[index], solved[max(index - 1, 0)]
+        runs = [own[task] for task in common]
+        return [
+            labels[index],
+            len(own),
+            f"+{len(own.keys() - before.keys())} -{len(before.keys() - own.keys())}" if index else "",
+            comparison.mean([1000 * comparison.seconds(run) for run in runs]),
+            comparison.mean([conflicts(store, run) + 1 for run in runs]),
+            f"{fmean(run.actions or 0 for run in runs):.1f}" if runs else "-",
+        ]
+
+    header = ["", "solved", "won, lost", "ms", "conflicts + 1", "actions"]
+    rows = comparison.markdown(header, map(rung, range(len(labels))))
+    return f"{rows}\nThe last three columns are over the {len(common)} tasks that all solved.\n"
+
+
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("tasks", type=Path, help="a folder with a folder of tasks for each domain")
     parser.add_argument("results", type=Path)
+    parser.add_argument("--experiment", choices=EXPERIMENTS, default="table", help="default: table")
     options.add_selection(parser)
     options.add_runs(parser)
     arguments = parser.parse_args()
@@ -98,15 +153,21 @@ def main() -> None:
     pin(arguments.core)
     store = Store(arguments.results)
     bench = Bench(store, options.limits(arguments), Peers(arguments.peers), arguments.mplan, None)
+    planners = EXPERIMENTS[arguments.experiment]
+    labels = [planner.label for planner in planners]
     for task in tasks:
-        for planner in map(Planner.parse, PLANNERS):
+        for planner in planners:
             if options.is_due(store.get(planner.label, task.name), arguments):
                 store.put(bench.run(planner, task))
     names = {task.name for task in tasks}
-    runs = [run for run in store.records() if run.label in LABELS and run.task in names]
+    runs = [run for run in store.records() if run.label in labels and run.task in names]
     records = [within(run, arguments.time_limit) for run in runs]
-    report = f"{table(records)}\n{comparison.outcome_table(records, LABELS)}"
-    write_whole(arguments.results / "rintanen.md", report)
+    is_table = arguments.experiment == "table"
+    summary = table(records) if is_table else ladder(store, records, labels)
+    report = f"{summary}\n{comparison.outcome_table(records, labels)}"
+    stem = arguments.results / ("rintanen" if is_table else f"rintanen-{arguments.experiment}")
+    write_whole(stem.with_suffix(".md"), report)
+    write_whole(stem.with_suffix(".svg"), coverage.figure({arguments.experiment: records}, labels))
     print(report, end="")
     comparison.require_agreement(records)
 
