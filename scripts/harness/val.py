@@ -18,6 +18,11 @@ def verdict(
     domain_text, problem_text = (
         re.sub(";.*", "", path.read_text("utf-8-sig", "replace").lower()) for path in (domain, problem)
     )
+    if re.search(r"\(\s*:types\s[^)]*\bnumber\b", domain_text):
+        # To VAL that is a keyword, and no name for a type of objects.
+        domain_text, problem_text = (
+            re.sub(r"(?<=\s)number(?=[\s)])", "numeral", text) for text in (domain_text, problem_text)
+        )
     with tempfile.TemporaryDirectory() as scratch:
         copies = Path(scratch, "domain.pddl"), Path(scratch, "problem.pddl")
         copies[0].write_text(_strict_domain(domain_text))

@@ -63,7 +63,7 @@ fn page(data: &Value) -> String {
     // in it is taken for a placeholder.
     include_str!("page.html")
         .replace("{style}", include_str!("style.css"))
-        .replace("{script}", include_str!("script.js"))
+        .replace("{script}", concat!(include_str!("gantt.js"), include_str!("script.js")))
         .replace("{data}", &data.to_string().replace('<', "\\u003c"))
 }
 

@@ -1,8 +1,8 @@
-"use strict";
 // Names come from the input, so they only ever enter the page as text nodes.
 
 const report = JSON.parse(document.getElementById("data").textContent);
 const { steps, floats, summary, explanation, statistics } = report.result;
+const hasTime = steps.some((step) => step.time);
 const ROW = 24; // Pixels; the style sheet's `.name` is as high.
 const MOST_LINES = 500;
 const MOST_CHARTS = 60;
@@ -50,7 +50,7 @@ const facts = histories(being(true, report.initial_facts), (step) => [
   ...being(false, step.deleted),
 ]);
 const values = histories([...report.initial_values, ...Object.entries(floats)], (step) =>
-  step.changes.map((change) => [change.fluent, change.after]),
+  [...(step.flows ?? []), ...step.changes].map((change) => [change.fluent, change.after]),
 );
 const valueAt = (history, step) => history.findLast(([when]) => when <= step)?.[1];
 
@@ -58,6 +58,21 @@ const valueAt = (history, step) => history.findLast(([when]) => when <= step)?.[
 function approximate(exact) {
   const [numerator, denominator = 1] = exact.split("/").map(Number);
   return Math.max(-1e300, Math.min(1e300, numerator / denominator || 0));
+}
+
+const extremes = (numbers) => [Math.min, Math.max].map((pick) => numbers.reduce((one, other) => pick(one, other)));
+const brief = (value) => (Math.abs(value) >= 1e6 ? value.toExponential(1) : String(Number(value.toPrecision(5))));
+
+function nameColumn(names, most) {
+  const column = html("div", { class: "names" });
+  showSome(column, names, most, (name) => html("div", { class: "name", title: name }, [name]));
+  return column;
+}
+
+function scrollTimelineTo(left, width) {
+  const timeline = byId("timeline");
+  const visible = timeline.clientWidth - timeline.firstChild.offsetWidth;
+  timeline.scrollLeft = Math.min(left, Math.max(timeline.scrollLeft, left + width - visible));
 }
 
 // The timeline: a row for each object, a column for each step.
@@ -95,8 +110,7 @@ function drawCell(actions, x, y) {
 
 function drawTimeline() {
   const objects = [...rows.keys()].filter(wanted).sort(byName);
-  const names = html("div", { class: "names" });
-  showSome(names, objects, MOST_LINES, (name) => html("div", { class: "name", title: name }, [name]));
+  const names = nameColumn(objects, MOST_LINES);
   byId("timeline").replaceChildren(names);
   const fitting = Math.max(byId("timeline").clientWidth - names.offsetWidth - 2, 200) / (steps.length || 1);
   byId("zooming").hidden = fitting >= 90;
@@ -129,9 +143,8 @@ const changing = values.filter(([, history]) => history.at(-1)[0] > 0);
 /** Staircases of `[place, value]` on one scale, each under its class; `x` maps places, and `end` names the last. */
 function drawStaircases(name, curves, x, end) {
   const heights = Object.values(curves).flatMap((points) => points.map(([, value]) => approximate(value)));
-  const [low, high] = [Math.min, Math.max].map((pick) => heights.reduce((one, other) => pick(one, other)));
+  const [low, high] = extremes(heights);
   const y = (value) => CHART.bottom - (CHART.bottom - CHART.top) * (high > low ? (value - low) / (high - low) : 0.5);
-  const brief = (value) => (Math.abs(value) >= 1e6 ? value.toExponential(1) : String(Number(value.toPrecision(5))));
   const shapes = [...new Set([low, high])].flatMap((value) => [
     svg("path", { class: "rule", d: `M${CHART.left} ${y(value)}H${CHART.right}` }),
     svg("text", { x: CHART.left - 5, y: y(value) + 4, "text-anchor": "end" }, [brief(value)]),
@@ -175,8 +188,9 @@ function showState(id, all, step, describe) {
 function select(requested) {
   byId("step").value = requested; // The slider keeps it within range.
   const step = currentStep();
-  byId("position").value = `step ${step} of ${steps.length}`;
-  byId("state-title").textContent = step ? `After step ${step}` : "Initial state";
+  const place = hasTime && step ? `time ${steps[step - 1].time}` : `step ${step}`;
+  byId("position").value = hasTime ? (step ? place : "start") : `${place} of ${steps.length}`;
+  byId("state-title").textContent = step ? `After ${place}` : "Initial state";
   showSome(byId("actions"), steps[step - 1]?.actions ?? [], Infinity, (action) => html("li", {}, [spell(action)]));
   showState("values", values, step, (name, before, now = "undefined") =>
     (before ?? "undefined") === now
@@ -186,23 +200,30 @@ function select(requested) {
   showState("facts", facts, step, (text, before, now) =>
     now ? { text, mark: before ? "" : "changed" } : before && { text, mark: "deleted" },
   );
+  (hasTime ? markTime : markStep)(step);
+}
+
+function markStep(step) {
   const left = (step - 1) * columnWidth;
   byId("column").setAttribute("x", left - (step ? 0 : 2));
-  const timeline = byId("timeline");
-  const visible = timeline.clientWidth - timeline.firstChild.offsetWidth;
-  timeline.scrollLeft = Math.min(left, Math.max(timeline.scrollLeft, left + columnWidth - visible));
+  scrollTimelineTo(left, columnWidth);
   for (const cursor of byId("charts").querySelectorAll(".cursor")) cursor.setAttribute("x", chartX(step));
 }
 
 function drawPlan() {
-  drawTimeline();
-  showSome(byId("charts"), changing.filter(([name]) => wanted(name)), MOST_CHARTS, drawChart);
+  if (hasTime) {
+    drawGantt();
+  } else {
+    drawTimeline();
+    showSome(byId("charts"), changing.filter(([name]) => wanted(name)), MOST_CHARTS, drawChart);
+  }
   select(currentStep());
 }
 
 function showPlan() {
   byId("plan").hidden = false;
-  byId("fluents").hidden = !changing.length;
+  byId("plan").classList.toggle("timed", hasTime);
+  byId("fluents").hidden = hasTime || !changing.length;
   byId("step").max = steps.length;
   byId("step").value = 1;
   const key = (name) => html("li", {}, [html("i", { style: `background: ${colour(name)}` }), name]);
