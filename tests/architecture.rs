@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 /// Each top-level module with those that it builds on, all of them listed before it. It may import
 /// those, and whatever they may.
-const PIPELINE: [(&str, &[&str]); 23] = [
+const PIPELINE: &[(&str, &[&str])] = &[
     ("num", &[]),
     ("semantics", &["num"]),
     ("lock", &[]),

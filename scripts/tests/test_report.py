@@ -93,3 +93,14 @@ def test_best_shows_the_cost_and_the_bound_over_time(page: Page, tmp_path: Path)
     words = page.inner_text("#improvement figcaption").split()
     assert words[1] == words[4]
     assert page.locator("#improvement path.curve").count() == 2
+
+
+def test_a_plan_with_time_is_a_gantt_chart_above_its_fluents(page: Page, tmp_path: Path) -> None:
+    assert show(page, tmp_path, ROOT / "domains/timed-logistics.pddl", ROOT / "problems/express.pddl") == 0
+    assert page.locator("#timeline rect[fill]").count() == 7
+    assert page.locator("#tracks .name").all_inner_texts() == ["(fuel plane)", "(fuel van)"]
+    page.locator("#timeline rect[fill]", has_text="(travel plane").click(position={"x": 2, "y": 5})
+    assert page.inner_text("#position") == "time 1.26"
+    assert "(fuel plane) = 240" in page.inner_text("#values")
+    above, below = (cursor.bounding_box() for cursor in page.locator(".now").all())
+    assert abs(above["x"] - below["x"]) < 1

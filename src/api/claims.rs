@@ -17,8 +17,13 @@ pub enum Coverage {
     FixedOrder,
     /// An effect under a condition that is not linear is taken to fire, where it might interfere.
     AssumedFiring,
-    /// With time, every conditional effect is taken to fire where it might interfere.
-    AssumedInterference,
+    /// Those with so many time points.
+    Points {
+        /// Every conditional effect is taken to fire where it might interfere.
+        assumes_firing: bool,
+        /// It might help to start or to end an action twice at one time, which no formula allows.
+        misses_twins: bool,
+    },
     /// Those that so many runs through one pattern can be.
     Pattern,
 }
@@ -32,13 +37,25 @@ impl Coverage {
         }
     }
 
+    pub fn is_complete(self) -> bool {
+        matches!(self, Self::Every | Self::Points { assumes_firing: false, misses_twins: false })
+    }
+
     /// What a refuted horizon proves.
     pub fn horizon_verdict(self, horizon: usize) -> String {
         let caveat = match self {
             Self::Every => "",
             Self::FixedOrder => " in the order that the `exists` encoding fixes",
             Self::AssumedFiring => " if each `when` with a condition that is not linear counts as firing",
-            Self::AssumedInterference => " if each `when` counts as firing where it might interfere",
+            Self::Points { assumes_firing, misses_twins } => {
+                let twins = if misses_twins { " that have no action twice" } else { "" };
+                let firing = if assumes_firing {
+                    ", if each `when` counts as firing where it might interfere,"
+                } else {
+                    ""
+                };
+                return format!("{NO_PLAN} within {}{twins}{firing}", count(horizon, "time point"));
+            }
             Self::Pattern => " of the pattern",
         };
         format!("{NO_PLAN} within {}{caveat}", count(horizon, "step"))
@@ -48,8 +65,8 @@ impl Coverage {
     pub fn optimality(self, optimum: Optimum, horizon: usize) -> Optimality {
         match optimum {
             Optimum::Unbounded => Optimality::Unbounded { horizon },
-            Optimum::Attained if self == Self::Every => Optimality::Optimal { horizon },
-            Optimum::Approached(bound) if self == Self::Every => Optimality::NotAttained { horizon, bound },
+            Optimum::Attained if self.is_complete() => Optimality::Optimal { horizon },
+            Optimum::Approached(bound) if self.is_complete() => Optimality::NotAttained { horizon, bound },
             _ => Optimality::BestFound,
         }
     }

@@ -22,8 +22,10 @@ pub fn require_encodable(timed: &TimedTask) -> Result<Coverage, Diagnostic> {
             Err(Diagnostic::new(Severity::Unsupported, format!("no formula can express {obstacle}"))
                 .with_help("plan without --horizon, --shortest and --optimize"))
         }
-        None if timed.has_uncertain_contacts() => Ok(Coverage::AssumedInterference),
-        None => Ok(Coverage::Every),
+        None => Ok(Coverage::Points {
+            assumes_firing: timed.has_uncertain_contacts(),
+            misses_twins: timed.may_need_twins(),
+        }),
     }
 }
 
@@ -70,7 +72,7 @@ impl Run<'_> {
             Question::Shortest(_) => {
                 let coverage = require_encodable(&timed)?;
                 self.first_schedule(&timed, by_points(Aim::Fewest { cap }), coverage, |plan, _| {
-                    Ok(Plan { has_fewest_steps: coverage == Coverage::Every, ..plan })
+                    Ok(Plan { has_fewest_steps: coverage.is_complete(), ..plan })
                 })
             }
             Question::Optimal(_) => {
@@ -182,7 +184,7 @@ impl Run<'_> {
         match (
             verdict,
             best.map(|plan| Plan {
-                has_fewest_steps: plan.has_fewest_steps && coverage == Coverage::Every,
+                has_fewest_steps: plan.has_fewest_steps && coverage.is_complete(),
                 ..plan
             }),
         ) {

@@ -102,6 +102,7 @@ impl LmCut {
                 (
                     gauge,
                     gain(operator, rate)
+                        .filter(|_| !units[gauge as usize].is_zero())
                         .and_then(|gain| (gain.abs() / units[gauge as usize].clone()).to_i64())
                         .map_or(u64::MAX, |gain| gain as u64),
                 )

@@ -81,11 +81,9 @@ fn each_mistake_gets_one_message_at_its_line() {
 #[test]
 fn features_beyond_ours_are_named_as_unsupported() {
     let features = [
-        ("(:action wait :effect ())", "(:durative-action wait :duration (= ?duration 1))", "durative"),
-        ("(:action wait :effect ())", "(:derived (docked ?p) (and))", "derived"),
+        ("(:action wait :effect ())", "(:process drift :effect ())", "process"),
+        ("(:action wait :effect ())", "(:event sink :effect ())", "event"),
         ("(:goal (docked calais))", "(:goal (preference p (docked calais)))", "preferences"),
-        ("(docked dover)", "(at 5 (docked dover))", "timed initial"),
-        ("(:functions (fuel))", "(:functions (fuel) - number (home) - port)", "objects"),
         ("(>= (fuel) 2)", "(>= (sqrt (fuel)) 2)", "mathematical"),
     ];
     for (from, to, words) in features {

@@ -2,7 +2,7 @@
 //!
 //! Both are stored in a state like any other fluent or fact, and are worked out afresh after each change.
 
-use super::{Condition, Expression, FactId, FactLit, FluentId, Rows, State};
+use super::{Condition, Expression, FactId, FactLit, FluentId, Rows};
 use crate::input::limits;
 use crate::num::{Operator, Rational};
 
@@ -39,20 +39,6 @@ pub trait Facts {
     fn make(&mut self, literal: FactLit);
     /// Whether the body of the rule at this position holds.
     fn fires(&self, position: usize, rule: &Rule) -> bool;
-}
-
-impl Facts for State {
-    fn has(&self, literal: FactLit) -> bool {
-        State::has(self, literal)
-    }
-
-    fn make(&mut self, literal: FactLit) {
-        self.facts[literal.fact().index()] = literal.is_positive();
-    }
-
-    fn fires(&self, _: usize, rule: &Rule) -> bool {
-        self.satisfies(&rule.body)
-    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -149,18 +135,5 @@ impl Derivation {
             }
         }
         tested
-    }
-
-    /// A term that is too long keeps its value; the validator refuses such a plan.
-    #[inline]
-    pub fn update(&self, state: &mut State) {
-        for term in &self.terms {
-            if let Some(value) = term.value(|operand| state.evaluate(operand)) {
-                state.values[term.fluent.index()] = value;
-            }
-        }
-        if !self.rules.is_empty() {
-            self.conclude(state);
-        }
     }
 }

@@ -15,7 +15,7 @@ impl Condition {
         self.disjunctions.iter().any(Vec::is_empty)
     }
 
-    fn literal(literal: FactLit) -> Self {
+    pub fn literal(literal: FactLit) -> Self {
         Self { facts: vec![literal], ..Self::default() }
     }
 

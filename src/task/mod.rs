@@ -2,6 +2,7 @@
 
 mod analyses;
 pub mod bits;
+mod condition;
 mod costs;
 mod derivation;
 mod footprint;
@@ -23,6 +24,7 @@ mod strides;
 mod touch;
 
 pub use analyses::Analyses;
+pub use condition::{Comparison, Condition, Expression};
 pub use costs::Floors;
 pub use derivation::{Derivation, Facts, Rule, Term};
 pub use ids::{ActionId, FactId, FactLit, FluentId};

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{
-    Action, ActionId, Comparison, Condition, Effect, Expression, FactLit, FluentId, FluentKind, State, Task,
-    UpdateKind,
+    Action, ActionId, Comparison, Condition, Derivation, Effect, Expression, FactLit, Facts, FluentId,
+    FluentKind, Rule, State, Task, UpdateKind,
 };
 use crate::num::Rational;
 
@@ -114,6 +114,35 @@ impl State {
         }
         for literal in effects.iter().flat_map(|effect| &effect.facts) {
             self.facts[literal.fact().index()] = literal.is_positive();
+        }
+    }
+}
+
+impl Facts for State {
+    fn has(&self, literal: FactLit) -> bool {
+        State::has(self, literal)
+    }
+
+    fn make(&mut self, literal: FactLit) {
+        self.facts[literal.fact().index()] = literal.is_positive();
+    }
+
+    fn fires(&self, _: usize, rule: &Rule) -> bool {
+        self.satisfies(&rule.body)
+    }
+}
+
+impl Derivation {
+    /// A term that is too long keeps its value; the validator refuses such a plan.
+    #[inline]
+    pub fn update(&self, state: &mut State) {
+        for term in &self.terms {
+            if let Some(value) = term.value(|operand| state.evaluate(operand)) {
+                state.values[term.fluent.index()] = value;
+            }
+        }
+        if !self.rules().is_empty() {
+            self.conclude(state);
         }
     }
 }

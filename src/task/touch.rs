@@ -43,3 +43,9 @@ pub struct Touch {
     pub variable: StateVariable,
     pub access: Access,
 }
+
+impl Touch {
+    pub fn is_read(self) -> bool {
+        matches!(self.access, Access::NeedsTrue | Access::NeedsFalse | Access::Reads)
+    }
+}

@@ -4,10 +4,13 @@
 
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
+use super::envelopes::{Loans, offers};
 use super::snaps::Snaps;
 use super::task::TimedTask;
 use super::units::{Move, phase};
-use crate::task::{Action, ActionId, Condition, Durative, Expression, Task, Update};
+use crate::task::{Action, ActionId, Condition, Durative, FactLit, Task};
 
 /// Which actions are split into a start and an end. The others are units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +28,8 @@ pub struct Compilation<'t> {
     pub task: Task,
     /// By action.
     pub moves: Vec<Move>,
+    /// For each action that is split, the fact that it is under way.
+    running: FxHashMap<ActionId, FactLit>,
     /// Whether a timetable has to follow the states, for a duration or for an `over all` condition.
     pub(super) needs_states: bool,
 }
@@ -60,39 +65,6 @@ impl<'t> Compilations<'t> {
     }
 }
 
-/// By action: whether its start gives something that a condition wants, and its end takes that back.
-fn offers(task: &Task) -> Vec<bool> {
-    let (mut needed, mut helps) = (vec![false; 2 * task.facts.len()], vec![[false; 2]; task.fluents.len()]);
-    let conditions = task.actions.iter().flat_map(Action::phases).flat_map(Action::conditions);
-    for part in
-        conditions.chain(task.derivation.rules().iter().map(|rule| &rule.body)).flat_map(Condition::parts)
-    {
-        part.facts.iter().for_each(|literal| needed[literal.index()] = true);
-        for test in &part.comparisons {
-            for (fluent, factor) in test.expression.terms() {
-                helps[fluent.index()][usize::from(factor.is_negative())] = true;
-                helps[fluent.index()][usize::from(factor.is_positive())] |=
-                    test.relation == crate::num::Relation::Equal;
-            }
-        }
-    }
-    let may_help = |update: &Update| {
-        let [falling, rising] = helps[update.fluent.index()];
-        Expression::as_constant(&update.change())
-            .map_or(falling || rising, |amount| if amount.is_positive() { rising } else { falling })
-    };
-    let offers = |action: &Action| {
-        let Some(Durative { end, .. }) = action.durative.as_deref() else { return false };
-        let mut given =
-            action.effects.iter().flat_map(|effect| &effect.facts).filter(|literal| needed[literal.index()]);
-        given.any(|&literal| end.effects.iter().any(|effect| effect.facts.contains(&!literal)))
-            || action
-                .updates()
-                .any(|update| may_help(update) && end.updates().any(|other| other.fluent == update.fluent))
-    };
-    task.actions.iter().map(offers).collect()
-}
-
 impl<'t> Compilation<'t> {
     fn new(timed: &'t TimedTask<'t>, grain: Grain, offers: &[bool]) -> Self {
         let mut all = Self {
@@ -100,6 +72,7 @@ impl<'t> Compilation<'t> {
             grain,
             task: timed.blank(),
             moves: Vec::new(),
+            running: FxHashMap::default(),
             needs_states: timed.task.duration.is_some(),
         };
         for (id, action) in timed.task.action_ids().zip(&timed.task.actions) {
@@ -115,9 +88,28 @@ impl<'t> Compilation<'t> {
                 None => {}
             }
         }
+        if grain != Grain::Units {
+            all.require_long_enough_envelopes();
+        }
         timed.add_events(awaited_events(timed), &mut all.task);
         all.moves.extend((0..timed.events.len()).map(Move::Event));
         all
+    }
+
+    /// The timetable would refuse an action within an envelope that is too short. This tells the heuristics too.
+    fn require_long_enough_envelopes(&mut self) {
+        let (task, loans) = (self.timed.task, Loans::of(self.timed.task));
+        for (stands_for, action) in self.moves.iter().zip(&mut self.task.actions) {
+            let (Move::Whole(id) | Move::Start(id)) = *stands_for else { continue };
+            let choices = task.action(id).durative.iter().flat_map(|inner| loans.choices_for(task, inner));
+            for lenders in choices.filter(|lenders| !lenders.contains(&id)) {
+                let running = lenders.iter().filter_map(|lender| self.running.get(lender));
+                let needs = &mut action.precondition;
+                if !(needs.require_any(running.map(|&runs| Condition::literal(runs))) && needs.tidy()) {
+                    *needs = Condition::never();
+                }
+            }
+        }
     }
 
     fn add(&mut self, stands_for: Move, action: Action) {
@@ -148,6 +140,7 @@ impl<'t> Compilation<'t> {
         end.reads_derived |= durative.during.reads_derived;
         if start.normalize() && end.normalize() {
             self.task.goal.facts.push(!runs);
+            self.running.insert(id, runs);
             self.add(Move::Start(id), start.making(runs));
             self.add(Move::End(id), end.making(!runs));
         }

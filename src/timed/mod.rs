@@ -2,6 +2,7 @@
 
 mod compilation;
 mod contacts;
+mod envelopes;
 mod ledger;
 mod length;
 mod network;

@@ -4,10 +4,10 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 
-use super::contacts::{Contacts, Footprint};
+use super::contacts::{Contacts, Footprint, Usage};
 use super::sequence::then;
 use crate::num::Rational;
-use crate::task::{Action, ActionId, Condition, Expression, Task};
+use crate::task::{Action, ActionId, Condition, Expression, Task, UpdateKind};
 
 /// The timed literals and values of one time.
 pub struct Event {
@@ -77,6 +77,19 @@ impl<'t> TimedTask<'t> {
         footprints
             .flat_map(|footprint| footprint.start.iter().chain(&*footprint.end))
             .any(|contact| !contact.is_certain)
+    }
+
+    /// Whether some plan might need the same start, or the same end, twice at one time.
+    pub fn may_need_twins(&self) -> bool {
+        let is_repeatable = |contacts: &Contacts| contacts.iter().all(|contact| contact.usage != Usage::Owns);
+        self.task.action_ids().zip(&self.task.actions).any(|(id, action)| {
+            let footprint = self.footprint(id);
+            let varies = action.durative.as_ref().is_some_and(|durative| durative.length.is_none());
+            let adds_up =
+                action.phases().flat_map(Action::updates).any(|update| update.kind == UpdateKind::Influence);
+            let ends_together = is_repeatable(&footprint.end);
+            is_repeatable(&footprint.start) && (varies || adds_up && ends_together) || varies && ends_together
+        })
     }
 
     /// What keeps the task from being a formula, if anything.

@@ -46,6 +46,7 @@ pub fn validate_file(
         duration: epsilon.cloned().unwrap_or_else(default_epsilon),
     };
     let verdict = listing.and_then(|listing| match model.has_time() {
+        true if epsilon.is_none() => timed::replay_as_meant(model, &listing, &tolerance),
         true => timed::replay(model, &listing, &tolerance),
         false => validate_as_listed(model, listing, semantics),
     });

@@ -74,7 +74,7 @@ fn json_is_one_object_on_failure_too_and_no_plan_file_is_written() {
         (well(""), "--horizon 1", 13, "no-plan-within-horizon"),
         (Folder::with_sections(WELL, "(:goal (full))"), "", 11, "unsolvable"),
         (Folder::with_sections(WELL, "(:goal (ful))"), "", 31, "invalid-input"),
-        (Folder::with_sections("(:derived (p) (q))", "(:goal ())"), "", 34, "unsupported"),
+        (Folder::with_sections("(:process drift :effect ())", "(:goal ())"), "", 34, "unsupported"),
     ];
     for (folder, options, code, status) in failures {
         let object = folder

@@ -170,12 +170,12 @@ fn an_unreachable_goal_is_named() {
 }
 
 #[test]
-fn a_product_is_refused_only_if_both_factors_change() {
+fn a_formula_refuses_a_product_only_if_both_factors_change() {
     let domain = "(:functions (hours) (rate)) (:action work :effect (increase (hours) 1))";
     let problem = "(:init (= (hours) 0) (= (rate) 2))\n(:goal (> (* (hours) (rate)) 3))";
     solvable(2, domain, problem);
     let folder =
         Folder::with_sections(&format!("{domain} (:action ask :effect (increase (rate) 1))"), problem);
-    folder.run("domain problem").expect(34, "problem:2:11");
-    folder.run("check domain problem").expect(34, "problem:2:11");
+    folder.run("domain problem --horizon 3").expect(34, "problem:2:11").expect(34, "without --horizon");
+    folder.run("domain problem").expect(0, "(work)");
 }

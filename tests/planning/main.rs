@@ -7,9 +7,11 @@ mod claims;
 mod files;
 mod formats;
 mod kinds;
+mod language;
 #[cfg(unix)]
 mod limits;
 mod released;
 mod searches;
 mod stages;
 mod support;
+mod time;

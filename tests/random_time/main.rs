@@ -56,21 +56,31 @@ fn uses(plan: &Plan) -> Vec<Use> {
     plan.actions().map(of).collect()
 }
 
+fn has_twins(plan: &[Use]) -> bool {
+    !plan.iter().map(|one| (one.action, one.start.clone())).all_unique()
+        || !plan.iter().map(|one| (one.action, &one.start + &one.duration)).all_unique()
+}
+
 impl Case {
     fn grid(&self) -> Vec<Use> {
         let choices = self.model.actions.iter().enumerate().flat_map(|(index, action)| {
-            (0..=LAST_START).cartesian_product(action.shortest..=action.longest).map(move |times| (index, times))
+            (0..=LAST_START)
+                .cartesian_product(action.shortest..=action.longest)
+                .map(move |times| (index, times))
         });
-        choices.map(|(action, (start, duration))| Use { action, start: start.into(), duration: duration.into() }).collect()
+        choices
+            .map(|(action, (start, duration))| Use { action, start: start.into(), duration: duration.into() })
+            .collect()
     }
 
     fn plan_on_the_grid(&self) -> Option<Vec<Use>> {
-        let mut plans = (1..=MOST_USES).flat_map(|size| self.grid().into_iter().combinations_with_replacement(size));
+        let mut plans =
+            (1..=MOST_USES).flat_map(|size| self.grid().into_iter().combinations_with_replacement(size));
         plans.find(|plan| self.model.accepts(plan, &epsilon()))
     }
 
     fn text(&self, plan: &[Use]) -> String {
-        let line = |Use { action, start, duration }: &Use| match duration.is_zero() {
+        let line = |Use { action, start, duration }: &Use| match *duration == Rational::from(0) {
             true => format!("{start}: (a{action})\n"),
             false => format!("{start}: (a{action}) [{duration}]\n"),
         };
@@ -79,7 +89,14 @@ impl Case {
 
     #[track_caller]
     fn require(&self, is_right: bool, what: impl Fn() -> String) {
-        assert!(is_right, "seed {}: {}\n{}\n{}", self.seed, what(), self.model.domain(), self.model.problem());
+        assert!(
+            is_right,
+            "seed {}: {}\n{}\n{}",
+            self.seed,
+            what(),
+            self.model.domain(),
+            self.model.problem()
+        );
     }
 
     /// Checks the answer against a plan that is known to be valid and within the horizon, and names its kind.
@@ -87,8 +104,15 @@ impl Case {
         match self.task.solve(options) {
             Ok(Outcome::Solved(plan)) => {
                 let plan = uses(&plan);
-                self.require(self.model.accepts(&plan, &epsilon()), || format!("invalid:\n{}", self.text(&plan)));
+                self.require(self.model.accepts(&plan, &epsilon()), || {
+                    format!("invalid:\n{}", self.text(&plan))
+                });
                 "plan"
+            }
+            Ok(Outcome::NoPlanWithinHorizon(no_plan))
+                if no_plan.verdict.contains("no action twice") && known.is_some_and(has_twins) =>
+            {
+                "beyond the formula"
             }
             Ok(outcome) => {
                 self.require(known.is_none(), || format!("{outcome:?}, but:\n{}", self.text(known.unwrap())));
@@ -119,7 +143,8 @@ fn no_plan_is_invalid_and_none_is_denied() {
         if known.is_some() {
             for (search, best) in [(Search::Lpsat, false), (Search::Auto, true)] {
                 let mut other = options();
-                (other.search, other.best, other.time_limit) = (search, best, Some(Duration::from_millis(50)));
+                (other.search, other.best, other.time_limit) =
+                    (search, best, Some(Duration::from_millis(50)));
                 case.answer(&other, known.as_deref());
             }
         }

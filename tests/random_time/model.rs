@@ -85,7 +85,9 @@ impl Change {
         let variable = random.random_range(0..variables);
         match variable < FACTS {
             true => Self { variable, sets: true, amount: random.random_bool(0.6).into() },
-            false if random.random_bool(0.25) => Self { variable, sets: true, amount: random.random_range(0..4) },
+            false if random.random_bool(0.25) => {
+                Self { variable, sets: true, amount: random.random_range(0..4) }
+            }
             false => Self { variable, sets: false, amount: [-2, -1, 1, 2][random.random_range(0..4)] },
         }
     }
@@ -99,7 +101,8 @@ impl Change {
     }
 
     fn clashes_with(&self, other: &Self) -> bool {
-        let commutes = if self.variable < FACTS { self.amount == other.amount } else { !self.sets && !other.sets };
+        let commutes =
+            if self.variable < FACTS { self.amount == other.amount } else { !self.sets && !other.sets };
         self.variable == other.variable && !commutes
     }
 }
@@ -142,7 +145,13 @@ impl Action {
     fn random(random: &mut Random, variables: usize) -> Self {
         let start = Happening::random(random, variables);
         if random.random_bool(0.15) {
-            return Self { shortest: 0, longest: 0, start, during: Happening::default(), end: Happening::default() };
+            return Self {
+                shortest: 0,
+                longest: 0,
+                start,
+                during: Happening::default(),
+                end: Happening::default(),
+            };
         }
         let (shortest, mut end) = (random.random_range(1..=4), Happening::random(random, variables));
         if let Some(lent) = start.changes.first().filter(|_| random.random_bool(0.4)) {
@@ -155,7 +164,8 @@ impl Action {
             sets: false,
             amount: [-1, 1][random.random_range(0..2)],
         });
-        let during = Happening { needs: random_needs(random, variables, 1), changes: rate.into_iter().collect() };
+        let during =
+            Happening { needs: random_needs(random, variables, 1), changes: rate.into_iter().collect() };
         Self { shortest, longest: shortest + i64::from(random.random_bool(0.2)), start, during, end }
     }
 
@@ -164,15 +174,21 @@ impl Action {
         if *longest == 0 {
             let effects = start.changes.iter().map(|change| change.pddl("assign")).join(" ");
             let needs = clauses(&start.needs).join(" ");
-            return format!("(:action a{name} :parameters () :precondition (and {needs}) :effect (and {effects}))");
+            return format!(
+                "(:action a{name} :parameters () :precondition (and {needs}) :effect (and {effects}))"
+            );
         }
         let phases = [("at start", start), ("at end", end), ("over all", during)];
-        let mut needs =
-            phases.iter().flat_map(|(when, phase)| clauses(&phase.needs).map(move |text| format!("({when} {text})")));
+        let mut needs = phases
+            .iter()
+            .flat_map(|(when, phase)| clauses(&phase.needs).map(move |text| format!("({when} {text})")));
         let changes = phases[..2].iter().flat_map(|(when, phase)| {
             phase.changes.iter().map(move |change| format!("({when} {})", change.pddl("assign")))
         });
-        let rates = during.changes.iter().map(|rate| format!("(increase (v{}) (* #t {}))", rate.variable, rate.amount));
+        let rates = during
+            .changes
+            .iter()
+            .map(|rate| format!("(increase (v{}) (* #t {}))", rate.variable, rate.amount));
         let duration = match shortest == longest {
             true => format!("(= ?duration {shortest})"),
             false => format!("(and (>= ?duration {shortest}) (<= ?duration {longest}))"),
@@ -187,11 +203,13 @@ impl Action {
 impl Model {
     pub fn random(random: &mut Random) -> Self {
         let variables = if random.random_bool(0.5) { FACTS } else { VARIABLES };
-        let mut actions = (0..random.random_range(2..=3)).map(|_| Action::random(random, variables)).collect_vec();
+        let mut actions =
+            (0..random.random_range(2..=3)).map(|_| Action::random(random, variables)).collect_vec();
         if actions[0].longest == 0 {
             (actions[0].shortest, actions[0].longest) = (2, 2);
         }
-        let initial = std::array::from_fn(|variable| random.random_range(0..if variable < FACTS { 2 } else { 3 }));
+        let initial =
+            std::array::from_fn(|variable| random.random_range(0..if variable < FACTS { 2 } else { 3 }));
         let mut events = Vec::new();
         for time in 1..=5 {
             if random.random_bool(0.15) {
@@ -214,15 +232,24 @@ impl Model {
     }
 
     pub fn problem(&self) -> String {
-        let values = self.initial.iter().enumerate().map(|(variable, &amount)| Change { variable, sets: true, amount });
-        let events = self.events.iter().map(|(time, event)| format!("(at {time} {})", event.changes[0].pddl("=")));
+        let values = self.initial.iter().enumerate().map(|(variable, &amount)| Change {
+            variable,
+            sets: true,
+            amount,
+        });
+        let events =
+            self.events.iter().map(|(time, event)| format!("(at {time} {})", event.changes[0].pddl("=")));
         let initial = values.map(|value| value.pddl("=")).chain(events).join(" ");
-        format!("(define (problem p) (:domain d) (:init {initial}) (:goal (and {})))", clauses(&self.goal).join(" "))
+        format!(
+            "(define (problem p) (:domain d) (:init {initial}) (:goal (and {})))",
+            clauses(&self.goal).join(" ")
+        )
     }
 
     /// Whether the plan is valid, if happenings that interfere must be `epsilon` apart.
     pub fn accepts(&self, plan: &[Use], epsilon: &Rational) -> bool {
-        let mut all = self.events.iter().map(|(time, event)| (Rational::from(*time), event, false)).collect_vec();
+        let mut all =
+            self.events.iter().map(|(time, event)| (Rational::from(*time), event, false)).collect_vec();
         for Use { action, start, duration } in plan {
             let action = &self.actions[*action];
             if *duration < Rational::from(action.shortest) || *duration > Rational::from(action.longest) {
@@ -230,8 +257,10 @@ impl Model {
             }
             all.extend([(start.clone(), &action.start, true), (start + duration, &action.end, true)]);
         }
-        let interfere = all.iter().tuple_combinations().any(|(one, other)| {
-            (one.2 || other.2) && (one.1.disturbs(other.1) || other.1.disturbs(one.1)) && (&one.0 - &other.0).abs() < *epsilon
+        let interfere = all.iter().array_combinations().any(|[one, other]| {
+            (one.2 || other.2)
+                && (one.1.disturbs(other.1) || other.1.disturbs(one.1))
+                && (&one.0 - &other.0).max(&other.0 - &one.0) < *epsilon
         });
         all.sort_by(|one, other| one.0.cmp(&other.0));
         let (mut state, mut now) = (self.initial.map(Rational::from), Rational::from(0));

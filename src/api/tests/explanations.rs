@@ -81,7 +81,12 @@ impl Examiner<'_> {
         // That a plan exists is best shown by one, which the validator has passed.
         for dropped in (0..goals.len()).filter(|_| heading.contains("without any one of them")) {
             let others = [&goals[..dropped], &goals[dropped + 1..]].concat().concat();
-            let options = Options { horizon: steps.parse().ok(), optimize: false, ..self.options.clone() };
+            let options = Options {
+                horizon: steps.parse().ok(),
+                optimize: false,
+                search: crate::Search::Auto,
+                ..self.options.clone()
+            };
             let answer = ask(&self.task.domain, &self.task.problem_for(&others), &options);
             assert_eq!(answer["status"], "solved", "untrue: {heading} {members:?}");
         }

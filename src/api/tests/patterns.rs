@@ -32,7 +32,7 @@ fn patterns_find_what_search_finds_and_only_valid_plans() {
     for seed in 1000..1300 {
         let task = seeded_task(seed);
         let model = parse_text(&task.domain, &task.problem());
-        if ground(&model, false).is_err() {
+        if !ground(&model, false).is_ok_and(|grounding| grounding.task.derivation.is_empty()) {
             continue;
         }
         let fewest = Layers::new(&model, Semantics::Sequential, 3, usize::MAX).fewest_steps(&model);

@@ -26,6 +26,9 @@ struct Generator<'t> {
     numeric: u32,
     /// Every action has conditional sets. Faults in their interference need two such actions to show.
     has_many_sets: bool,
+    /// The derived atoms that a condition may use.
+    derived: &'static [&'static str],
+    has_products: bool,
 }
 
 const METRICS: [&str; 7] = [
@@ -76,13 +79,21 @@ pub fn seeded_task(seed: u64) -> RandomTask {
 
 pub fn random_task(tape: &[u8]) -> RandomTask {
     let terms = vec!["a".into(), "b".into()];
-    let mut generator =
-        Generator { tape: tape.iter(), terms, floats: Vec::new(), numeric: 0, has_many_sets: false };
+    let mut generator = Generator {
+        tape: tape.iter(),
+        terms,
+        floats: Vec::new(),
+        numeric: 0,
+        has_many_sets: false,
+        derived: &[],
+        has_products: false,
+    };
     generator.has_many_sets = generator.chance(40);
     generator.numeric = [0, 25, 50, 80][generator.below(4)];
     if generator.chance(10) {
         generator.floats.push("(pick)");
     }
+    generator.has_products = generator.floats.is_empty() && generator.chance(10);
     let domain = generator.domain();
     generator.problem(domain)
 }
@@ -131,6 +142,9 @@ impl Generator<'_> {
     fn expression(&mut self, depth: usize) -> String {
         match self.below(if depth == 0 { 7 } else { 10 }) {
             0..=2 => self.pick(&["0", "1", "1", "2", "3", "-1", "0.5"]).into(),
+            3 if self.has_products => {
+                self.atom(&["(* (x) (y _))", "(abs (x))", "(/ (x) (y _))", "(^ (y _) 2)"])
+            }
             3 if !self.floats.is_empty() => self.pick(&self.floats.clone()).into(),
             3..=6 => self.atom(&["(x)", "(x)", "(x)", "(y _)", "(y _)", "(y _)", "(weight _)", "(late)"]),
             7 => format!(
@@ -151,6 +165,7 @@ impl Generator<'_> {
 
     fn condition(&mut self, depth: usize) -> String {
         match self.below(if depth == 0 { 10 } else { 15 }) {
+            0..=9 if !self.derived.is_empty() && self.chance(40) => self.atom(self.derived),
             0..=9 if self.chance(self.numeric) => {
                 let left = if self.chance(70) { self.atom(&["(x)", "(y _)"]) } else { self.expression(1) };
                 let comparison =
@@ -231,7 +246,7 @@ impl Generator<'_> {
                 self.terms.push(variable.into());
             }
         }
-        if number == 3 && self.chance(self.numeric / 2) {
+        if number == 3 && !self.has_products && self.chance(self.numeric / 2) {
             parameters += " ?amount - float";
             precondition = one_or_two("?amount");
             self.floats.push("?amount");
@@ -252,13 +267,30 @@ impl Generator<'_> {
         )
     }
 
+    /// `near` is recursive, and `calm` lies in a stratum above it.
+    fn rules(&mut self) -> String {
+        let floats = std::mem::take(&mut self.floats);
+        self.terms.push("?o".into());
+        let (base, link) = (self.condition(1), self.pick(&["(link ?n ?o)", "(r ?n)", "(not (p ?o))"]));
+        self.terms.pop();
+        self.derived = &["(near _)", "(not (near _))"];
+        let calm = self.condition(1);
+        (self.derived, self.floats) = (&["(near _)", "(not (near _))", "(calm)", "(not (calm))"], floats);
+        format!(
+            "(:derived (near ?o - thing) (or {base} (exists (?n - thing) (and (near ?n) {link}))))
+             (:derived (calm) {calm})"
+        )
+    }
+
     fn domain(&mut self) -> String {
+        let (derived, rules) =
+            if self.chance(25) { ("(near ?o - thing) (calm)", self.rules()) } else { ("", String::new()) };
         let floats = if self.floats.is_empty() { "" } else { "(pick) - float" };
         format!(
             "(define (domain random) (:requirements :adl :fluents)
              (:types left right nothing - thing) (:constants a - left b - right)
-             (:predicates (p ?o - thing) (q) (r ?o - thing) (link ?o ?n - thing) (fixed ?o - thing) (spare))
-             (:functions (x) (y ?o - thing) (late) (weight ?o - thing) (total-cost) (log) - number {floats}) {})",
+             (:predicates (p ?o - thing) (q) (r ?o - thing) (link ?o ?n - thing) (fixed ?o - thing) (spare) {derived})
+             (:functions (x) (y ?o - thing) (late) (weight ?o - thing) (total-cost) (log) - number {floats}) {rules} {})",
             (0..4).map(|number| self.action(number)).join("")
         )
     }

@@ -8,6 +8,7 @@ mod choices;
 mod commands;
 mod difference_clauses;
 mod globals;
+mod ite;
 mod lexer;
 mod operators;
 mod parser;

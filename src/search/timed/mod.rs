@@ -122,6 +122,13 @@ impl<'t> TimedPortfolio<'t> {
                 add(style == Style::Greedy, Grain::Happenings, 3 * self.cost_of_compiling(), 1);
             }
         }
+        if self.search != Search::Lpsat && units_may_do && has_events && !units.task.has_picked_values() {
+            // Its restarts try the goals in other orders, which is what deadlines ask for.
+            let restarts = Deferred::new(Rescheduler::NAME, 4 * self.cost_of_compiling(), move || {
+                Some(Rescheduler::new(&portfolio.workshop, units, Vec::new(), self.engine.seed))
+            });
+            runners.push(Runner::new(restarts, 16));
+        }
         runners.extend(self.by_points(Aim::AnyPlan, if has_envelopes || has_events { 3 } else { 1 }));
         let zones = Deferred::new(ZoneSearch::NAME, self.cost_of_compiling(), move || {
             ZoneSearch::new(timed, self.memory_bytes / 8)

@@ -91,6 +91,9 @@ pub struct Rescheduler<'g, 't> {
 }
 
 impl<'g, 't> Rescheduler<'g, 't> {
+    pub const NAME: &'static str = "ruin and repair";
+
+    /// `plan` may be empty, or fall short of the goal.
     pub fn new(
         workshop: &'g Workshop<'t>,
         compilation: &'g Compilation<'g>,
@@ -293,7 +296,7 @@ impl<'g, 't> Rescheduler<'g, 't> {
 
 impl Member for Rescheduler<'_, '_> {
     fn name(&self) -> &'static str {
-        "ruin and repair"
+        Self::NAME
     }
 
     fn work(&mut self, turn: &mut Turn) -> Answer {

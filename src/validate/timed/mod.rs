@@ -6,6 +6,7 @@
 
 mod running;
 mod separation;
+mod unrounding;
 
 use itertools::Itertools;
 use running::Running;
@@ -16,6 +17,7 @@ use super::fault::Fault;
 use super::outcome::Outcome;
 use super::replay::{Verdict, blame, conclude, describe, with_reasons};
 use super::state::{Journal, State};
+use crate::input::{Diagnostic, Severity};
 use crate::num::Rational;
 use crate::pddl::{Comparator, Mentions, Model, Phase};
 use crate::plan::{Call, Listing, Step};
@@ -80,6 +82,17 @@ pub fn replay(model: &Model, listing: &Listing, tolerance: &Tolerance) -> Verdic
         steps.push(Step { time: Some(time.clone()), flows, ..step });
     }
     conclude(model, listing, &state, steps, Some(makespan.unwrap_or_default()))
+}
+
+/// The same for another planner's plan, whose rounding is forgiven.
+pub fn replay_as_meant(model: &Model, listing: &Listing, tolerance: &Tolerance) -> Verdict {
+    replay(model, listing, tolerance).or_else(|fault| {
+        let meant = unrounding::unrounded(listing).and_then(|meant| replay(model, &meant, tolerance).ok());
+        let mut plan = meant.ok_or(fault)?;
+        let message = "some rounded durations overlap the next action by under 0.00001, and are taken to end at its start";
+        plan.warnings.push(Diagnostic::new(Severity::Warning, message));
+        Ok(plan)
+    })
 }
 
 fn start(model: &Model, state: &State, call: &Call, tolerance: &Tolerance) -> Result<Outcome, Box<Fault>> {

@@ -1,0 +1,7 @@
+(define (problem morning)
+  (:domain timed-garden)
+  (:objects roses beans - bed)
+  (:init (charged) (hose-free) (= (thirst roses) 4) (= (thirst beans) 2.5)
+         (shade roses) (at 30 (not (shade roses)))
+         (at 20 (shade beans)))
+  (:goal (and (watered roses) (watered beans))))
