@@ -1,4 +1,4 @@
-"""`mplan validate` and VAL agree on plans with time, and on those plans with an action moved, dropped or stretched.
+"""`mplan validate` and VAL agree on plans with time, also with an action moved, dropped or stretched.
 
 usage: timed_validator_against_val.py MPLAN SHARED [RESULTS]
 

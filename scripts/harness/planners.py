@@ -79,6 +79,8 @@ class Bench:
         if self.validator or not record.solved:
             return record
         cost = val.final_value(plan.with_suffix(".validation"))
+        if task.has_time and not task.has_metric:
+            cost = _makespan(actions)
         return replace(record, cost=cost, maximize=task.maximizes, proved_best=proved)
 
     def _command(self, planner: Planner, task: Task, plan: Path) -> Command:
@@ -133,6 +135,11 @@ def _found(planner: Planner, folder: Path, log: Path, has_time: bool) -> list[st
     if has_time:
         return re.findall(r"^\s*([\d.]+:\s*\([^)\n]*\)(?:\s*\[[\d.]+\])?)", text, re.MULTILINE)
     return re.findall(r"^[^;(\n]*(\([^)\n]*\))", text, re.MULTILINE)
+
+
+def _makespan(actions: list[str]) -> float:
+    times = (re.findall(r"^[\d.]+|(?<=\[)[\d.]+", action) for action in actions)
+    return max((sum(map(float, own)) for own in times), default=0.0)
 
 
 def _failure(planner: Planner, run: Measurement) -> str:

@@ -22,9 +22,15 @@ class Task:
         return ":durative-action " in re.sub(r";.*|\s", " ", self.domain.read_text(errors="replace").lower())
 
     @property
+    def has_metric(self) -> bool:
+        return ":metric" in self._problem_text()
+
+    @property
     def maximizes(self) -> bool:
-        text = re.sub(";.*", "", self.problem.read_text(errors="replace").lower())
-        return bool(re.search(r":metric\s+maximize", text))
+        return bool(re.search(r":metric\s+maximize", self._problem_text()))
+
+    def _problem_text(self) -> str:
+        return re.sub(";.*", "", self.problem.read_text(errors="replace").lower())
 
 
 def selected(name: str, patterns: Sequence[str]) -> bool:

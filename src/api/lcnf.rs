@@ -64,6 +64,9 @@ impl Lcnf {
     pub(crate) fn solve_until(&self, interrupt: &Interrupt) -> Result<Option<LcnfSolution>, Interruption> {
         let (formula, mut best) = (&self.0.formula, None);
         let mut solver = Solver::for_formula(&Options::default(), formula);
+        if formula.objective.is_none() {
+            solver.close();
+        }
         let keep = |better| best = Some(better);
         let ending = solver.solve_while(&[], formula.objective.as_ref(), keep, || interrupt.check());
         let Some(found) = ending.or_else(|cause| best.map(Some).ok_or(cause))? else { return Ok(None) };

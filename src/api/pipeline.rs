@@ -98,7 +98,7 @@ impl Run<'_> {
         is_fewest: bool,
     ) -> Result<Outcome, Error> {
         let search = StepSearch::new(self.analyses.clone(), settings.clone());
-        self.first_plan(vec![Runner::new(search, 1)], |plan, _| {
+        self.first_plan(vec![Runner::new(search, 1)], |plan| {
             let plan = tidy(&self.grounding.task, plan, keeps_steps.then_some(self.mode.semantics));
             self.begin(Stage::Validating);
             Ok(Plan { has_fewest_steps: is_fewest, ..self.replay(&plan)? })

@@ -67,26 +67,26 @@ impl Run<'_> {
         });
     }
 
-    /// With who gave it, and the effort.
-    pub fn first_answer(&self, runners: Vec<Runner>) -> Result<(Answer, &'static str, Effort), Error> {
-        let mut first = (Answer::NotYet, "");
+    /// With the effort.
+    pub fn first_answer(&self, runners: Vec<Runner>) -> Result<(Answer, Effort), Error> {
+        let mut first = Answer::NotYet;
         let effort = self.race(runners, None, |member, answer| {
             tracing::info!(strategy = member, "won the race");
-            first = (answer, member);
+            first = answer;
             Ruling::Stop
         })?;
-        Ok((first.0, first.1, effort))
+        Ok((first, effort))
     }
 
     /// Races for the first plan, which `then` makes the outcome of, or for a proof that there is none.
     pub fn first_plan(
         &self,
         runners: Vec<Runner>,
-        then: impl FnOnce(GroundPlan, &'static str) -> Result<Plan, Error>,
+        then: impl FnOnce(GroundPlan) -> Result<Plan, Error>,
     ) -> Result<Outcome, Error> {
         match self.first_answer(runners)? {
-            (Answer::Plan(plan), winner, _) => then(plan, winner).map(Outcome::Solved),
-            (Answer::Proof(proof), _, effort) => Ok(self.no_plan(&proof, effort)),
+            (Answer::Plan(plan), _) => then(plan).map(Outcome::Solved),
+            (Answer::Proof(proof), effort) => Ok(self.no_plan(&proof, effort)),
             other => unreachable!("a race for a first plan ended in {other:?}"),
         }
     }
@@ -103,9 +103,9 @@ impl Run<'_> {
     /// The default: any plan, tidied, in `forall` steps. `then` makes the outcome of it.
     pub fn any_plan(&self, then: impl FnOnce(GroundPlan) -> Result<Plan, Error>) -> Result<Outcome, Error> {
         let portfolio = self.portfolio(self.analyses.clone());
-        let outcome = self.first_plan(portfolio.for_any_plan(), |plan, winner| {
+        let outcome = self.first_plan(portfolio.for_any_plan(), |plan| {
             self.begin(Stage::Tidying);
-            then(tidy(&self.grounding.task, portfolio.straighten(plan, winner), None))
+            then(tidy(&self.grounding.task, portfolio.straighten(plan), None))
         });
         self.options.discard(portfolio);
         outcome

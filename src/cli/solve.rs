@@ -81,6 +81,9 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
             solver.load(formula);
             solver
         };
+    if matches!(&queries[..], [(assumptions, None)] if assumptions.is_empty()) {
+        solver.close();
+    }
     if arguments.trace {
         solver.trace(formula, Box::new(|line| console::print(&format!("{line}\n"))));
     }

@@ -73,6 +73,7 @@ impl SymbolTable {
             Run::expand(&runs).collect()
         });
         GroundPlan {
+            may_wander: false,
             steps: steps.filter(|step| !step.is_empty()).collect(),
             chosen: self
                 .chosen

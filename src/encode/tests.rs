@@ -130,7 +130,7 @@ fn regrouping_keeps_only_the_orders_that_matter() {
         vec![Occurrence { action, arguments: Vec::new() }]
     };
     let steps = ["(earn)", "(earn)", "(heat)", "(bake)", "(eat)"].map(named).into();
-    let plan = regroup(&task, GroundPlan { steps, chosen: Vec::new() });
+    let plan = regroup(&task, GroundPlan { steps, ..GroundPlan::default() });
     let names = plan.steps.iter().map(|step| step.iter().map(|used| task.action_name(used.action)).join(""));
     assert_eq!(names.collect_vec(), ["(earn)(heat)", "(earn)(bake)", "(eat)"]);
 }

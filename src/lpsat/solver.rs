@@ -10,7 +10,7 @@ use super::cdcl::{Answer, Cdcl, Papers, Trace};
 use super::simplex::Arithmetic;
 use super::theory::Theory;
 use super::{Assignment, Branching, Options, Statistics};
-use crate::lcnf::{Formula, Lit, Model, NumVar};
+use crate::lcnf::{Formula, Lit, Model, NumVar, Var};
 use crate::num::{Constraint, Relation};
 
 pub struct Solver {
@@ -77,6 +77,16 @@ impl Solver {
             mapped.clear();
             mapped.extend(link);
             self.add_clause(&mut mapped);
+        }
+    }
+
+    /// Promises that there will be no more clauses and no assumptions, so that variables may be eliminated.
+    pub fn close(&mut self) {
+        let plain = self.engine_literals.iter().zip(&self.is_merged).skip(1).filter(|entry| !entry.1);
+        let candidates =
+            plain.map(|entry| entry.0).chain(self.equalities.values()).map(|literal| literal.var());
+        if self.papers.is_none() {
+            self.cdcl.allow_elimination(candidates.collect());
         }
     }
 
@@ -225,7 +235,12 @@ impl Solver {
 
     /// The solution, right after [`Answer::Sat`].
     pub fn model(&self) -> Model {
-        let booleans = self.engine_literals.iter().map(|&literal| self.cdcl.trail.is_true(literal)).collect();
+        let variables = (0..self.cdcl.next_variable().0).map(Var);
+        let mut values: Vec<_> =
+            variables.map(|variable| self.cdcl.trail.is_true(variable.positive())).collect();
+        self.cdcl.elimination.complete(&mut values);
+        let is_true = |literal: &Lit| values[literal.var().index()] == literal.is_positive();
+        let booleans = self.engine_literals.iter().map(is_true).collect();
         Model { booleans, numerics: self.theory.values() }
     }
 

@@ -288,3 +288,33 @@ fn unbounded_integers_fail_the_divisibility_test() {
     }
     assert_eq!(solver_for(&formula, 1).solve(&[], 1_000_000), Answer::Unsat);
 }
+
+#[test]
+fn eliminating_variables_changes_no_answer() {
+    let mut eliminated = 0;
+    for seed in 0..400 {
+        let random = &mut Random::seed_from_u64(seed);
+        let mut formula = random_formula(random);
+        let plain = (0..12).map(|_| formula.new_boolean(String::new)).collect_vec();
+        for _ in 0..random.random_range(10..45) {
+            let mut literal = || match random.random_range(0..14) {
+                index @ 0..12 => plain[index].with_sign(random.random_bool(0.5)),
+                _ => random_literal(random),
+            };
+            let clause = [literal(), literal(), literal()];
+            formula.add_clause(clause[random.random_range(0..2)..].iter().copied());
+        }
+        let mut solver = solver_for(&formula, seed);
+        solver.close();
+        // A first slice leaves some learnt clauses behind.
+        solver.solve(&[], 200);
+        solver.cdcl.backtrack(0, &mut *solver.theory);
+        let fixed = solver.cdcl.trail.literals().len();
+        solver.cdcl.eliminate(u64::MAX / 8, &mut *solver.theory);
+        eliminated += solver.cdcl.trail.literals().len() - fixed;
+        let answer = solver.solve(&[], u64::MAX);
+        assert_eq!(answer, solver_for(&formula, seed).solve(&[], u64::MAX), "seed {seed}");
+        assert!(answer == Answer::Unsat || solver.model().satisfies(&formula), "seed {seed}");
+    }
+    assert!(eliminated > 1000, "{eliminated}");
+}

@@ -16,6 +16,8 @@ const HEADINGS: [&str; 8] = [
 const EMPTY_PLAN: &str = "ff: goal can be simplified to true";
 
 fn is_heading(line: &str) -> bool {
+    // POPF leaves its line of progress open.
+    let line = line.find(";;;;").map_or(line, |at| &line[at..]);
     HEADINGS.iter().any(|heading| line.trim_start_matches([';', ' ', '\t']).starts_with(heading))
 }
 

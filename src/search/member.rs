@@ -4,7 +4,7 @@ use super::effort::Effort;
 use super::meter::Meter;
 use crate::lcnf::Optimum;
 use crate::num::Rational;
-use crate::task::{GroundPlan, Run, State, StateVariable};
+use crate::task::{GroundPlan, Run, State, StateVariable, Task};
 use crate::timed::Schedule;
 
 /// What a member has to say after a piece of work. A member that has cut anything off (a state, a count,
@@ -112,5 +112,13 @@ pub trait Member: Send {
     /// That state.
     fn closest(&self) -> Option<State> {
         None
+    }
+}
+
+impl Incumbent {
+    /// Other runs from the same start, with their cost, if they are a plan.
+    pub fn priced(&self, task: &Task, runs: Vec<Run>) -> Option<(Vec<Run>, Rational)> {
+        let end = self.start.after(task, &runs).filter(|end| end.satisfies(&task.goal))?;
+        Some((Run::join(runs), task.cost(&end)))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::counting::{CountingBound, Refutation};
 use super::forward::{ForwardSearch, Style, Workshop};
-use super::improve::{AStar, Afresh, GrowingHorizon, Repair, Restarts, Tool, take_shortcuts};
+use super::improve::{AStar, Afresh, GrowingHorizon, Repair, Restarts, Straightener, Tool, take_shortcuts};
 use super::patterns::{Approach, PatternSearch};
 use super::race::Runner;
 use super::steps::{StepSearch, StepSettings};
@@ -117,7 +117,7 @@ impl<'t> Portfolio<'t> {
         let has_numbers = workshop.analyses.task.fluents.len() > 1;
         let repair = |tool, share| Runner::new(Repair::new(workshop, tool, seed), share).boosted(BOOST);
         let all = [
-            (forward, Technique::Shortcuts, repair(Tool::Shortcuts, 1)),
+            (forward, Technique::Shortcuts, Runner::new(Straightener::new(workshop), 1).boosted(BOOST)),
             (forward, Technique::RepairBySearch, repair(Tool::Search, 5)),
             (lpsat, Technique::RepairByPatterns, repair(Tool::Pattern, if has_numbers { 2 } else { 1 })),
             (
@@ -137,10 +137,8 @@ impl<'t> Portfolio<'t> {
     }
 
     /// Cuts the detours out of a plan from a greedy search, in time that is in proportion to its length.
-    pub fn straighten(&self, plan: GroundPlan, winner: &str) -> GroundPlan {
-        if ![Style::Greedy, Style::Width].iter().any(|style| style.name() == winner)
-            || !self.workshop.techniques.has(Technique::Shortcuts)
-        {
+    pub fn straighten(&self, plan: GroundPlan) -> GroundPlan {
+        if !plan.may_wander || !self.workshop.techniques.has(Technique::Shortcuts) {
             return plan;
         }
         let runs = plan.runs();

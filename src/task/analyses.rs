@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::{InvariantSynthesis, Invariants, RelaxedGraph, Task};
+use super::{Floors, InvariantSynthesis, Invariants, RelaxedGraph, Task};
 use crate::lock::lock;
 use crate::semantics::Semantics;
 
@@ -21,6 +21,7 @@ struct Shared<'t> {
     invariants: Mutex<Work<'t>>,
     /// By semantics.
     graphs: [OnceLock<RelaxedGraph<'t>>; 4],
+    floors: OnceLock<Option<Floors>>,
 }
 
 /// A clone shares the work, and pays for itself.
@@ -43,6 +44,19 @@ impl<'t> Analyses<'t> {
         // `exists` steps differ from `forall` steps in nothing that the graph can see.
         let semantics = if semantics == Semantics::Exists { Semantics::Forall } else { semantics };
         self.shared.graphs[semantics as usize].get_or_init(|| RelaxedGraph::saturated(self.task, semantics))
+    }
+
+    /// Of a task with costs; see [`Task::floors`].
+    pub fn floors(&self) -> Option<&Floors> {
+        self.shared
+            .floors
+            .get_or_init(|| self.task.floors(&self.reachable(Semantics::Sequential).region()))
+            .as_ref()
+    }
+
+    /// Whether no action lowers the metric of a task with costs.
+    pub fn costs_only_rise(&self) -> bool {
+        self.task.cost_expression().terms().len() == 1 && self.floors().is_some()
     }
 
     /// The invariants, whatever they cost.

@@ -108,11 +108,6 @@ impl Task {
         Some(Floors { actions, rest: reachable.extreme(&rest, Side::Low)? })
     }
 
-    /// Whether no action lowers the metric.
-    pub fn costs_only_rise(&self, reachable: &Region) -> bool {
-        self.cost_expression().terms().len() == 1 && self.floors(reachable).is_some()
-    }
-
     /// A positive number by whose multiples the costs of all plans differ from that of the empty plan.
     pub fn cost_grain(&self) -> Option<Rational> {
         let updates = self

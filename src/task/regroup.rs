@@ -46,5 +46,5 @@ pub fn regroup(task: &Task, plan: GroundPlan) -> GroundPlan {
         steps.resize_with(steps.len().max(step + 1), Vec::new);
         steps[step].push(occurrence);
     }
-    GroundPlan { steps, chosen: plan.chosen }
+    GroundPlan { steps, ..plan }
 }

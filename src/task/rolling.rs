@@ -50,7 +50,11 @@ impl Run {
 impl GroundPlan {
     /// One action a step.
     pub fn sequence(runs: &[Run], chosen: Vec<(FluentId, Rational)>) -> Self {
-        Self { steps: Run::expand(runs).map(|occurrence| vec![occurrence]).collect(), chosen }
+        Self {
+            steps: Run::expand(runs).map(|occurrence| vec![occurrence]).collect(),
+            chosen,
+            may_wander: false,
+        }
     }
 
     /// The same actions, each in a step of its own.

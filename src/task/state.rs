@@ -21,6 +21,8 @@ pub struct GroundPlan {
     pub steps: Vec<Vec<Occurrence>>,
     /// The values picked for `float` functions.
     pub chosen: Vec<(FluentId, Rational)>,
+    /// It comes from a search that does not mind detours.
+    pub may_wander: bool,
 }
 
 impl State {

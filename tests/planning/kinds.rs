@@ -176,6 +176,6 @@ fn a_formula_refuses_a_product_only_if_both_factors_change() {
     solvable(2, domain, problem);
     let folder =
         Folder::with_sections(&format!("{domain} (:action ask :effect (increase (rate) 1))"), problem);
-    folder.run("domain problem --horizon 3").expect(34, "problem:2:11").expect(34, "without --horizon");
+    folder.run("domain problem --horizon 3").expect(34, "problem:2:11").expect(34, "leave out --horizon");
     folder.run("domain problem").expect(0, "(work)");
 }

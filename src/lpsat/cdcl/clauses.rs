@@ -78,6 +78,11 @@ impl Arena {
         *word = *word & ((1 << GLUE_SHIFT) - 1) | glue.min(u32::MAX >> GLUE_SHIFT) << GLUE_SHIFT;
     }
 
+    pub fn clauses(&self) -> impl Iterator<Item = ClauseRef> {
+        let at = |start: usize| (start < self.0.len()).then_some(ClauseRef(start as u32));
+        std::iter::successors(at(0), move |&last| at(last.0 as usize + HEADER + self.literals(last).len()))
+    }
+
     pub fn words(&self) -> usize {
         self.0.len()
     }

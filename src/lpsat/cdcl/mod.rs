@@ -3,6 +3,7 @@
 mod advised;
 mod analyze;
 mod clauses;
+mod eliminate;
 mod lists;
 mod marks;
 mod order;
@@ -17,6 +18,7 @@ mod trail;
 mod vivify;
 
 use clauses::{Clauses, Kind};
+use eliminate::Elimination;
 use marks::Analysis;
 pub use order::Order;
 pub use papers::{Learning, PaperOptions, Papers, RestartPolicy, Splitting, Trace};
@@ -37,6 +39,7 @@ pub struct Cdcl {
     pub backtracks: u64,
     /// After an unsatisfiable search, the assumptions to blame.
     pub failed_assumptions: Vec<Lit>,
+    pub elimination: Elimination,
     clauses: Clauses,
     analysis: Analysis,
     restarts: Restarts,
@@ -59,6 +62,7 @@ impl Cdcl {
             statistics: Statistics::default(),
             backtracks: 0,
             failed_assumptions: Vec::new(),
+            elimination: Elimination::default(),
             clauses: Clauses::default(),
             analysis: Analysis::default(),
             restarts: Restarts::default(),

@@ -91,7 +91,9 @@ impl Cdcl {
         if self.is_advised {
             return self.tidy_up_advised(theory);
         }
-        if self.restarts.switching(now) {
+        if self.eliminating(now) {
+            self.eliminate(now, theory);
+        } else if self.restarts.switching(now) {
             self.switch_mode(now, theory);
         } else if self.restarts.moving_on(self.statistics.theory_conflicts) {
             self.move_on(theory);

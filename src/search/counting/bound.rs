@@ -12,7 +12,6 @@ use crate::search::effort::Effort;
 use crate::search::forward::Workshop;
 use crate::search::member::{Answer, Member, Turn};
 use crate::search::patterns::Cheapest;
-use crate::semantics::Semantics;
 use crate::task::{ActionId, GroundPlan, Side};
 
 /// The pattern is run once, twice, four times and so on, up to so many places for actions.
@@ -51,10 +50,8 @@ impl<'g, 't> CountingBound<'g, 't> {
         let (guide, mut formula) = (self.workshop.guide(), Formula::default());
         let Some(equation) = &self.equation else { return Phase::Over };
         let values = equation.write(&mut formula, sort, |_, _| Lit::TRUE);
-        if let Some(floors) =
-            guide.task.floors(&self.workshop.analyses.reachable(Semantics::Sequential).region())
-        {
-            let mut cuts = LmCut::new(guide, &floors);
+        if let Some(floors) = self.workshop.analyses.floors() {
+            let mut cuts = LmCut::new(guide, floors);
             for landmark in cuts.landmarks(guide, &guide.task.initial) {
                 let terms = landmark
                     .into_iter()

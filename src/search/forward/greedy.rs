@@ -5,7 +5,7 @@
 //! after each new best value.
 
 use super::explorer::{Explorer, Step};
-use super::open::{Open, key_of};
+use super::open::{Alternation, key_of};
 use super::space::{Quest, Space};
 use super::store::Node;
 use crate::heuristic::{Estimate, Need, RelaxedPlan, TOLL_WEIGHT};
@@ -29,22 +29,14 @@ struct Entry {
     count: u32,
 }
 
-#[derive(Default)]
-struct Queue {
-    open: Open<Entry>,
-    /// The queue that has had the fewest goes next.
-    turns: i64,
-    /// A node, and the actions that apply there.
-    expanded: (Option<Node>, Vec<ActionId>),
-}
-
 pub struct Greedy<'g> {
     space: Space<'g>,
     goals: Vec<Need>,
     estimate: Estimate,
     plan: RelaxedPlan,
-    /// The preferred successors, and all of them.
-    queues: [Queue; 2],
+    queues: Alternation<Entry>,
+    /// A node, and the actions that apply there.
+    expanded: (Option<Node>, Vec<ActionId>),
     least_weight: f32,
     /// The weight of the relaxed plan at the point, if a lookahead is to follow it.
     lookahead: Option<(Node, f32)>,
@@ -67,6 +59,7 @@ impl<'g> Greedy<'g> {
             estimate: Estimate::weighing(network, weight),
             plan: RelaxedPlan::new(network),
             queues: Default::default(),
+            expanded: Default::default(),
             least_weight: f32::INFINITY,
             lookahead: None,
             lookaheads: LOOKAHEADS_EARNED,
@@ -78,25 +71,24 @@ impl<'g> Greedy<'g> {
 
     /// Moves the point along the next entry of the queue whose turn it is. `None` if all are empty.
     fn take(&mut self) -> Option<Option<Node>> {
-        let queue =
-            self.queues.iter_mut().filter(|queue| !queue.open.is_empty()).min_by_key(|queue| queue.turns)?;
-        let (space, entry) = (&mut self.space, queue.open.first()?);
+        let queue = self.queues.next_turn();
+        let (space, entry) = (&mut self.space, queue.first()?);
         let Entry { parent, action, count } = *entry;
-        queue.turns += 1;
+
         space.stepper.ticks += 4;
         space.go_to(parent);
         let has_moved = if let Some(action) = action {
-            queue.open.pop();
+            queue.pop();
             space.repeat(action, count) > 0
         } else {
-            if queue.expanded.0.replace(parent) != Some(parent) {
-                space.expand(&mut queue.expanded.1);
+            if self.expanded.0.replace(parent) != Some(parent) {
+                space.expand(&mut self.expanded.1);
             }
             entry.count += 1;
-            if entry.count as usize >= queue.expanded.1.len() {
-                queue.open.pop();
+            if entry.count as usize >= self.expanded.1.len() {
+                queue.pop();
             }
-            queue.expanded.1.get(count as usize).is_some_and(|&action| space.step(action))
+            self.expanded.1.get(count as usize).is_some_and(|&action| space.step(action))
         };
         Some(has_moved.then(|| space.arrive()).flatten())
     }
@@ -120,18 +112,18 @@ impl<'g> Greedy<'g> {
     /// it is a dead end.
     fn evaluate(&mut self, node: Node) -> Option<f32> {
         let Quest { guide, techniques, .. } = self.space.quest;
-        let (network, [preferred, all]) = (&guide.network, &mut self.queues);
+        let network = &guide.network;
         self.space.read(&mut self.estimate.reading);
         self.estimate.update(network, &self.goals).then_some(())?;
         self.plan.extract(network, &self.estimate, &self.goals);
         let weight = self.plan.weight(&self.estimate);
         if weight < self.least_weight {
             self.least_weight = weight;
-            preferred.turns -= BOOST;
+            self.queues.boost(BOOST);
         }
         self.space.stepper.ticks += 20 + self.plan.steps.len() as u64;
         let key = key_of(weight);
-        all.open.push(key, Entry { parent: node, action: None, count: 0 });
+        self.queues.all.push(key, Entry { parent: node, action: None, count: 0 });
         let steps = if techniques.has(Technique::Preferred) { &self.plan.steps[..] } else { &[] };
         for &(operator, uses) in steps.iter().filter(|step| self.estimate.operator_cost(step.0) == Some(0.0))
         {
@@ -139,7 +131,7 @@ impl<'g> Greedy<'g> {
             let jump =
                 (uses > 1.0 && techniques.has(Technique::Jumps)).then(|| uses.min(LONGEST_JUMP) as u32);
             for count in jump.into_iter().chain([1]) {
-                preferred.open.push(key, Entry { parent: node, action: Some(action), count });
+                self.queues.preferred.push(key, Entry { parent: node, action: Some(action), count });
             }
         }
         Some(weight)
@@ -187,6 +179,6 @@ impl<'g> Explorer<'g> for Greedy<'g> {
     }
 
     fn bytes(&self) -> usize {
-        self.space.bytes() + self.queues.iter().map(|queue| queue.open.bytes()).sum::<usize>()
+        self.space.bytes() + self.queues.bytes()
     }
 }

@@ -91,7 +91,10 @@ impl Member for ForwardSearch<'_, '_> {
                 .meter
                 .affords(holdback::delay(self.workshop.guide(), Run::total(runs) - runs.len() as u64));
             return if is_due {
-                Answer::Plan(GroundPlan::sequence(runs, Vec::new()))
+                Answer::Plan(GroundPlan {
+                    may_wander: self.style != Style::Exhaustive,
+                    ..GroundPlan::sequence(runs, Vec::new())
+                })
             } else {
                 Answer::NotYet
             };

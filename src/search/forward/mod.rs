@@ -24,7 +24,7 @@ pub use exhaustive::census;
 pub use explorer::{Explorer, Step};
 pub use greedy::Greedy;
 pub use member::{ForwardSearch, Style};
-pub use open::{Open, key_of};
+pub use open::{Alternation, Open, key_of};
 pub use space::{Quest, Space};
 pub use store::Node;
 pub use workshop::{Packer, Workshop};

@@ -52,3 +52,34 @@ impl<T> Open<T> {
         3 * size_of::<T>() * self.len / 2 + 100 * self.buckets.len()
     }
 }
+
+/// The preferred successors and all of them, which take turns as in LAMA.
+pub struct Alternation<T> {
+    pub preferred: Open<T>,
+    pub all: Open<T>,
+    /// How many more turns the preferred queue has had.
+    lead: i64,
+}
+
+impl<T> Default for Alternation<T> {
+    fn default() -> Self {
+        Self { preferred: Open::default(), all: Open::default(), lead: 0 }
+    }
+}
+
+impl<T> Alternation<T> {
+    /// The queue whose turn it is; it is empty only if both are.
+    pub fn next_turn(&mut self) -> &mut Open<T> {
+        let is_preferred = !self.preferred.is_empty() && (self.lead <= 0 || self.all.is_empty());
+        self.lead += if is_preferred { 1 } else { -1 };
+        if is_preferred { &mut self.preferred } else { &mut self.all }
+    }
+
+    pub fn boost(&mut self, turns: i64) {
+        self.lead -= turns;
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.preferred.bytes() + self.all.bytes()
+    }
+}

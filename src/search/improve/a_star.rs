@@ -9,7 +9,6 @@ use crate::num::Rational;
 use crate::search::effort::Effort;
 use crate::search::forward::{Node, Open, Packer, Quest, Space, Workshop};
 use crate::search::member::{Answer, Member, Turn};
-use crate::semantics::Semantics;
 use crate::task::{ActionId, GroundPlan};
 
 /// A bound is announced at most once in so many ticks.
@@ -134,11 +133,9 @@ impl<'g, 't> AStar<'g, 't> {
 
     fn begin(&mut self, space: Space<'g>) -> Answer {
         let guide = space.quest.guide;
-        let floors = guide.task.floors(&self.workshop.analyses.reachable(Semantics::Sequential).region());
-        let cuts = floors.as_ref().map(|floors| LmCut::new(guide, floors));
-        if self.is_informed
-            && floors.as_ref().is_none_or(|floors| floors.actions.iter().all(Rational::is_zero))
-        {
+        let floors = self.workshop.analyses.floors();
+        let cuts = floors.map(|floors| LmCut::new(guide, floors));
+        if self.is_informed && floors.is_none_or(|floors| floors.actions.iter().all(Rational::is_zero)) {
             return Answer::GivesUp;
         }
         let start = guide

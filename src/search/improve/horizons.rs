@@ -36,11 +36,11 @@ impl<'t> GrowingHorizon<'t> {
 
     fn begin(&mut self, analysis: Arc<Analysis<'t>>) {
         let task = self.analyses.task;
-        let floors = task.floors(&self.analyses.reachable(Semantics::Sequential).region());
+        let floors = self.analyses.floors();
         self.floor = floors.zip(task.cost_so_far).map(|(floors, cost)| {
             (
                 &task.initial.values[cost.index()] + &floors.rest,
-                floors.actions.into_iter().min().unwrap_or(Rational::ONE),
+                floors.actions.iter().min().cloned().unwrap_or(Rational::ONE),
             )
         });
         self.unrolling = Some(Unrolling::new(analysis, &self.engine));

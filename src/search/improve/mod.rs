@@ -10,6 +10,7 @@ mod repair;
 mod restarts;
 mod scorer;
 mod shortcuts;
+mod straightener;
 mod weighted;
 mod window;
 
@@ -20,3 +21,4 @@ pub use repair::{Repair, Tool};
 pub use restarts::Restarts;
 pub use scorer::Scorer;
 pub use shortcuts::take_shortcuts;
+pub use straightener::Straightener;

@@ -8,7 +8,6 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::part::Part;
-use super::shortcuts::take_shortcuts;
 use super::weighted::{Finding, Weighted};
 use super::window::Window;
 use crate::heuristic::{Estimate, Selection, Weights};
@@ -17,13 +16,12 @@ use crate::search::effort::Effort;
 use crate::search::forward::Workshop;
 use crate::search::member::{Answer, Incumbent, Member, Turn};
 use crate::search::patterns::Cheapest;
-use crate::semantics::Semantics;
 use crate::task::{Analyses, GroundPlan, Run};
 
 const FIRST_SIZE: f32 = 8.0;
 /// A part is solved in one go, so its time is limited: from 3 ms to a fifth of a second.
-const LEAST_TICKS: u64 = 300_000;
-const MOST_TICKS: u64 = 20_000_000;
+pub const LEAST_TICKS: u64 = 300_000;
+pub const MOST_TICKS: u64 = 20_000_000;
 /// Beside the window's own, a pattern has at most so many actions, once before those and once after.
 const MOST_FURTHER_ACTIONS: usize = 120;
 const FAILURES_BEFORE_EXCURSION: u32 = 30;
@@ -40,8 +38,6 @@ pub enum Tool {
     Search,
     /// LPSAT, with the window itself as the pattern.
     Pattern,
-    /// No part at all: shortcuts along the whole plan.
-    Shortcuts,
 }
 
 pub struct Repair<'g, 't> {
@@ -95,7 +91,7 @@ impl<'g, 't> Repair<'g, 't> {
         };
         let (runs, is_over) = match self.tool {
             Tool::Pattern => self.by_pattern(&workshop, &part.inward(&window.runs), cost),
-            _ => self.by_search(&workshop, cost),
+            Tool::Search => self.by_search(&workshop, cost),
         };
         self.size = (self.size * if is_over { 1.08 } else { 0.9 }).clamp(3.0, plan.len() as f32 + 3.0);
         Some([window.before, part.outward(&runs?), window.after].concat())
@@ -172,7 +168,6 @@ impl Member for Repair<'_, '_> {
         match self.tool {
             Tool::Search => "repair by search",
             Tool::Pattern => "repair by patterns",
-            Tool::Shortcuts => "shortcuts",
         }
     }
 
@@ -182,8 +177,7 @@ impl Member for Repair<'_, '_> {
         };
         if self.prunes.is_none() {
             turn.meter.charge(self.workshop.cost_of_building());
-            self.prunes =
-                Some(analyses.task.costs_only_rise(&analyses.reachable(Semantics::Sequential).region()));
+            self.prunes = Some(analyses.costs_only_rise());
             return Answer::NotYet;
         } else if !turn.meter.affords(self.budget) {
             return Answer::NotYet;
@@ -195,26 +189,13 @@ impl Member for Repair<'_, '_> {
         };
         let (own, before) = (self.own.take().filter(is_kept), self.ticks);
         let (plan, cost) = own.as_ref().map_or((&best.runs, &best.cost), |own| (&own.0, &own.1));
-        let runs = if self.tool == Tool::Shortcuts {
-            let (runs, ticks) = take_shortcuts(self.workshop.unpaid_quest(), plan.clone(), self.budget);
-            self.ticks += ticks.max(self.budget / 4);
-            Some(runs)
-        } else {
-            self.solve_a_part(best, plan, (!is_stuck).then_some(cost))
-        };
+        let runs = self.solve_a_part(best, plan, (!is_stuck).then_some(cost));
         turn.meter.charge(self.ticks - before);
         let task = analyses.task;
-        let priced = runs.and_then(|runs| {
-            let end = best.start.after(task, &runs).filter(|end| end.satisfies(&task.goal))?;
-            Some((Run::join(runs), task.cost(&end)))
-        });
+        let priced = runs.and_then(|runs| best.priced(task, runs));
         let Some(better) = priced.filter(|priced| priced.1 < *cost || is_stuck && priced.0 != *plan) else {
             self.failures += 1;
-            let growth = if self.tool == Tool::Shortcuts { self.budget } else { self.budget / 50 };
-            if self.tool == Tool::Shortcuts && self.budget == MOST_TICKS {
-                return Answer::GivesUp;
-            }
-            (self.own, self.budget) = (own, (self.budget + growth).min(MOST_TICKS));
+            (self.own, self.budget) = (own, (self.budget + self.budget / 50).min(MOST_TICKS));
             return Answer::NotYet;
         };
         self.failures = 0;

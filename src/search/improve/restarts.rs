@@ -5,7 +5,6 @@ use super::weighted::{Finding, Weighted};
 use crate::search::effort::Effort;
 use crate::search::forward::{Quest, Workshop};
 use crate::search::member::{Answer, Member, Turn};
-use crate::semantics::Semantics;
 use crate::task::GroundPlan;
 
 /// LAMA's, in turn; each round through them breaks ties another way, and has twice the patience.
@@ -45,10 +44,10 @@ impl Member for Restarts<'_, '_> {
     fn work(&mut self, turn: &mut Turn) -> Answer {
         let Some(to_beat) = turn.to_beat else { return Answer::GivesUp };
         let Some((quest, prunes)) = &self.quest else {
-            let analyses = &self.workshop.analyses;
-            let prunes =
-                || analyses.task.costs_only_rise(&analyses.reachable(Semantics::Sequential).region());
-            self.quest = self.workshop.quest(turn.meter).map(|quest| (quest, prunes()));
+            self.quest = self
+                .workshop
+                .quest(turn.meter)
+                .map(|quest| (quest, self.workshop.analyses.costs_only_rise()));
             return Answer::NotYet;
         };
         let (round, before) = (self.starts / WEIGHTS.len(), self.search.as_ref().map_or(0, Weighted::ticks));

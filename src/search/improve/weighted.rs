@@ -2,7 +2,7 @@
 
 use crate::heuristic::{Estimate, Need, RelaxedPlan, scrambled};
 use crate::num::Rational;
-use crate::search::forward::{Node, Open, Quest, Space, key_of};
+use crate::search::forward::{Alternation, Node, Quest, Space, key_of};
 use crate::task::{ActionId, Run};
 
 /// In the relaxed plan an action of the mean price weighs this much more than a free one.
@@ -27,8 +27,7 @@ pub struct Weighted<'g> {
     estimate: Estimate,
     plan: RelaxedPlan,
     least_price: f32,
-    /// The preferred successors and all of them, each with the turns that it has had.
-    queues: [(Open<Entry>, i64); 2],
+    queues: Alternation<Entry>,
     least_estimate: f32,
     actions: Vec<ActionId>,
     has_begun: bool,
@@ -70,7 +69,7 @@ impl<'g> Weighted<'g> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.space.bytes() + self.queues.iter().map(|queue| queue.0.bytes()).sum::<usize>()
+        self.space.bytes() + self.queues.bytes()
     }
 
     /// Takes steps until one finds something, or its ticks have reached `end`.
@@ -86,12 +85,7 @@ impl<'g> Weighted<'g> {
     pub fn step(&mut self, to_beat: &Rational) -> Finding {
         let mut node = 0;
         if std::mem::replace(&mut self.has_begun, true) {
-            let queue =
-                self.queues.iter_mut().filter(|queue| !queue.0.is_empty()).min_by_key(|queue| queue.1);
-            let Some((parent, action, count)) = queue.and_then(|queue| {
-                queue.1 += 1;
-                queue.0.pop()
-            }) else {
+            let Some((parent, action, count)) = self.queues.next_turn().pop() else {
                 return Finding::Exhausted;
             };
             self.space.stepper.ticks += 6;
@@ -135,19 +129,20 @@ impl<'g> Weighted<'g> {
         }
         if ahead < self.least_estimate {
             self.least_estimate = ahead;
-            self.queues[0].1 -= BOOST;
+            self.queues.boost(BOOST);
         }
         let key = |paid: f32, gained: f32| key_of(spent + paid + self.weight * (ahead - gained).max(0.0));
         for (_, action, uses) in steps().filter(|step| self.estimate.operator_cost(step.0) == Some(0.0)) {
             for uses in [Some(uses.min(1e6)), (uses > 1.0).then_some(1.0)].into_iter().flatten() {
                 let key = key(uses * price(action), uses * (price(action) + self.least_price));
-                self.queues.iter_mut().for_each(|queue| queue.0.push(key, (node, action, uses as u32)));
+                self.queues.preferred.push(key, (node, action, uses as u32));
+                self.queues.all.push(key, (node, action, uses as u32));
             }
         }
         self.space.expand(&mut self.actions);
         self.space.stepper.ticks += 20 + 4 * (self.actions.len() + self.plan.steps.len()) as u64;
         for &action in &self.actions {
-            self.queues[1].0.push(key(price(action), 0.0), (node, action, 1));
+            self.queues.all.push(key(price(action), 0.0), (node, action, 1));
         }
     }
 }

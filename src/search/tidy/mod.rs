@@ -24,12 +24,9 @@ pub fn tidy(task: &Task, plan: GroundPlan, semantics: Option<Semantics>) -> Grou
         let (placed, _) = elimination.of_steps(&start, placed.collect());
         let steps = placed.chunk_by(|one, other| one.0 == other.0);
         let steps = steps.map(|step| step.iter().map(|placed| placed.1.occurrence.clone()).collect());
-        return GroundPlan { steps: steps.collect(), chosen: plan.chosen };
+        return GroundPlan { steps: steps.collect(), ..plan };
     }
-    regroup(
-        task,
-        GroundPlan { steps: vec![Run::expand(&shorten(task, &plan)).collect()], chosen: plan.chosen },
-    )
+    regroup(task, GroundPlan { steps: vec![Run::expand(&shorten(task, &plan)).collect()], ..plan })
 }
 
 /// The plan as a sequence, without its needless actions.
@@ -64,7 +61,7 @@ mod tests {
             Occurrence { action: action.unwrap(), arguments: Vec::new() }
         };
         let steps = steps.iter().map(|step| step.iter().map(occurrence).collect()).collect();
-        let plan = tidy(&task, GroundPlan { steps, chosen: Vec::new() }, semantics);
+        let plan = tidy(&task, GroundPlan { steps, ..GroundPlan::default() }, semantics);
         plan.steps
             .iter()
             .map(|step| step.iter().map(|used| task.action_name(used.action)).join(" "))

@@ -38,9 +38,8 @@ impl Member for Scheduled<'_, '_> {
             _ => return Answer::GivesUp,
         };
         self.is_done = true;
-        let straight = self
-            .portfolio
-            .map_or_else(|| plan.clone(), |portfolio| portfolio.straighten(plan.clone(), self.name()));
+        let straight =
+            self.portfolio.map_or_else(|| plan.clone(), |portfolio| portfolio.straighten(plan.clone()));
         let short = GroundPlan::sequence(&shorten(&self.compilation.task, &straight), plan.chosen.clone());
         let schedule = [short, plan].into_iter().find_map(|plan| Timetable::schedule(self.compilation, plan));
         schedule.map_or(Answer::GivesUp, |schedule| Answer::Schedule(schedule.into()))

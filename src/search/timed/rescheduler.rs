@@ -315,7 +315,7 @@ impl Member for Rescheduler<'_, '_> {
             };
         }
         self.last_success = self.rounds;
-        let plan = GroundPlan { steps: vec![self.current.moves.clone()], chosen: Vec::new() };
+        let plan = GroundPlan { steps: vec![self.current.moves.clone()], ..GroundPlan::default() };
         Timetable::schedule(self.empty.timetable.compilation, plan)
             .map_or(Answer::NotYet, |schedule| Answer::Schedule(schedule.into()))
     }
