@@ -3,7 +3,7 @@
 
 usage: scaling.py [MPLAN]
 
-The task is a ring of towns with trucks and parcels. Run it on an idle machine: the limits are
+The main task is a ring of towns with trucks and parcels. Run it on an idle machine: the limits are
 measured by the wall clock.
 """
 
@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 
 from harness import peers
+from harness.families import FAMILIES
 from harness.process import Command, Limits, measure
 
 TOWNS, TRUCKS, DISTANCE = 20, 5, 7
@@ -76,6 +77,17 @@ def print_limits(mplan: Path, folder: Path) -> None:
         print(f"| `--memory-limit {megabytes}` | {run.exit_code} | {run.megabytes} MB |")
 
 
+def print_families(mplan: Path, folder: Path) -> None:
+    print("\n| task | objects | planning | with ten times the objects |\n|---|---|---|---|")
+    for family in FAMILIES:
+        costs = []
+        for size in family.usual_size, 10 * family.usual_size:
+            for name, text in zip(("domain", "problem"), family.texts(size), strict=True):
+                (folder / name).write_text(text)
+            costs.append(cost([mplan, "domain", "problem", "--threads=1"], folder))
+        print(f"| {family.name} | {family.usual_size:,} | {' | '.join(costs)} |", flush=True)
+
+
 def main(mplan: Path) -> None:
     print("| ground actions | `check` | planning | plan length | `validate` |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
@@ -87,6 +99,7 @@ def main(mplan: Path) -> None:
             actions = TRUCKS * TOWNS * (2 * parcels + 1)
             print(f"| {actions:,} | {check} | {planning} | {length:,} | {validate} |", flush=True)
         print_limits(mplan, folder)
+        print_families(mplan, folder)
 
 
 if __name__ == "__main__":

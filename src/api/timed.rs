@@ -109,19 +109,22 @@ impl Run<'_> {
             }
             Ok((Answer::Proof(proof), ..)) => Ok(self.no_timed_plan(timed, &proof, coverage)),
             Ok((other, ..)) => unreachable!("a race for a schedule ended in {other:?}"),
-            Err(Error::OutOfMemory)
-                if timed.obstacle_to_encoding().is_some()
-                    || !timed.task.derivation.terms.is_empty()
-                    || self.options.search == Search::Forward =>
-            {
-                let message =
-                    "no plan was found, but the searches that could take part are not complete for this task";
-                Err(Diagnostic::new(Severity::Unsupported, message)
-                    .with_help("only LPSAT finds every way for actions to overlap")
-                    .into())
+            Err(Error::OutOfMemory) => {
+                Err(self.lack_of_a_complete_search(timed).map_or(Error::OutOfMemory, Error::from))
             }
             Err(error) => Err(error),
         }
+    }
+
+    /// Without LPSAT, that all searches have ended need not be a matter of memory.
+    fn lack_of_a_complete_search(&self, timed: &TimedTask) -> Option<Diagnostic> {
+        let obstacle = (timed.obstacle_to_encoding())
+            .or((!timed.task.derivation.terms.is_empty()).then_some("a term that is not linear"))
+            .or((self.options.search == Search::Forward).then_some("`--search forward`"))?;
+        let message =
+            "no plan was found, but the searches that could take part are not complete for this task";
+        let help = format!("only LPSAT tries every overlap and every duration, and {obstacle} keeps it out");
+        Some(Diagnostic::new(Severity::Unsupported, message).with_help(help))
     }
 
     fn no_timed_plan(&self, timed: &TimedTask, proof: &Proof, coverage: Coverage) -> Outcome {

@@ -237,9 +237,9 @@ impl Solver {
     pub fn model(&self) -> Model {
         let variables = (0..self.cdcl.next_variable().0).map(Var);
         let mut values: Vec<_> =
-            variables.map(|variable| self.cdcl.trail.is_true(variable.positive())).collect();
+            variables.map(|variable| self.cdcl.trail.value(variable.positive())).collect();
         self.cdcl.elimination.complete(&mut values);
-        let is_true = |literal: &Lit| values[literal.var().index()] == literal.is_positive();
+        let is_true = |literal: &Lit| values[literal.var().index()] == Some(literal.is_positive());
         let booleans = self.engine_literals.iter().map(is_true).collect();
         Model { booleans, numerics: self.theory.values() }
     }

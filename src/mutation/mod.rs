@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::api::{self, Error, Event, Options};
 use crate::input::{Diagnostics, Source, limits};
 use crate::lcnf::{self, Formula};
 use crate::semantics::Semantics;
@@ -26,6 +27,8 @@ const HANG: Duration = Duration::from_secs(60);
 
 const DOMAIN: &str = include_str!("../../tests/tasks/bakery-domain.pddl");
 const PROBLEM: &str = include_str!("../../tests/tasks/bakery-problem.pddl");
+const TIMED_DOMAIN: &str = include_str!("../../tests/tasks/plant-domain.pddl");
+const TIMED_PROBLEM: &str = include_str!("../../tests/tasks/plant-problem.pddl");
 
 fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().expect("a whole number"))
@@ -104,6 +107,13 @@ fn a_hang_is_noticed() {
     assert!(!run.status.success() && String::from_utf8_lossy(&run.stderr).contains("a hang on the input"));
 }
 
+/// `files` are domains and problems in turn.
+fn with_the_other_file(files: &[&str], index: usize, source: Source) -> Result<pddl::Model, Diagnostics> {
+    let other = sample(files[index ^ 1]);
+    let (domain, problem) = if index.is_multiple_of(2) { (source, other) } else { (other, source) };
+    Ok(pddl::parse(domain, Some(problem))?.0)
+}
+
 #[test]
 fn pddl() {
     let files = [
@@ -111,28 +121,54 @@ fn pddl() {
         PROBLEM,
         include_str!("../../domains/truck.pddl"),
         include_str!("../../problems/truck-deliver.pddl"),
+        TIMED_DOMAIN,
+        TIMED_PROBLEM,
+        include_str!("../../domains/timed-logistics.pddl"),
+        include_str!("../../problems/express.pddl"),
     ];
     fuzz(&files, |index, source| {
-        let other = sample(files[index ^ 1]);
-        let (domain, problem) = if index % 2 == 0 { (source, other) } else { (other, source) };
-        let (model, _) = pddl::parse(domain, Some(problem))?;
+        let model = with_the_other_file(&files, index, source)?;
         lint::uninitialized_fluents(&model);
-        lint::unreachable_parts(&model, &ground::ground(&model, true)?);
+        let grounding = ground::ground(&model, true).or_else(|_| ground::ground_with_terms(&model))?;
+        lint::unreachable_parts(&model, &grounding);
         Ok(())
     });
 }
 
 #[test]
+fn tasks_with_time() {
+    let files = [
+        TIMED_DOMAIN,
+        TIMED_PROBLEM,
+        include_str!("../../domains/timed-logistics.pddl"),
+        include_str!("../../problems/express.pddl"),
+    ];
+    fuzz(&files, |index, source| {
+        let model = with_the_other_file(&files, index, source)?;
+        let (time_limit, threads) = (Some(Duration::from_millis(30)), 1.try_into().ok());
+        match api::run(&model, &Options { time_limit, threads, ..Options::default() }, &|_: &Event| {}) {
+            Err(Error::Internal(bug)) => panic!("{bug}"),
+            _ => Ok(()),
+        }
+    });
+}
+
+#[test]
 fn plan() {
-    let model = pddl::parse_text(DOMAIN, PROBLEM);
+    let models = [pddl::parse_text(DOMAIN, PROBLEM), pddl::parse_text(TIMED_DOMAIN, TIMED_PROBLEM)];
     let files = [
         "; float (heat) = 220\n; step 1\n(buy 2.5 rye)\n(light)\n; step 2\n(knead loaf rye)\n(bake)\n; cost = 4\n",
         "0.000: (BUY 1/3 rye) [1.0]\n0.000: (light) [D:1; C:2]\nstep 1: KNEAD LOAF RYE\n",
         r#"{"status":"solved","floats":{"(heat)":"200"},"steps":[{"actions":[{"name":"buy","arguments":["1","rye"]}]}]}"#,
+        "ff: found legal plan as follows\nstep    0: LIGHT\n        1: BAKE\n\ntime spent: 0.00 seconds\n",
+        "0: (walk day lower)\n1.01: (fill lower) [1]\n2.02: (inspect day lower) [0.333333]\n",
+        "b (1.0 | 2.0);;;; Solution Found\n; Cost: 3\n0.000: (walk day lower)\n4/3: (FILL LOWER) [D:2.5; C:1]\n",
+        r#"{"steps":[{"time":"1","actions":[{"name":"fill","arguments":["upper"],"time":"1","duration":"2"}]}]}"#,
     ];
-    fuzz(&files, |_, source| {
+    fuzz(&files, |index, source| {
+        let model = &models[usize::from(index >= 4)];
         for semantics in [Semantics::Exists, Semantics::Forall, Semantics::Simultaneous] {
-            if let Err(fault) = validate_file(&model, &source, semantics, None)? {
+            if let Err(fault) = validate_file(model, &source, semantics, None)? {
                 assert!(!fault.to_string().is_empty());
             }
         }
@@ -174,6 +210,9 @@ fn smtlib() {
          (assert (! (= (ite p x y) (- 4)) :named n))\n(assert (xor p (distinct x y 0)))\n(check-sat)\n(exit)\n",
         "(set-logic QF_IDL) ; points\n(declare-fun a () Int)\n(declare-fun |b c| () Int)
          (assert (or (<= (- a |b c|) 3) (> (- |b c| a) (- 2))))\n(check-sat)\n(get-model)\n",
+        "(declare-const n Int)\n(declare-const m Int)\n(declare-const p Bool)
+         (define-fun wrap ((k Int)) Int (ite (>= k 8) (- k 8) k))
+         (assert (= (wrap (+ n (ite p 1 (ite (< m 2) 3 m)))) 5))\n(assert (> (abs (mod m 4)) (div n 2)))\n",
     ];
     fuzz(&files, |_, source| {
         let general = lcnf::smtlib::read(&source, Formula::named());

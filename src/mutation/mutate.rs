@@ -9,7 +9,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 /// Separated by spaces.
 const ODD_WORDS: &str = "( ) () - ? : ; \" | \\ # { } [ ] , . / 0 -0 -1 1/0 0.0 1e9999 1e-99999 4294967296 \
     9223372036854775807 -9223372036854775808 0.000000000000000000001 1,5 − é İ \u{301} 𝔸 \u{feff} \0 \r \n \t \
-    object number float either total-time total-cost and or not = < * \u{2028}";
+    object number float either total-time total-cost #t ?duration at over start end ^ abs undefined and or not = < * \u{2028}";
 
 pub fn mutant(sample: &str, all: &[&str], random: &mut Random) -> Vec<u8> {
     let mut bytes = sample.as_bytes().to_vec();

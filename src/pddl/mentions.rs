@@ -5,6 +5,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dynamics::Dynamics;
+use super::fixed_facts::FixedFacts;
 use super::model::*;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -36,6 +37,7 @@ pub struct Mentions<'m> {
     rules: FxHashMap<u32, Vec<&'m Schema>>,
     /// Empty unless there are rules.
     initial_facts: FxHashSet<&'m GroundAtom>,
+    fixed: FixedFacts,
 }
 
 struct Walk<'a, 'm> {
@@ -56,7 +58,7 @@ impl<'m> Mentions<'m> {
         let mut rules = FxHashMap::<_, Vec<_>>::default();
         model.rules.iter().for_each(|rule| rules.entry(rule.head().symbol).or_default().push(rule));
         let initial_facts = model.initial_facts.iter().take_while(|_| !rules.is_empty()).collect();
-        Self { model, dynamics: Dynamics::of(model), rules, initial_facts }
+        Self { model, dynamics: Dynamics::of(model), rules, initial_facts, fixed: FixedFacts::default() }
     }
 
     /// Visits all that the phase mentions, perhaps more than once.
@@ -121,11 +123,12 @@ impl<'m> Walk<'_, 'm> {
         self.binding.resize(schema.variables.len(), 0);
     }
 
-    fn for_all(&mut self, slots: &[Slot], then: &mut dyn FnMut(&mut Self)) {
+    fn for_all(&mut self, slots: &[Slot], guards: &[&Atom], then: &mut dyn FnMut(&mut Self)) {
         let Some((&slot, rest)) = slots.split_first() else { return then(self) };
-        for &object in self.mentions.model.range(&self.variables[slot as usize]) {
+        let Mentions { model, fixed, .. } = self.mentions;
+        for &object in fixed.range(model, self.variables, slots, guards, &self.binding).iter() {
             self.binding[slot as usize] = object;
-            self.for_all(rest, then);
+            self.for_all(rest, guards, then);
         }
     }
 
@@ -184,7 +187,9 @@ impl<'m> Walk<'_, 'm> {
                 }
             }
             ConditionKind::Forall(slots, body) | ConditionKind::Exists(slots, body) => {
-                self.for_all(slots, &mut |bound| bound.condition(body));
+                let is_exists = matches!(condition.kind, ConditionKind::Exists(..));
+                let guards = if self.is_in_rule { body.guards(is_exists) } else { Vec::new() };
+                self.for_all(slots, &guards, &mut |bound| bound.condition(body));
             }
         }
     }
@@ -206,7 +211,7 @@ impl<'m> Walk<'_, 'm> {
                     self.effects(inner, true);
                 }
                 Effect::Forall(slots, inner) => {
-                    self.for_all(slots, &mut |bound| bound.effects(inner, is_conditional))
+                    self.for_all(slots, &[], &mut |bound| bound.effects(inner, is_conditional))
                 }
             }
         }

@@ -10,6 +10,7 @@ mod durative;
 mod dynamics;
 mod effect;
 mod expression;
+mod fixed_facts;
 mod foreign;
 mod init;
 mod mentions;
@@ -33,6 +34,7 @@ mod vocabulary;
 
 pub use binding::PartialBinding;
 pub use dynamics::Dynamics;
+pub use fixed_facts::FixedFacts;
 pub use mentions::{Mention, Mentions, Usage, Write};
 pub use model::*;
 pub use parse::parse;

@@ -59,7 +59,8 @@ impl Outcome {
                     None => self.gather(evaluator, body, true, Some(condition))?,
                 },
                 (Effect::Forall(slots, body), _) => {
-                    let guards = if slots.len() > 1 { Effect::guards(body) } else { Vec::new() };
+                    let guards =
+                        if evaluator.is_worth_guarding(slots) { Effect::guards(body) } else { Vec::new() };
                     evaluator.each_binding(slots, &guards, &mut |bound| {
                         self.gather(bound, body, is_conditional, in_doubt)
                     })?;

@@ -11,8 +11,8 @@ use super::outcome::Read;
 use super::state::State;
 use crate::num::Rational;
 use crate::pddl::{
-    Atom, Comparator, Condition, ConditionKind, Expression, ExpressionKind, GroundAtom, Model, ObjectId,
-    Printer, Schema, Slot, Variable,
+    Atom, Comparator, Condition, ConditionKind, Expression, ExpressionKind, FixedFacts, GroundAtom, Model,
+    ObjectId, Printer, Schema, Slot, Variable,
 };
 use crate::plan::Call;
 
@@ -83,7 +83,9 @@ impl<'a> Evaluator<'a> {
         visit: &mut impl FnMut(&mut Self) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let Some((&slot, rest)) = slots.split_first() else { return visit(self) };
-        for &object in self.model.range(&self.variables()[slot as usize]) {
+        for &object in
+            self.state.fixed.range(self.model, self.variables(), slots, guards, &self.binding).iter()
+        {
             self.binding[slot as usize] = object;
             let is_bound = |guard: &&&Atom| {
                 !guard.arguments.iter().filter_map(|term| term.slot()).any(|slot| rest.contains(&slot))
@@ -93,6 +95,13 @@ impl<'a> Evaluator<'a> {
             }
         }
         ControlFlow::Continue(())
+    }
+
+    pub fn is_worth_guarding(&self, slots: &[Slot]) -> bool {
+        slots.len() > 1
+            || slots
+                .iter()
+                .any(|&slot| FixedFacts::is_worth_asking(self.model, &self.variables()[slot as usize]))
     }
 
     /// Whether the guard is false, and stays so throughout the step.
@@ -144,7 +153,7 @@ impl<'a> Evaluator<'a> {
         let start = self.reads_so_far();
         let mut otherwise = Some(!decisive);
         let mut decided = None;
-        let guards = if slots.len() > 1 { parts[0].guards(decisive) } else { Vec::new() };
+        let guards = if self.is_worth_guarding(slots) { parts[0].guards(decisive) } else { Vec::new() };
         _ = self.each_binding(slots, &guards, &mut |this| {
             for part in parts {
                 let own_start = this.reads_so_far();

@@ -2,13 +2,14 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::outcome::{NewValue, Outcome};
 use crate::num::Rational;
-use crate::pddl::{Dynamics, GroundAtom, Model};
+use crate::pddl::{Dynamics, FixedFacts, GroundAtom, Model};
 
 #[derive(Clone)]
 pub struct State {
@@ -17,6 +18,7 @@ pub struct State {
     /// By function: whether the task leaves its values open, to actions or to the solver.
     pub varies: Vec<bool>,
     pub derived: RefCell<Derived>,
+    pub fixed: Rc<FixedFacts>,
 }
 
 /// The derived facts that were asked for since the state last changed.
@@ -74,7 +76,7 @@ impl State {
             .zip(&model.functions)
             .map(|(symbol, function)| function.is_float || dynamics.updates(symbol));
         let facts = model.initial_facts.iter().cloned().collect();
-        Self { facts, values, varies: varies.collect(), derived: RefCell::default() }
+        Self { facts, values, varies: varies.collect(), derived: RefCell::default(), fixed: Rc::default() }
     }
 
     pub fn apply(&mut self, outcome: &Outcome, journal: &mut Journal) {

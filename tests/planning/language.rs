@@ -105,3 +105,19 @@ fn the_plan_is_found_in_the_whole_output_of_a_planner_without_time() {
         folder.run("validate domain problem log").expect(0, "2 actions");
     }
 }
+
+#[test]
+fn a_quantifier_over_many_objects_follows_the_facts_that_never_change() {
+    let objects: String = (0..3000).map(|number| format!(" o{number}")).collect();
+    let wires = |gap| (1..3000).filter(move |&to| to != gap).map(|to| format!("(wire o{} o{to})", to - 1));
+    let domain = "(:predicates (on) (source ?a) (wire ?a ?b) (fed ?a))
+        (:derived (fed ?b) (or (and (on) (source ?b)) (exists (?a) (and (wire ?a ?b) (fed ?a)))))
+        (:action switch :effect (on))";
+    for (gap, code) in [(0, 0), (1500, 1)] {
+        let initial: String = wires(gap).collect();
+        let problem = format!("(:objects {objects}) (:init (source o0) {initial}) (:goal (fed o2999))");
+        let folder = Folder::with_sections(domain, &problem);
+        folder.write("plan", "(switch)");
+        folder.run("validate domain problem plan").expect(code, "valid");
+    }
+}

@@ -3,9 +3,8 @@
 //! It spares the atoms, and whatever a later clause or assumption could name. An eliminated variable is in no
 //! clause, and is fixed at the root so that the search passes it by. Its true value is worked out for each solution.
 
-use smallvec::SmallVec;
-
 use super::clauses::{ClauseRef, Flag, Kind};
+use super::eliminated::Clause;
 use super::lists::Lists;
 use super::{Cdcl, Reason};
 use crate::lcnf::{Lit, Var};
@@ -19,28 +18,6 @@ const MOST_PAIRS: usize = 400;
 const LONGEST_RESOLVENT: usize = 24;
 /// A longer list is not searched for a binary clause that is about to be added.
 const LONGEST_SCAN: usize = 200;
-
-type Clause = SmallVec<[Lit; 6]>;
-
-#[derive(Default)]
-pub struct Elimination {
-    candidates: Vec<Var>,
-    /// The search's ticks at which it runs next.
-    due: u64,
-    /// In the order of elimination: a literal, and the rest of a clause that had it.
-    removed: Vec<(Lit, Clause)>,
-}
-
-impl Elimination {
-    /// Corrects the eliminated variables among the truth values of all.
-    pub fn complete(&self, values: &mut [bool]) {
-        for (literal, rest) in self.removed.iter().rev() {
-            if rest.iter().all(|other| values[other.var().index()] != other.is_positive()) {
-                values[literal.var().index()] = literal.is_positive();
-            }
-        }
-    }
-}
 
 /// One pass over the candidates. Within it, the root assigns just the eliminated variables and those in no clause.
 struct Pass<'c> {

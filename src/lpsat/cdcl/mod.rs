@@ -4,6 +4,7 @@ mod advised;
 mod analyze;
 mod clauses;
 mod eliminate;
+mod eliminated;
 mod lists;
 mod marks;
 mod order;
@@ -18,7 +19,7 @@ mod trail;
 mod vivify;
 
 use clauses::{Clauses, Kind};
-use eliminate::Elimination;
+use eliminated::Elimination;
 use marks::Analysis;
 pub use order::Order;
 pub use papers::{Learning, PaperOptions, Papers, RestartPolicy, Splitting, Trace};

@@ -151,7 +151,7 @@ impl<'m> Stepper<'m> {
             self.point.write(term.fluent.0, code);
         }
         let mark = self.point.mark();
-        self.ticks += derivation.conclude(self);
+        self.ticks += 8 * derivation.terms.len() as u64 + derivation.conclude(self);
         self.point.condense_flips(mark);
         true
     }

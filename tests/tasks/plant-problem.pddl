@@ -1,0 +1,6 @@
+(define (problem shift) (:domain plant)
+  (:objects upper lower - tank day - crew)
+  (:init (main upper) (pipe upper lower) (= (post day) upper) (= (level upper) 0) (= (level lower) 0) (= (flow) 5)
+         (at 1 (daylight)) (at 20 (not (daylight))) (at 30 (= (flow) 6)))
+  (:goal (checked lower))
+  (:metric minimize (total-time)))
