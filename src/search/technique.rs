@@ -10,6 +10,8 @@ pub enum Technique {
     Counting,
     Preferred,
     Rarity,
+    /// No search has it. The name is accepted for the scripts that use it.
+    #[cfg_attr(feature = "cli", value(hide = true))]
     Jumps,
     Lookahead,
     Dominance,

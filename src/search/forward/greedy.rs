@@ -14,19 +14,19 @@ use crate::task::ActionId;
 
 /// The extra turns of the preferred queue after a new best value; LAMA's.
 const BOOST: i64 = 1000;
-/// A longer jump is made in several.
-const LONGEST_JUMP: f32 = 1e6;
+/// A lookahead repeats an action at most so often.
+const MOST_USES: f32 = 1e6;
 /// A lookahead that lowers the estimate earns so many more; one that does not uses one up. There is a new
 /// one for every so many states as well.
 const LOOKAHEADS_EARNED: i64 = 2;
 const STATES_PER_LOOKAHEAD: usize = 50;
 
-/// Waits for its turn: one preferred action, so many times; or each action from the `count`th on.
+/// Waits for its turn at a node.
 #[derive(Clone, Copy)]
-struct Entry {
-    parent: Node,
-    action: Option<ActionId>,
-    count: u32,
+enum Entry {
+    Preferred(Node, ActionId),
+    /// Each action that applies, from this position on.
+    Rest(Node, u32),
 }
 
 pub struct Greedy<'g> {
@@ -73,22 +73,24 @@ impl<'g> Greedy<'g> {
     fn take(&mut self) -> Option<Option<Node>> {
         let queue = self.queues.next_turn();
         let (space, entry) = (&mut self.space, queue.first()?);
-        let Entry { parent, action, count } = *entry;
-
         space.stepper.ticks += 4;
-        space.go_to(parent);
-        let has_moved = if let Some(action) = action {
-            queue.pop();
-            space.repeat(action, count) > 0
-        } else {
-            if self.expanded.0.replace(parent) != Some(parent) {
-                space.expand(&mut self.expanded.1);
-            }
-            entry.count += 1;
-            if entry.count as usize >= self.expanded.1.len() {
+        let has_moved = match *entry {
+            Entry::Preferred(parent, action) => {
+                space.go_to(parent);
                 queue.pop();
+                space.repeat(action, 1) > 0
             }
-            self.expanded.1.get(count as usize).is_some_and(|&action| space.step(action))
+            Entry::Rest(parent, position) => {
+                space.go_to(parent);
+                if self.expanded.0.replace(parent) != Some(parent) {
+                    space.expand(&mut self.expanded.1);
+                }
+                *entry = Entry::Rest(parent, position + 1);
+                if position as usize + 1 >= self.expanded.1.len() {
+                    queue.pop();
+                }
+                self.expanded.1.get(position as usize).is_some_and(|&action| space.step(action))
+            }
         };
         Some(has_moved.then(|| space.arrive()).flatten())
     }
@@ -97,7 +99,7 @@ impl<'g> Greedy<'g> {
     fn look_ahead(&mut self, node: Node) -> Option<Node> {
         let actions = self.plan.actions(&self.space.quest.guide.network);
         self.pending.clear();
-        self.pending.extend(actions.map(|(action, uses)| (action, uses.min(LONGEST_JUMP) as u32)));
+        self.pending.extend(actions.map(|(action, uses)| (action, uses.min(MOST_USES) as u32)));
         self.space.go_to(node);
         let (mut applied, mut before) = (0, usize::MAX);
         while std::mem::replace(&mut before, self.pending.len()) > self.pending.len() {
@@ -123,16 +125,11 @@ impl<'g> Greedy<'g> {
         }
         self.space.stepper.ticks += 20 + self.plan.steps.len() as u64;
         let key = key_of(weight);
-        self.queues.all.push(key, Entry { parent: node, action: None, count: 0 });
+        self.queues.all.push(key, Entry::Rest(node, 0));
         let steps = if techniques.has(Technique::Preferred) { &self.plan.steps[..] } else { &[] };
-        for &(operator, uses) in steps.iter().filter(|step| self.estimate.operator_cost(step.0) == Some(0.0))
-        {
+        for &(operator, _) in steps.iter().filter(|step| self.estimate.operator_cost(step.0) == Some(0.0)) {
             let Some(action) = network.operator(operator).action else { continue };
-            let jump =
-                (uses > 1.0 && techniques.has(Technique::Jumps)).then(|| uses.min(LONGEST_JUMP) as u32);
-            for count in jump.into_iter().chain([1]) {
-                self.queues.preferred.push(key, Entry { parent: node, action: Some(action), count });
-            }
+            self.queues.preferred.push(key, Entry::Preferred(node, action));
         }
         Some(weight)
     }
