@@ -79,7 +79,7 @@ class Bench:
         if self.validator or not record.solved:
             return record
         cost = val.final_value(plan.with_suffix(".validation"))
-        if task.has_time and not task.has_metric:
+        if task.minimizes_makespan:  # For some of these VAL gives the number of actions.
             cost = _makespan(actions)
         return replace(record, cost=cost, maximize=task.maximizes, proved_best=proved)
 

@@ -22,8 +22,9 @@ class Task:
         return ":durative-action " in re.sub(r";.*|\s", " ", self.domain.read_text(errors="replace").lower())
 
     @property
-    def has_metric(self) -> bool:
-        return ":metric" in self._problem_text()
+    def minimizes_makespan(self) -> bool:
+        other_metric = re.search(r":metric(?!\s+minimize\s*\(\s*total-time)", self._problem_text())
+        return self.has_time and not other_metric
 
     @property
     def maximizes(self) -> bool:

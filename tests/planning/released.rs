@@ -86,7 +86,7 @@ fn commands_keep_their_exit_codes_and_json_fields() {
     }
 }
 
-/// `flags.tsv` has each option that the release's help listed, after its command.
+/// `flags.tsv` has each option that was new in the release's help, after its command.
 #[test]
 fn every_released_flag_is_among_the_commands() {
     for folder in releases() {
