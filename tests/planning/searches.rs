@@ -119,7 +119,7 @@ fn a_search_that_runs_out_of_room_gives_way_and_proves_nothing() {
 }
 
 #[test]
-fn large_amounts_are_one_jump_and_growing_digits_stay_exact() {
+fn large_amounts_are_one_lookahead_and_growing_digits_stay_exact() {
     let domain = "(:functions (n)) (:action add :effect (assign (n) (+ (n) 1)))";
     let folder = Folder::with_sections(domain, "(:init (= (n) 0)) (:goal (= (n) 5000))");
     let answer =

@@ -104,8 +104,11 @@ impl<'g> Greedy<'g> {
         let (mut applied, mut before) = (0, usize::MAX);
         while std::mem::replace(&mut before, self.pending.len()) > self.pending.len() {
             self.space.stepper.ticks += self.pending.len() as u64;
-            self.pending.retain(|&(action, uses)| self.space.repeat(action, uses) == 0);
-            applied += before - self.pending.len();
+            self.pending.retain(|&(action, uses)| {
+                let done = self.space.repeat(action, uses);
+                applied += u64::from(done);
+                done == 0
+            });
         }
         (applied > 1).then(|| self.space.arrive()).flatten()
     }
