@@ -18,7 +18,7 @@ def verdict(
     domain_text, problem_text = (
         re.sub(";.*", "", path.read_text("utf-8-sig", "replace").lower()) for path in (domain, problem)
     )
-    if re.search(r"\(\s*:types\s[^)]*\bnumber\b", domain_text):
+    if re.search(r"\(\s*:types\s([^)]*\s)?number[\s)]", domain_text):
         # To VAL that is a keyword, and no name for a type of objects.
         domain_text, problem_text = (
             re.sub(r"(?<=\s)number(?=[\s)])", "numeral", text) for text in (domain_text, problem_text)
