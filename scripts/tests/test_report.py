@@ -82,7 +82,7 @@ def test_markup_from_the_input_stays_text(page: Page, tmp_path: Path) -> None:
     domain.write_text(f"""(define (domain square) (:requirements :fluents) (:functions (x))
         (:action grow :effect (assign (x) (* (x) (x))))) ; {markup}""")
     problem.write_text("(define (problem p) (:domain square) (:init (= (x) 2)) (:goal (> (x) 9)))")
-    assert show(page, tmp_path, domain, problem) == 34
+    assert show(page, tmp_path, domain, problem, "--horizon=3") == 34
     assert markup in page.inner_text("#reasons")
     assert page.locator("#x").count() == 0
 
