@@ -103,7 +103,7 @@ impl Run<'_> {
                 grounding => grounding?,
             };
         let grounding = with_metric.as_ref().unwrap_or(self.grounding);
-        if grounding.has_floats() || self.options.search == Search::Lpsat {
+        if grounding.task.has_floats() || self.options.search == Search::Lpsat {
             grounding.require_linear("LPSAT can only improve a metric that is linear")?;
         }
         let task = grounding.task.with_costs();

@@ -1,4 +1,4 @@
-//! The one place where verdicts become claims: what an answer about a formula proves of the task.
+//! Verdicts become claims here: what an answer about a formula proves of the task.
 
 use crate::input::count;
 use crate::lcnf::Optimum;
@@ -48,9 +48,9 @@ impl Coverage {
             Self::FixedOrder => " in the order that the `exists` encoding fixes",
             Self::AssumedFiring => " if each `when` with a condition that is not linear counts as firing",
             Self::Points { assumes_firing, misses_twins } => {
-                let twins = if misses_twins { " that have no action twice" } else { "" };
+                let twins = if misses_twins { ", none with an action twice," } else { "" };
                 let firing = if assumes_firing {
-                    ", if each `when` counts as firing where it might interfere,"
+                    " if each `when` counts as firing where it might interfere,"
                 } else {
                     ""
                 };

@@ -60,7 +60,7 @@ fn require_what_searches_need(
     mode: &Mode,
     options: &Options,
 ) -> Result<(), Diagnostic> {
-    if grounding.has_floats() {
+    if grounding.task.has_floats() {
         grounding.require_linear("a task with `float` values needs LPSAT, and so has to be linear")
     } else if options.search == Search::Lpsat || !matches!(mode.question, Question::AnyPlan | Question::Best)
     {

@@ -69,6 +69,9 @@ impl Run<'_> {
 
     /// With the effort.
     pub fn first_answer(&self, runners: Vec<Runner>) -> Result<(Answer, Effort), Error> {
+        if runners.is_empty() {
+            return Err(Error::Options("the options leave no search that can work on this task".into()));
+        }
         let mut first = Answer::NotYet;
         let effort = self.race(runners, None, |member, answer| {
             tracing::info!(strategy = member, "won the race");

@@ -7,7 +7,6 @@ use super::observer::{Event, Stage};
 use super::outcome::{Error, NoPlan, Outcome};
 use super::run::Run;
 use crate::explain;
-use crate::ground::Grounding;
 use crate::input::{Diagnostic, Severity};
 use crate::num::Direction;
 use crate::plan::{Optimality, Plan};
@@ -29,19 +28,6 @@ pub fn require_encodable(timed: &TimedTask) -> Result<Coverage, Diagnostic> {
     }
 }
 
-fn require_linear_durations(grounding: &Grounding) -> Result<(), Diagnostic> {
-    let task = &grounding.task;
-    let is_in_a_term = task
-        .derivation
-        .operands()
-        .any(|operand| operand.variables().any(|fluent| Some(fluent) == task.duration));
-    if is_in_a_term {
-        grounding.require_linear("`?duration` may only be multiplied by what no action changes")
-    } else {
-        Ok(())
-    }
-}
-
 impl Run<'_> {
     pub(super) fn answer_with_time(&self) -> Result<Outcome, Error> {
         if self.options.semantics.is_some_and(|semantics| semantics != Semantics::Forall)
@@ -52,7 +38,7 @@ impl Run<'_> {
                 "--semantics, --schedule and --branching do not apply to a task with time".into(),
             ));
         }
-        require_linear_durations(self.grounding)?;
+
         let timed = self.grounding.with_time(self.options.epsilon()?);
         let compilations = Compilations::new(&timed);
         let (search, cap) =
@@ -120,7 +106,8 @@ impl Run<'_> {
     fn lack_of_a_complete_search(&self, timed: &TimedTask) -> Option<Diagnostic> {
         let obstacle = (timed.obstacle_to_encoding())
             .or((!timed.task.derivation.terms.is_empty()).then_some("a term that is not linear"))
-            .or((self.options.search == Search::Forward).then_some("`--search forward`"))?;
+            .or((self.options.search == Search::Forward && !timed.needs_formula())
+                .then_some("`--search forward`"))?;
         let message =
             "no plan was found, but the searches that could take part are not complete for this task";
         let help = format!("only LPSAT tries every overlap and every duration, and {obstacle} keeps it out");

@@ -84,7 +84,7 @@ fn fault_fields(fault: &Fault) -> Value {
     json!({
         "message": fault.message,
         "step": fault.step,
-    "time": output::json::exact(fault.time.as_ref()),
+        "time": output::json::exact(fault.time.as_ref()),
         "action": fault.action,
         "location": fault.location.as_ref().map(output::json::location),
         "reasons": reasons.collect::<Value>(),

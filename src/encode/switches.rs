@@ -27,7 +27,8 @@ pub struct Switches {
 impl Switches {
     /// Leaves out the actions that are not `usable`. An `exists` step only has to work in one order, so
     /// what the grounder dropped cannot stop it, and its actions use all that their conditions mention.
-    /// What lies behind a derived fact is listed as dropped, and does count. In other steps they use what they are sure to need; [`super::undisturbed`] sees to the rest.
+    /// What lies behind a derived fact is listed as dropped, and does count.
+    /// In other steps they use what they are sure to need; [`super::undisturbed`] sees to the rest.
     pub fn new(task: &Task, usable: &[bool], semantics: Semantics) -> Self {
         let is_ordered = semantics == Semantics::Exists;
         let mut switches =

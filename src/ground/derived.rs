@@ -53,8 +53,7 @@ fn reads(symbols: &Symbols, mention: Mention) -> Vec<Touch> {
                 .collect()
         }
         Mention::Fluent(atom) => {
-            let fluent = symbols.quantities.get_index_of(&Quantity::Function(atom));
-            fluent.iter().map(|&index| Touch::reading(FluentId(index as u32))).collect()
+            symbols.find(&Quantity::Function(atom)).into_iter().map(Touch::reading).collect()
         }
     }
 }

@@ -14,6 +14,7 @@ mod goal;
 mod instantiate;
 mod join;
 mod metric;
+mod prices;
 mod quantifiers;
 mod query;
 mod relevance;
@@ -33,7 +34,7 @@ use relevance::Relevance;
 use renumber::Numbering;
 pub use request::{Doubt, Refusal, Request};
 pub use symbols::definedness_name;
-use symbols::{Quantity, Symbols};
+use symbols::{Nonlinear, Quantity, Symbols};
 
 use itertools::Itertools;
 
@@ -58,8 +59,8 @@ pub struct Grounding<'m> {
 }
 
 /// What to do about a term that stands in the way of LPSAT.
-pub const LINEAR_HELP: &str =
-    "forward search can plan with it: leave out --horizon, --shortest, --optimize and `--search lpsat`";
+pub const LINEAR_HELP: &str = "forward search can plan with it: leave out --horizon, --shortest, --optimize, \
+    and any other option that asks for LPSAT";
 
 /// Grounds the model for an encoding. The metric, and what only it depends on, is kept only if `metric`.
 pub fn ground(model: &Model, metric: bool) -> Result<Grounding<'_>, Diagnostic> {
@@ -112,7 +113,7 @@ fn ground_keeping<'m>(
     let lifted_metric = model.metric.as_ref().filter(|_| request.metric);
     let metric = lifted_metric.map(|lifted| UnfoldedMetric::new(&mut symbols, lifted));
 
-    metric::set_prices(&mut symbols, &mut actions);
+    prices::set_prices(&mut symbols, &mut actions);
     let folding = fold(&symbols, &mut actions);
     request.interrupt.check()?;
     actions.iter_mut().for_each(|action| action.for_each_phase(conflicts::recognize_increases));
@@ -144,7 +145,7 @@ fn ground_keeping<'m>(
     let derivation = derived::derivation(&symbols, &folding, &numbering, rules);
     let mut task = Task { metric, derivation, ..assemble(&symbols, &numbering, actions, &goals) };
     task.derivation.update(&mut task.initial);
-    Ok(Grounding {
+    let grounding = Grounding {
         task,
         goals,
         schema_is_reachable,
@@ -153,7 +154,9 @@ fn ground_keeping<'m>(
         doubt: numbering.doubt,
         symbols,
         numbering,
-    })
+    };
+    grounding.require_linear_durations()?;
+    Ok(grounding)
 }
 
 impl Grounding<'_> {
@@ -165,16 +168,22 @@ impl Grounding<'_> {
         }
     }
 
-    /// Whether the solver picks any value but a duration.
-    pub fn has_floats(&self) -> bool {
-        let picked = self.task.fluents.iter().filter(|fluent| fluent.kind.is_picked());
-        picked.count() > usize::from(self.task.duration.is_some())
-    }
-
     /// For what cannot work with terms that are not linear. `help` says what does.
     pub fn require_linear(&self, help: &str) -> Result<(), Diagnostic> {
+        self.refuse_terms(|_| true, help)
+    }
+
+    /// No search can work with `?duration` in a term that is not linear.
+    fn require_linear_durations(&self) -> Result<(), Diagnostic> {
+        let Some(duration) = self.symbols.find(&Quantity::Duration) else { return Ok(()) };
+        let has_duration =
+            |term: &&Nonlinear| term.left.variables().chain(term.right.variables()).contains(&duration);
+        self.refuse_terms(has_duration, "`?duration` may only be multiplied by what no action changes")
+    }
+
+    fn refuse_terms(&self, is_refused: impl Fn(&&Nonlinear) -> bool, help: &str) -> Result<(), Diagnostic> {
         let terms = self.numbering.old_fluents.iter().filter_map(|&old| self.symbols.nonlinear(old));
-        let Some(term) = terms.min_by_key(|term| term.span) else { return Ok(()) };
+        let Some(term) = terms.filter(is_refused).min_by_key(|term| term.span) else { return Ok(()) };
         let message = match term.operator {
             Operator::Divide => "a division by a value that can change is not linear",
             Operator::Power => "a power of a value that can change is not linear",
@@ -187,7 +196,7 @@ impl Grounding<'_> {
 
 fn assemble(symbols: &Symbols, numbering: &Numbering, mut actions: Vec<Action>, goals: &[Conjunct]) -> Task {
     let model = symbols.model;
-    let first_event = model.schemas.len() + model.rules.len();
+    let first_event = model.first_event() as usize;
     let events = actions
         .extract_if(.., |action| action.schema as usize >= first_event)
         .sorted_by_key(|event| event.schema);
@@ -220,10 +229,7 @@ fn assemble(symbols: &Symbols, numbering: &Numbering, mut actions: Vec<Action>, 
         },
         goal,
         events,
-        duration: symbols
-            .quantities
-            .get_index_of(&Quantity::Duration)
-            .map(|old| numbering.fluent(FluentId(old as u32))),
+        duration: symbols.find(&Quantity::Duration).map(|old| numbering.fluent(old)),
         ..Task::default()
     }
 }

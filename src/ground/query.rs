@@ -66,7 +66,8 @@ impl<'m> Query<'m> {
             let (scan, binds) = if let Some(atom) = seed.filter(|_| stages.is_empty()).or_else(cheapest) {
                 open.retain(|&other| other != atom);
                 let arguments = &self.body[atom].arguments;
-                let is_new = |term: &Term, bound: &[bool]| matches!(*term, Term::Variable(slot) if !bound[slot as usize]);
+                let is_new =
+                    |term: &Term, bound: &[bool]| term.slot().is_some_and(|slot| !bound[slot as usize]);
                 let key = (0..arguments.len()).filter(|&at| !is_new(&arguments[at], &bound)).collect();
                 let binds = arguments.iter().map(|term| match *term {
                     Term::Variable(slot) => !std::mem::replace(&mut bound[slot as usize], true),

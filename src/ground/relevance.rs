@@ -95,7 +95,7 @@ impl<'a> Relevance<'a> {
     pub fn select(&mut self, actions: &mut Vec<Action>) {
         self.progress = true;
         let mut relevant = vec![false; actions.len()];
-        let first_event = (self.symbols.model.schemas.len() + self.symbols.model.rules.len()) as u32;
+        let first_event = self.symbols.model.first_event();
         // Actions were found forwards, so most are decided in the first backward round.
         let mut pending: Vec<usize> = (0..actions.len()).rev().collect();
         while std::mem::take(&mut self.progress) && self.symbols.interrupt.check().is_ok() {
@@ -209,8 +209,7 @@ impl<'a> Relevance<'a> {
 }
 
 pub fn is_rule(symbols: &Symbols, action: &Action) -> bool {
-    let first = symbols.model.schemas.len();
-    (first..first + symbols.model.rules.len()).contains(&(action.schema as usize))
+    (symbols.model.schemas.len() as u32..symbols.model.first_event()).contains(&action.schema)
 }
 
 fn directions(update: &Update) -> u8 {

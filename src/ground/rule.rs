@@ -45,7 +45,10 @@ impl<'m> Rule<'m> {
         rule.require(&schema.precondition, symbols);
         if let Some(durative) = &schema.durative {
             // What is needed later counts only if it cannot come from this start, or from what that enables.
-            let is_earlier = |part: &&Condition| matches!(&part.kind, ConditionKind::Atom(atom) if !symbols.dynamics.adds_by_starting(atom.symbol));
+            let is_earlier = |part: &&Condition| match &part.kind {
+                ConditionKind::Atom(atom) => !symbols.dynamics.adds_by_starting(atom.symbol),
+                _ => false,
+            };
             let is_fixed = |part: &&Condition| is_static(part, &symbols.dynamics);
             let throughout = durative.invariant.conjuncts().filter(|part| is_fixed(part) || is_earlier(part));
             for part in throughout.chain(durative.end_condition.conjuncts().filter(is_fixed)) {

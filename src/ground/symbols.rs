@@ -102,6 +102,10 @@ impl<'m> Symbols<'m> {
         FluentId(self.quantities.insert_full(quantity).0 as u32)
     }
 
+    pub fn find(&self, quantity: &Quantity) -> Option<FluentId> {
+        self.quantities.get_index_of(quantity).map(|index| FluentId(index as u32))
+    }
+
     pub fn initial_value(&self, fluent: FluentId) -> Option<&'m Rational> {
         self.initial_values.get(fluent.index()).copied()
     }

@@ -51,7 +51,7 @@ pub fn plan_fields(plan: Option<&Plan>) -> Value {
         "floats": floats.collect::<Value>(),
         "metric": plan.and_then(|plan| plan.metric.as_ref()).map(metric),
         "makespan": exact(plan.and_then(|plan| plan.makespan.as_ref())),
-    "works_in_order": plan.map(|plan| plan.works_in_order),
+        "works_in_order": plan.map(|plan| plan.works_in_order),
     })
 }
 
@@ -64,7 +64,10 @@ pub fn step(step: &Step) -> Value {
         }
         fields
     };
-    let change = |change: &Change| json!({ "fluent": change.fluent, "before": exact(change.before.as_ref()), "after": exact(Some(&change.after)) });
+    let change = |change: &Change| {
+        let (before, after) = (exact(change.before.as_ref()), exact(Some(&change.after)));
+        json!({ "fluent": change.fluent, "before": before, "after": after })
+    };
     let mut fields = json!({
         "actions": step.actions.iter().map(action).collect::<Value>(),
         "changes": step.changes.iter().map(change).collect::<Value>(),

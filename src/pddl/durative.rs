@@ -104,7 +104,7 @@ impl<'a> Checker<'a> {
                 (comparator, left, right)
             }
             (_, Some((_, _, [left, right])), Some(comparator)) if is_duration(right) => {
-                ([Greater, AtLeast, Equal, AtMost, Less][comparator as usize], right, left)
+                (comparator.mirrored(), right, left)
             }
             _ => {
                 self.report
@@ -118,7 +118,7 @@ impl<'a> Checker<'a> {
         }
         let (duration, value) = (self.expression(duration, scope), self.expression(value, scope));
         self.refuse_lookups("a duration")?;
-        if value.as_ref()?.can_vary(&|_| false) {
+        if value.as_ref()?.parts().any(|part| matches!(part.kind, ExpressionKind::Duration)) {
             self.report.invalid(node.span, "`?duration` stands on both sides");
         }
         limits.push(Condition {

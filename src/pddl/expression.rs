@@ -97,7 +97,9 @@ impl<'a> Checker<'a> {
             constant(&operands[1]).filter(|value| value.to_i64().is_some_and(|whole| whole.abs() <= room));
         let Some(exponent) = exponent else {
             let what = format!("exponents other than whole numbers up to {HIGHEST_EXPONENT}");
-            self.report.unsupported(operands[1].span, &what).help("a root would not be exact");
+            self.report
+                .unsupported(operands[1].span, &what)
+                .help("the exponent must be a constant, and a root would not be exact");
             return None;
         };
         operands[1].kind = ExpressionKind::Number(exponent);

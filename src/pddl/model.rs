@@ -66,6 +66,11 @@ impl Model {
             .unwrap_or_else(|| &self.events[index - actions - rules].1)
     }
 
+    /// Its index among [`Self::all_schemas`], where the events follow the actions and the rules.
+    pub fn first_event(&self) -> u32 {
+        (self.schemas.len() + self.rules.len()) as u32
+    }
+
     pub fn origin(&self, predicate: u32) -> Origin {
         self.predicates[predicate as usize].origin
     }
@@ -337,6 +342,19 @@ pub enum Comparator {
     Equal,
     AtLeast,
     Greater,
+}
+
+impl Comparator {
+    /// The one that says the same with the sides swapped.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Equal => Self::Equal,
+            Self::AtLeast => Self::AtMost,
+            Self::Greater => Self::Less,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

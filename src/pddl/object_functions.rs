@@ -96,7 +96,7 @@ impl<'a> Checker<'a> {
         Effect::Forall(slots, vec![Effect::When(bound, effects)])
     }
 
-    /// For a place where nothing could bind a lookup; `what` is a plural.
+    /// For a place where nothing could bind a lookup, which `what` names.
     pub fn refuse_lookups(&mut self, what: &str) -> Option<()> {
         let Some((_, atom)) = self.lookups.drain(..).next() else { return Some(()) };
         let entry = self.report.unsupported(atom.span, &format!("functions as objects in {what}"));

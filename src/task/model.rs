@@ -219,6 +219,12 @@ impl Task {
     }
 
     #[inline]
+    /// Whether the solver picks any value but a duration.
+    pub fn has_floats(&self) -> bool {
+        self.fluents.iter().filter(|fluent| fluent.kind.is_picked()).count()
+            > usize::from(self.duration.is_some())
+    }
+
     pub fn action(&self, action: ActionId) -> &Action {
         &self.actions[action.index()]
     }

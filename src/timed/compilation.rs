@@ -7,9 +7,10 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::envelopes::{Loans, offers};
+use super::frame::Move;
 use super::snaps::Snaps;
 use super::task::TimedTask;
-use super::units::{Move, phase};
+use super::units::phase;
 use crate::task::{Action, ActionId, Condition, Durative, FactLit, Task};
 
 /// Which actions are split into a start and an end. The others are units.

@@ -3,6 +3,7 @@
 mod compilation;
 mod contacts;
 mod envelopes;
+mod frame;
 mod ledger;
 mod length;
 mod network;
@@ -15,8 +16,8 @@ mod units;
 
 pub use compilation::{Compilation, Compilations, Grain};
 pub use contacts::{Contact, Contacts, Footprint, Usage, clash};
+pub use frame::Move;
 pub use schedule::{Entry, Schedule};
 pub use snaps::Snaps;
 pub use task::TimedTask;
 pub use timetable::Timetable;
-pub use units::Move;

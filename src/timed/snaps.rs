@@ -3,8 +3,9 @@
 //! The happenings of each time point of a plan with time are a `forall` step of this task. So what is
 //! unreachable here is unreachable there, and the step encoding of this task is the base of the one with time.
 
+use super::frame::Move;
 use super::task::TimedTask;
-use super::units::{Move, phase, require_positive_limits, with_own_duration};
+use super::units::{phase, require_positive_limits, with_own_duration};
 use crate::task::{Action, ActionId, Durative, Effect, Expression, Fluent, FluentKind, Task, Update};
 
 pub struct Snaps<'t> {

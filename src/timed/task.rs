@@ -92,6 +92,11 @@ impl<'t> TimedTask<'t> {
         })
     }
 
+    /// Whether it has values that forward search cannot try all of.
+    pub fn needs_formula(&self) -> bool {
+        self.rates().next().is_some() || self.task.has_picked_values()
+    }
+
     /// What keeps the task from being a formula, if anything.
     pub fn obstacle_to_encoding(&self) -> Option<&'static str> {
         let flowing = self.rates().map(|rate| rate.fluent).sorted_unstable().dedup().collect_vec();
@@ -111,8 +116,10 @@ impl<'t> TimedTask<'t> {
             Some("a `when` whose effect comes later than its condition")
         } else if self.rates().any(|rate| rate.value.as_constant().is_none()) {
             Some("a continuous effect whose rate can change")
-        } else if invariants.any(bends) || self.task.derivation.operands().any(flows) {
-            Some("an `or` or a rule over a value that changes continuously")
+        } else if invariants.any(bends) {
+            Some("an `or` over a value that changes continuously")
+        } else if self.task.derivation.operands().any(flows) {
+            Some("a term that is not linear")
         } else {
             None
         }

@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::compilation::Compilation;
 use super::contacts::{Contact, Contacts, Usage, clash};
+use super::frame::Move;
 use super::ledger::Ledger;
 use super::network::{Network, Point};
 use super::schedule::{Entry, Schedule};
-use super::units::Move;
 use crate::num::Rational;
 use crate::task::{Action, ActionId, Condition, GroundPlan, Occurrence, State};
 

@@ -4,8 +4,7 @@ use super::sequence::{substituted, then};
 use super::task::TimedTask;
 use crate::num::{Rational, Relation};
 use crate::task::{
-    Action, ActionId, Comparison, Condition, Durative, Effect, Expression, Fluent, FluentId, FluentKind,
-    Task, Update,
+    Action, Comparison, Condition, Durative, Effect, Expression, Fluent, FluentId, FluentKind, Task, Update,
 };
 
 /// A phase by itself, under the name of its action.
@@ -40,6 +39,18 @@ pub fn require_positive_limits(durative: &Durative, duration: FluentId, into: &m
     ));
 }
 
+/// What suffices, in the state before `flow`, for the condition to hold all the while. Values move along a line, so a
+/// comparison that holds at both its ends does; and of each `or`, one option has to hold for the whole time.
+fn throughout(condition: &Condition, flow: &Action) -> Option<Condition> {
+    let precondition = Condition { disjunctions: Vec::new(), ..condition.clone() };
+    let at_the_end = Action { precondition: precondition.clone(), ..Action::default() };
+    let mut enough = then(Action { precondition, ..flow.clone() }, &at_the_end)?.precondition;
+    let mut choices = condition.disjunctions.iter();
+    choices
+        .all(|options| enough.require_any(options.iter().filter_map(|option| throughout(option, flow))))
+        .then_some(enough)
+}
+
 impl TimedTask<'_> {
     /// The whole action, with nothing between its start and its end. `into` may gain a parameter.
     pub(super) fn unit(&self, action: &Action, durative: &Durative, into: &mut Task) -> Option<Action> {
@@ -57,11 +68,10 @@ impl TimedTask<'_> {
         (!((during.reads_derived || end.reads_derived) && (stirs(action) || stirs(during)))).then_some(())?;
         let mut unit = phase(action, action);
         if during.updates().next().is_some() {
-            // Values move along a line, so a conjunction that holds at both its ends holds throughout.
-            let is_convex = during.precondition.parts().skip(1).all(|part| part.comparisons.is_empty());
-            (is_convex && during.effects_under_conditions().next().is_none()).then_some(())?;
-            let invariant = Action { precondition: during.precondition.clone(), ..Action::default() };
-            unit = then(then(unit, &self.flow(durative)?)?, &invariant)?;
+            during.effects_under_conditions().next().is_none().then_some(())?;
+            let flow = self.flow(durative)?;
+            let precondition = throughout(&during.precondition, &flow)?;
+            unit = then(unit, &Action { precondition, ..flow })?;
         } else if !(during.precondition.is_true() && during.effects.is_empty()) {
             unit = then(unit, during)?;
         }
@@ -124,54 +134,4 @@ impl TimedTask<'_> {
             && !self.reads_duration(end)
             && !length.as_ref().is_some_and(Rational::is_zero)
     }
-
-    /// A task with this one's facts, fluents and goal, and no actions yet.
-    pub(super) fn blank(&self) -> Task {
-        let Task {
-            facts,
-            fluents,
-            schema_names,
-            object_names,
-            initial,
-            goal,
-            metric,
-            derivation,
-            duration,
-            ..
-        } = self.task;
-        let mut task = Task {
-            facts: facts.clone(),
-            fluents: fluents.clone(),
-            schema_names: schema_names.clone(),
-            object_names: object_names.clone(),
-            initial: initial.clone(),
-            goal: goal.clone(),
-            metric: metric.clone(),
-            derivation: derivation.clone(),
-            ..Task::default()
-        };
-        duration.iter().for_each(|duration| task.fluents[duration.index()].kind = FluentKind::Changing);
-        task
-    }
-
-    /// Adds the events as actions that come once each, in their order. The goal waits for the first `awaited`.
-    pub(super) fn add_events(&self, awaited: usize, task: &mut Task) {
-        let mut previous = None;
-        for (number, event) in (1..).zip(&self.events) {
-            let (passed, mut action) =
-                (task.add_fact(format!("(passed {})", event.time)), event.action.clone());
-            action.precondition.facts.extend(previous.replace(passed).into_iter().chain([!passed]));
-            task.actions.push(action.making(passed));
-            task.goal.facts.extend((number == awaited).then_some(passed));
-        }
-    }
-}
-
-/// What an action of a task without time stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Move {
-    Whole(ActionId),
-    Start(ActionId),
-    End(ActionId),
-    Event(usize),
 }

@@ -94,8 +94,11 @@ impl<'m> Names<'m> {
             if call.time.as_ref().is_none_or(|time| time.is_negative())
                 || call.duration.is_some() != schema.durative.is_some()
             {
-                let lacking =
-                    if call.time.is_some() && schema.durative.is_some() { "duration" } else { "start time" };
+                let lacking = if call.time.is_some() && schema.durative.is_some() {
+                    "duration of 0 or more"
+                } else {
+                    "start time"
+                };
                 let help = "in a task with time, write `TIME: (action ...) [DURATION]`";
                 return Err(fault(
                     format!("({}) has no {lacking}", phrase.words.join(" ")),

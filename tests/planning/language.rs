@@ -65,6 +65,8 @@ fn powers_and_quotients_are_exact() {
     let run = |goal| Folder::with_sections(domain, &format!("(:init (= (x) 0) (= (y) 0)) (:goal {goal})"));
     let circle = "(and (= (+ (^ (x) 2) (* (y) (y))) 25) (= (/ (x) (abs (y))) (/ 4 3)))";
     run(circle).run("domain problem").expect(0, "7 actions");
+    run("(>= (* (x) (x)) 4)").run("domain problem").expect(0, "2 actions");
+    run(circle).run("domain problem --without greedy,width,exhaustive").expect(36, "no search");
     run("(= (* (x) (x)) 2)").run("domain problem").expect(11, "no plan exists");
 }
 

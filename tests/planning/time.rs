@@ -111,7 +111,7 @@ fn an_action_may_overlap_itself_and_a_horizon_says_what_it_leaves_out() {
     let problem = "(:init (open) (at 3 (not (open))) (= (loaves) 0)) (:goal (>= (loaves) 3))";
     let folder = Folder::with_sections(domain, problem);
     assert_eq!(makespan(&folder, ""), "2");
-    folder.run("domain problem --horizon 3").expect(13, "that have no action twice");
+    folder.run("domain problem --horizon 3").expect(13, "none with an action twice");
 }
 
 #[test]
@@ -136,5 +136,46 @@ fn the_plan_is_found_in_the_whole_output_of_another_planner() {
     ] {
         folder.write("log", output);
         folder.run("validate domain problem log").expect(0, "2 actions");
+    }
+}
+
+#[test]
+fn an_or_may_watch_a_value_that_flows() {
+    let domain = "(:predicates (careful) (done)) (:functions (x))
+        (:durative-action pour :duration (= ?duration 10) :condition (over all (imply (careful) (<= (x) 6)))
+          :effect (and (increase (x) (* #t 1)) (at end (done))))
+        (:action relax :effect (not (careful)))";
+    let folder = Folder::with_sections(domain, "(:init (careful) (= (x) 0)) (:goal (done))");
+    assert_eq!(makespan(&folder, ""), "10");
+}
+
+#[test]
+fn best_goes_on_to_longer_plans_while_they_gain() {
+    let domain = "(:predicates (free)) (:functions (stock) (cash))
+        (:durative-action sell :duration (= ?duration 1) :condition (at start (and (free) (>= (stock) 1)))
+          :effect (and (at start (and (not (free)) (decrease (stock) 1))) (at end (and (free) (increase (cash) 3)))))";
+    let problem = "(:init (free) (= (stock) 5) (= (cash) 0)) (:goal (free)) (:metric maximize (cash))";
+    Folder::with_sections(domain, problem)
+        .run("domain problem --best --time-limit 4")
+        .expect(0, "(cash) = 15");
+}
+
+#[test]
+fn what_is_not_linear_in_time_is_refused_at_its_place() {
+    let domain = |gain| {
+        format!(
+            "(:functions (x)) (:durative-action run :duration (<= ?duration 2) :effect (at end (increase (x) {gain})))"
+        )
+    };
+    let problem = "(:init (= (x) 1)) (:goal (> (x) 1)) (:metric minimize (* (x) (total-time)))";
+    for option in ["--best", "--optimize"] {
+        Folder::with_sections(&domain("1"), problem)
+            .run(&format!("domain problem {option}"))
+            .expect(34, "not linear in `total-time`");
+    }
+    for command in ["", "check"] {
+        Folder::with_sections(&domain("(* (x) ?duration)"), problem)
+            .run(&format!("{command} domain problem"))
+            .expect(34, "`?duration` may only");
     }
 }

@@ -110,7 +110,7 @@ impl Case {
                 "plan"
             }
             Ok(Outcome::NoPlanWithinHorizon(no_plan))
-                if no_plan.verdict.contains("no action twice") && known.is_some_and(has_twins) =>
+                if no_plan.verdict.contains("an action twice") && known.is_some_and(has_twins) =>
             {
                 "beyond the formula"
             }

@@ -1,4 +1,4 @@
-//! Bounded variable elimination (Eén and Biere, 2005): a variable goes if its resolvents are no more than its clauses.
+//! Bounded variable elimination (Eén and Biere, 2005): a variable goes if that makes for no more clauses.
 //!
 //! It spares the atoms, and whatever a later clause or assumption could name. An eliminated variable is in no
 //! clause, and is fixed at the root so that the search passes it by. Its true value is worked out for each solution.

@@ -13,10 +13,9 @@ const TICKS_PER_RUN: u64 = 2_000;
 /// A plan from `start` to the goal that is no longer than `runs`, after about `budget` ticks at most.
 pub fn shrink(task: &Task, start: &State, runs: Vec<Run>, budget: u64) -> Vec<Run> {
     let rolls = |run: &&Run| task.action(run.occurrence.action).can_roll();
-    if !task.derivation.is_empty()
-        || runs.iter().filter(rolls).count() < 2
-        || runs.len() as u64 * TICKS_PER_RUN > budget
-    {
+    if !task.derivation.is_empty() {
+        return bisect(task, start, runs, budget);
+    } else if runs.iter().filter(rolls).count() < 2 || runs.len() as u64 * TICKS_PER_RUN > budget {
         return runs;
     }
     let (mut formula, ranges) = (Formula::default(), vec![Interval::default(); task.fluents.len()]);
@@ -43,4 +42,21 @@ pub fn shrink(task: &Task, start: &State, runs: Vec<Run>, budget: u64) -> Vec<Ru
         }
     }
     best
+}
+
+/// For a task that has no pattern formula: lowers each count by itself, as if fewer uses were never better.
+fn bisect(task: &Task, start: &State, mut runs: Vec<Run>, budget: u64) -> Vec<Run> {
+    let mut ticks = 0;
+    for position in 0..runs.len() {
+        let (mut too_few, mut enough) = (0, runs[position].count);
+        while too_few + 1 < enough && ticks < budget {
+            let tried = too_few + (enough - too_few) / 2;
+            runs[position].count = tried;
+            ticks += 20 * Run::total(&runs);
+            let works = start.after(task, &runs).is_some_and(|end| end.satisfies(&task.goal));
+            *if works { &mut enough } else { &mut too_few } = tried;
+        }
+        runs[position].count = enough;
+    }
+    runs
 }

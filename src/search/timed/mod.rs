@@ -1,6 +1,7 @@
 //! Who races for a plan with time.
 
 mod adapters;
+mod draft;
 mod points;
 mod rescheduler;
 mod zone;
@@ -71,11 +72,11 @@ impl<'t> TimedPortfolio<'t> {
         let name = ["units in time", "envelopes in time", "happenings in time"][grain as usize];
         let member = Deferred::new(name, delay, move || {
             let (compilation, portfolio) = (self.compilations.get(grain), self.portfolio(grain));
+            (!compilation.task.has_picked_values()).then_some(())?;
             let timetable = Timetable::new(compilation, compilation.task.initial.clone());
             let search =
                 ForwardSearch::new(&portfolio.workshop, style, portfolio.eighths(1)).paced(timetable);
-            (!compilation.task.has_picked_values())
-                .then(|| Scheduled::new(Box::new(search), compilation, None))
+            Some(Scheduled::new(Box::new(search), compilation, None))
         });
         Runner::new(member, share)
     }
@@ -87,13 +88,11 @@ impl<'t> TimedPortfolio<'t> {
             Some(PointSearch::new(self.compilations.snaps(), aim, &self.engine, self.memory_bytes / 2))
         });
         let can_encode = timed.task.derivation.terms.is_empty() && timed.obstacle_to_encoding().is_none();
-        let is_wanted = self.search != Search::Forward
-            || timed.rates().next().is_some()
-            || timed.task.has_picked_values();
+        let is_wanted = self.search != Search::Forward || timed.needs_formula();
         (can_encode && is_wanted).then(|| Runner::new(member, share))
     }
 
-    /// Only the last two can prove that there is no plan.
+    /// Only the time points and the zone search can prove that there is no plan.
     pub fn for_any_plan(&self) -> Vec<Runner<'_>> {
         let (timed, units) = (self.compilations.timed, self.compilations.get(Grain::Units));
         let (has_envelopes, has_events) = (self.compilations.has_envelopes(), !timed.events.is_empty());
@@ -145,6 +144,9 @@ impl<'t> TimedPortfolio<'t> {
         let finer = (grain == Grain::Units && self.compilations.has_envelopes()).then_some(Grain::Envelopes);
         for (grain, seed) in [(grain, 0), (finer.unwrap_or(grain), 1)] {
             let compilation = self.compilations.get(grain);
+            if self.search == Search::Lpsat || compilation.task.has_picked_values() {
+                continue;
+            }
             let plan = first
                 .origin
                 .as_ref()
@@ -157,13 +159,10 @@ impl<'t> TimedPortfolio<'t> {
                 plan,
                 self.engine.seed.wrapping_mul(2).wrapping_add(seed),
             );
-            runners.extend(
-                (self.search != Search::Lpsat && !compilation.task.has_picked_values())
-                    .then(|| Runner::new(rescheduler, 8)),
-            );
+            runners.push(Runner::new(rescheduler, 8));
         }
         let points = 2 * first.entries.len() + self.compilations.timed.events.len();
-        runners.extend(self.by_points(Aim::Better { up_to: points + points / 2 + 2 }, 1));
+        runners.extend(self.by_points(Aim::Better { points }, 1));
         runners
     }
 }

@@ -4,6 +4,7 @@ use crate::encode::TimedEncoding;
 use crate::lcnf::{Direction, Formula, Lit, Model, Objective, Optimum};
 use crate::lpsat::{self, Optimization, Optimizer, Options, Solver};
 use crate::num::Linear;
+use crate::num::Rational;
 use crate::search::effort::Effort;
 use crate::search::member::{Answer, Cause, Member, Note, Proof, Turn};
 use crate::search::steps::{Preparation, Prepared, bytes_of};
@@ -13,6 +14,7 @@ use crate::timed::Snaps;
 
 /// Where no claim depends on it, a horizon gets this much for each pair of its points.
 const PATIENCE: u64 = 200_000;
+const SPARE_POINTS: usize = 6;
 const POLISHING_TICKS: u64 = 5_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,9 +28,9 @@ pub enum Aim {
     Optimal {
         cap: Option<usize>,
     },
-    /// Ever better plans, of up to so many points.
+    /// Ever better plans, of somewhat more points than the best so far, which has so many.
     Better {
-        up_to: usize,
+        points: usize,
     },
 }
 
@@ -49,6 +51,8 @@ pub struct PointSearch<'t> {
     stage: Stage,
     /// The horizon that was tried last, and the solver's ticks when that began.
     tried: Option<(usize, u64)>,
+    /// The best value of any horizon, as something to minimize.
+    least_cost: Option<Rational>,
     free_bytes: u64,
 }
 
@@ -67,6 +71,7 @@ impl<'t> PointSearch<'t> {
             solver,
             stage: Stage::Growing,
             tried: None,
+            least_cost: None,
             free_bytes: memory_bytes,
         }
     }
@@ -90,7 +95,7 @@ impl<'t> PointSearch<'t> {
             Aim::Fewest { cap: Some(cap) } | Aim::Optimal { cap: Some(cap) } if wanted > cap => {
                 return Answer::Proof(Proof::NoPlanWithinHorizon);
             }
-            Aim::Better { up_to } if wanted > up_to => return Answer::GivesUp,
+            Aim::Better { points } if wanted > points + points / 2 + SPARE_POINTS => return Answer::GivesUp,
             _ => {}
         }
         if encoding.horizon() < wanted {
@@ -200,6 +205,15 @@ impl<'t> PointSearch<'t> {
                 return better.map_or(Answer::NotYet, |schedule| Answer::Schedule(schedule.into()));
             }
         };
+        let metric = self.snaps.task.metric.as_ref();
+        let cost = optimizer
+            .best()
+            .map(|best| metric.map_or(best.1.clone(), |metric| metric.oriented(best.1.clone())));
+        if let (Aim::Better { points }, Some(cost)) = (&mut self.aim, cost)
+            && self.least_cost.as_ref().is_none_or(|least| cost < *least)
+        {
+            (*points, self.least_cost) = (encoding.horizon().max(*points), Some(cost));
+        }
         match self.aim {
             Aim::Better { .. } if optimum == Optimum::Unbounded => {
                 self.stage = Stage::Ended(Answer::Proof(Proof::Unbounded))

@@ -8,13 +8,14 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::draft::Draft;
 use crate::heuristic::{TOLL_WEIGHT, scrambled};
 use crate::num::Rational;
 use crate::search::effort::Effort;
 use crate::search::forward::{Explorer, Greedy, Quest, Step, Workshop};
 use crate::search::member::{Answer, Member, Turn};
 use crate::search::tidy::Elimination;
-use crate::task::{ActionId, Condition, GroundPlan, Occurrence, Run, State};
+use crate::task::{ActionId, Condition, GroundPlan, Occurrence, Run};
 use crate::timed::{Compilation, Move, Timetable};
 
 const ELIMINATION_TICKS: u64 = 3_000_000;
@@ -22,59 +23,26 @@ const ELIMINATION_TICKS: u64 = 3_000_000;
 const FRUITLESS_ROUNDS: u64 = 20_000;
 /// A plan that is worse by up to this part of the best cost may be gone on from.
 const TOLERANCE: f64 = 0.02;
-/// The weight of the mean time at which actions end. It favours progress that the makespan does not show yet.
-const MEAN_END_WEIGHT: f64 = 0.2;
 /// In reordering, the next move is one of this many.
 const WINDOW: usize = 24;
 
-/// A sequence of moves from the initial state, and where it has led.
-#[derive(Clone)]
-struct Draft<'g> {
-    moves: Vec<Occurrence>,
-    state: State,
-    timetable: Timetable<'g>,
+/// What a round takes out of the plan. It draws a late time, and an object of an action that ends after it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ruin {
+    /// Nothing: the moves come in another order.
+    Order,
+    Late,
+    LateOfObject,
+    OfObject,
+    /// What a few goals need.
+    Goals,
 }
 
-impl Draft<'_> {
-    /// Adds the move if it applies and there is time for it.
-    fn add(&mut self, occurrence: &Occurrence) -> bool {
-        let task = &self.timetable.compilation.task;
-        let fits = self.state.satisfies(&task.action(occurrence.action).precondition)
-            && self.timetable.push(occurrence);
-        self.moves.extend((fits && self.state.apply(task, occurrence)).then(|| occurrence.clone()));
-        fits
-    }
-
-    fn ready_for(&self, action: ActionId) -> f64 {
-        match self.timetable.compilation.moves[action.index()] {
-            Move::Whole(action) | Move::Start(action) => self.timetable.ready_for(action),
-            Move::End(_) | Move::Event(_) => 0.0,
-        }
-    }
-
-    fn makespan(&self) -> Rational {
-        self.timetable.ends().max().cloned().unwrap_or_default()
-    }
-
-    /// The metric as something to minimize. The events that are still to come do not count.
-    fn cost(&self) -> Rational {
-        let Some(metric) = &self.timetable.compilation.task.metric else { return self.makespan() };
-        metric.oriented(self.state.evaluate(&metric.expression) + &metric.per_step * self.makespan())
-    }
-
-    fn score(&self) -> f64 {
-        let per_time = self
-            .timetable
-            .compilation
-            .task
-            .metric
-            .as_ref()
-            .map_or(1.0, |metric| metric.oriented(metric.per_step.clone()).to_f64());
-        let mean_end =
-            self.timetable.ends().map(Rational::to_f64).sum::<f64>() / self.moves.len().max(1) as f64;
-        self.cost().to_f64() + MEAN_END_WEIGHT * per_time * mean_end
-    }
-}
+/// Each is as likely.
+const RUINS: [Ruin; 10] = {
+    use Ruin::*;
+    [Order, Order, Late, Late, LateOfObject, LateOfObject, OfObject, Goals, Goals, Goals]
+};
 
 pub struct Rescheduler<'g, 't> {
     workshop: &'g Workshop<'t>,
@@ -158,26 +126,31 @@ impl<'g, 't> Rescheduler<'g, 't> {
         let spares = |occurrence: &Occurrence| {
             object.is_none_or(|object| !task.action(occurrence.action).objects.contains(&object))
         };
-        let kind = self.random.random_range(0..10);
+        let kind = RUINS[self.random.random_range(0..RUINS.len())];
         let draft = match kind {
-            0..2 => return self.reorder(moves, makespan),
-            2..4 => self.replay(moves.iter().zip(&times).filter(|entry| *entry.1 < cut).map(|entry| entry.0)),
-            4..6 => self.replay(
+            Ruin::Order => return self.reorder(moves, makespan),
+            Ruin::Late => {
+                self.replay(moves.iter().zip(&times).filter(|entry| *entry.1 < cut).map(|entry| entry.0))
+            }
+            Ruin::LateOfObject => self.replay(
                 moves
                     .iter()
                     .zip(&times)
                     .filter(|entry| *entry.1 < cut || spares(entry.0))
                     .map(|entry| entry.0),
             ),
-            6 => self.replay(moves.iter().filter(|occurrence| spares(occurrence))),
-            _ => self.current.clone(),
+            Ruin::OfObject => self.replay(moves.iter().filter(|occurrence| spares(occurrence))),
+            Ruin::Goals => self.current.clone(),
         };
-        if kind < 7 && self.random.random_bool(0.3) {
+        if kind != Ruin::Goals && self.random.random_bool(0.3) {
             return draft;
         }
         let goals = &quest.guide.network.goals;
-        let dropping =
-            if kind < 7 { 0.0 } else { (self.random.random_range(1.0..4.0) / goals.len() as f64).min(1.0) };
+        let dropping = if kind != Ruin::Goals {
+            0.0
+        } else {
+            (self.random.random_range(1.0..4.0) / goals.len() as f64).min(1.0)
+        };
         let mut kept = Condition::default();
         for (goal, _) in
             goals.iter().filter(|goal| draft.state.satisfies(&goal.0) && !self.random.random_bool(dropping))

@@ -52,11 +52,9 @@ impl<'t> ZoneSearch<'t> {
     /// `None` if states depend on times.
     pub fn new(timed: &'t TimedTask<'t>, memory_bytes: u64) -> Option<Self> {
         let task = timed.task;
-        let floats = task.fluents.iter().filter(|fluent| fluent.kind.is_picked()).count()
-            - usize::from(task.duration.is_some());
         let reads_duration =
             task.actions.iter().flat_map(Action::phases).any(|phase| timed.reads_duration(phase));
-        (floats == 0 && !reads_duration && !timed.has_memos && timed.rates().next().is_none())
+        (!task.has_floats() && !reads_duration && !timed.has_memos && timed.rates().next().is_none())
             .then_some(())?;
         let range = |action: &Action| {
             action.durative.as_ref().map(|durative| durative.widest_range(task.duration)).unwrap_or_default()

@@ -31,8 +31,7 @@ pub struct Tolerance {
 }
 
 pub fn replay(model: &Model, listing: &Listing, tolerance: &Tolerance) -> Verdict {
-    let first_event = (model.schemas.len() + model.rules.len()) as u32;
-    let events = (first_event..).zip(&model.events).map(|(schema, event)| Call {
+    let events = (model.first_event()..).zip(&model.events).map(|(schema, event)| Call {
         schema,
         time: Some(event.0.clone()),
         ..Call::default()
@@ -89,7 +88,8 @@ pub fn replay_as_meant(model: &Model, listing: &Listing, tolerance: &Tolerance) 
     replay(model, listing, tolerance).or_else(|fault| {
         let meant = unrounding::unrounded(listing).and_then(|meant| replay(model, &meant, tolerance).ok());
         let mut plan = meant.ok_or(fault)?;
-        let message = "some rounded durations overlap the next action by under 0.00001, and are taken to end at its start";
+        let message =
+            "some rounded durations overlap the next action by a hair, and are taken to end at its start";
         plan.warnings.push(Diagnostic::new(Severity::Warning, message));
         Ok(plan)
     })
