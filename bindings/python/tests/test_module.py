@@ -157,10 +157,10 @@ def test_the_time_limit_is_a_status(seconds):
 @pytest.mark.parametrize("kind", ENDLESS)
 def test_other_threads_run_and_ctrl_c_stops_the_search(kind):
     subject = ENDLESS[kind]()
-    # The timer's thread can only fire while the search does not hold the GIL.
     # A job in the background starts with the signal ignored.
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # The timer's thread can only fire while the search does not hold the GIL.
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     began = time.monotonic()
     with pytest.raises(KeyboardInterrupt):
         subject.solve(time_limit=60)
