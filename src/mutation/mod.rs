@@ -29,6 +29,12 @@ const DOMAIN: &str = include_str!("../../tests/tasks/bakery-domain.pddl");
 const PROBLEM: &str = include_str!("../../tests/tasks/bakery-problem.pddl");
 const TIMED_DOMAIN: &str = include_str!("../../tests/tasks/plant-domain.pddl");
 const TIMED_PROBLEM: &str = include_str!("../../tests/tasks/plant-problem.pddl");
+const TIMED_FILES: [&str; 4] = [
+    TIMED_DOMAIN,
+    TIMED_PROBLEM,
+    include_str!("../../domains/timed-logistics.pddl"),
+    include_str!("../../problems/express.pddl"),
+];
 
 fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().expect("a whole number"))
@@ -116,16 +122,13 @@ fn with_the_other_file(files: &[&str], index: usize, source: Source) -> Result<p
 
 #[test]
 fn pddl() {
-    let files = [
+    let untimed = [
         DOMAIN,
         PROBLEM,
         include_str!("../../domains/truck.pddl"),
         include_str!("../../problems/truck-deliver.pddl"),
-        TIMED_DOMAIN,
-        TIMED_PROBLEM,
-        include_str!("../../domains/timed-logistics.pddl"),
-        include_str!("../../problems/express.pddl"),
     ];
+    let files = [untimed, TIMED_FILES].concat();
     fuzz(&files, |index, source| {
         let model = with_the_other_file(&files, index, source)?;
         lint::uninitialized_fluents(&model);
@@ -137,14 +140,8 @@ fn pddl() {
 
 #[test]
 fn tasks_with_time() {
-    let files = [
-        TIMED_DOMAIN,
-        TIMED_PROBLEM,
-        include_str!("../../domains/timed-logistics.pddl"),
-        include_str!("../../problems/express.pddl"),
-    ];
-    fuzz(&files, |index, source| {
-        let model = with_the_other_file(&files, index, source)?;
+    fuzz(&TIMED_FILES, |index, source| {
+        let model = with_the_other_file(&TIMED_FILES, index, source)?;
         let (time_limit, threads) = (Some(Duration::from_millis(30)), 1.try_into().ok());
         match api::run(&model, &Options { time_limit, threads, ..Options::default() }, &|_: &Event| {}) {
             Err(Error::Internal(bug)) => panic!("{bug}"),

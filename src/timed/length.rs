@@ -5,7 +5,6 @@ use crate::task::{Comparison, Condition, Durative, Expression, FluentId, Side, S
 
 /// A bound on the duration, which reads the state before the start.
 struct Limit {
-    side: Side,
     value: Expression,
     is_strict: bool,
 }
@@ -19,33 +18,26 @@ impl Durative {
             .and_then(|limit| Some(solved(limit, duration)?.1))
     }
 
-    fn bounds(&self, duration: FluentId) -> Vec<Limit> {
-        let floor = Limit {
-            side: Side::Low,
-            value: Expression::default(),
-            is_strict: self.equation(duration).is_none(),
-        };
-        let mut bounds = vec![floor];
-        for (limit, (side, value)) in
-            self.limits.iter().filter_map(|limit| Some((limit, solved(limit, duration)?)))
-        {
-            let sides =
-                Side::BOTH.into_iter().filter(|&other| other == side || limit.relation == Relation::Equal);
-            bounds.extend(sides.map(|side| Limit {
-                side,
-                value: value.clone(),
-                is_strict: limit.relation == Relation::Less,
-            }));
+    /// The lower ones, and the upper ones.
+    fn bounds(&self, duration: FluentId) -> (Vec<Limit>, Vec<Limit>) {
+        let floor = Limit { value: Expression::default(), is_strict: self.equation(duration).is_none() };
+        let (mut lows, mut highs) = (vec![floor], Vec::new());
+        for limit in &self.limits {
+            let Some((side, value)) = solved(limit, duration) else { continue };
+            for (own_side, bounds) in [(Side::Low, &mut lows), (Side::High, &mut highs)] {
+                if own_side == side || limit.relation == Relation::Equal {
+                    bounds.push(Limit { value: value.clone(), is_strict: limit.relation == Relation::Less });
+                }
+            }
         }
-        bounds
+        (lows, highs)
     }
 
     /// Adds that some duration is within the limits. False if none ever is.
     pub fn require_room(&self, duration: FluentId, into: &mut Condition) -> bool {
-        let bounds = self.bounds(duration);
-        let on = |side| bounds.iter().filter(move |bound| bound.side == side);
-        on(Side::Low).all(|low| {
-            on(Side::High).all(|high| {
+        let (lows, highs) = self.bounds(duration);
+        lows.iter().all(|low| {
+            highs.iter().all(|high| {
                 let relation =
                     if low.is_strict || high.is_strict { Relation::Less } else { Relation::AtMost };
                 into.require_comparison(Comparison::new(&low.value, relation, &high.value))
@@ -64,17 +56,10 @@ impl Durative {
         let (None, Some(duration)) = (&self.length, duration) else {
             return (self.length.clone().unwrap_or_default(), self.length.clone());
         };
-        let bounds = self.bounds(duration);
-        let on = |side| {
-            bounds
-                .iter()
-                .filter(move |bound| bound.side == side)
-                .map(|bound| (state.evaluate(&bound.value), bound.is_strict))
-        };
-        let (low, high) = (
-            on(Side::Low).max().unwrap_or_default(),
-            on(Side::High).min_by_key(|bound| (bound.0.clone(), !bound.1)),
-        );
+        let (lows, highs) = self.bounds(duration);
+        let in_state = |bound: &Limit| (state.evaluate(&bound.value), bound.is_strict);
+        let low = lows.iter().map(in_state).max().unwrap_or_default();
+        let high = highs.iter().map(in_state).min_by_key(|bound| (bound.0.clone(), !bound.1));
         let margin = high
             .iter()
             .map(|high| (&high.0 - &low.0) / Rational::from(2))
@@ -90,14 +75,9 @@ impl Durative {
         let (None, Some(duration)) = (&self.length, duration) else {
             return (self.length.clone().unwrap_or_default(), self.length.clone());
         };
-        let bounds = self.bounds(duration);
-        let on = |side| {
-            bounds
-                .iter()
-                .filter(move |bound| bound.side == side)
-                .filter_map(|bound| bound.value.as_constant().cloned())
-        };
-        (on(Side::Low).max().unwrap_or_default(), on(Side::High).min())
+        let (lows, highs) = self.bounds(duration);
+        let constant = |bound: &Limit| bound.value.as_constant().cloned();
+        (lows.iter().filter_map(constant).max().unwrap_or_default(), highs.iter().filter_map(constant).min())
     }
 }
 
