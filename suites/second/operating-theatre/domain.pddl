@@ -1,0 +1,37 @@
+;; One day's surgery list. Urgent patients must be treated; the rest are fitted in by priority.
+;; A theatre is cleaned between two operations. Times are minutes since the day began.
+(define (domain surgery-list)
+  (:requirements :typing :negative-preconditions :durative-actions :fluents :timed-initial-literals)
+  (:types patient surgeon theatre)
+  (:predicates (listed ?p - patient) (treated ?p - patient)
+               (qualified ?s - surgeon ?p - patient)
+               (on-duty ?s - surgeon) (scrubbed-in ?s - surgeon)
+               (sterile ?t - theatre) (soiled ?t - theatre))
+  (:functions (operating-time ?p - patient) (priority ?p - patient)
+              (cleaning-time ?t - theatre) (idle-cleaners) (benefit))
+
+  (:durative-action operate
+    :parameters (?p - patient ?s - surgeon ?t - theatre)
+    :duration (= ?duration (operating-time ?p))
+    :condition (and (at start (listed ?p))
+                    (at start (qualified ?s ?p))
+                    (at start (not (scrubbed-in ?s)))
+                    (at start (sterile ?t))
+                    (at start (on-duty ?s))
+                    (over all (on-duty ?s)))
+    :effect (and (at start (not (listed ?p)))
+                 (at start (scrubbed-in ?s))
+                 (at start (not (sterile ?t)))
+                 (at end (not (scrubbed-in ?s)))
+                 (at end (soiled ?t))
+                 (at end (treated ?p))
+                 (at end (increase (benefit) (priority ?p)))))
+
+  (:durative-action clean
+    :parameters (?t - theatre)
+    :duration (= ?duration (cleaning-time ?t))
+    :condition (and (at start (soiled ?t)) (at start (>= (idle-cleaners) 1)))
+    :effect (and (at start (not (soiled ?t)))
+                 (at start (decrease (idle-cleaners) 1))
+                 (at end (increase (idle-cleaners) 1))
+                 (at end (sterile ?t)))))

@@ -1,0 +1,30 @@
+; Renovating a building with three trades. An activity may begin once nothing blocks it.
+(define (domain renovation)
+  (:requirements :typing :negative-preconditions :conditional-effects :durative-actions :fluents)
+  (:types activity)
+  (:predicates (begun ?a - activity) (signed-off ?a - activity) (blocks ?a ?b - activity))
+  (:functions (days ?a - activity) (blockers ?a - activity)
+              (builders-for ?a - activity) (builders-working) (builders-hired)
+              (fitters-for ?a - activity) (fitters-working) (fitters-hired)
+              (painters-for ?a - activity) (painters-working) (painters-hired))
+
+  (:durative-action carry-out
+    :parameters (?a - activity)
+    :duration (= ?duration (days ?a))
+    :condition (and
+      (at start (not (begun ?a)))
+      (at start (<= (blockers ?a) 0))
+      (at start (<= (+ (builders-working) (builders-for ?a)) (builders-hired)))
+      (at start (<= (+ (fitters-working) (fitters-for ?a)) (fitters-hired)))
+      (at start (<= (+ (painters-working) (painters-for ?a)) (painters-hired))))
+    :effect (and
+      (at start (begun ?a))
+      (at start (increase (builders-working) (builders-for ?a)))
+      (at start (increase (fitters-working) (fitters-for ?a)))
+      (at start (increase (painters-working) (painters-for ?a)))
+      (at end (decrease (builders-working) (builders-for ?a)))
+      (at end (decrease (fitters-working) (fitters-for ?a)))
+      (at end (decrease (painters-working) (painters-for ?a)))
+      (at end (signed-off ?a))
+      (forall (?b - activity)
+        (when (at end (blocks ?a ?b)) (at end (decrease (blockers ?b) 1)))))))
