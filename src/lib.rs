@@ -7,6 +7,7 @@
 // Much of the crate is reached only through the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod access;
 mod api;
 #[doc(hidden)]
 #[cfg(feature = "cli")]
@@ -19,6 +20,7 @@ mod explain;
 pub mod front;
 mod ground;
 mod heuristic;
+mod index;
 mod input;
 mod interrupt;
 mod lcnf;

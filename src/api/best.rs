@@ -21,11 +21,12 @@ fn carried_over(mut plan: GroundPlan, from: &Grounding, to: &Grounding) -> Groun
         to.task.action_ids().map(|action| (name(&to.task, action), action)).collect();
     let fluents: FxHashMap<_, _> =
         (0..to.task.fluents.len() as u32).map(FluentId).map(|fluent| (to.function(fluent), fluent)).collect();
-    plan.steps
-        .iter_mut()
-        .flatten()
-        .for_each(|occurrence| occurrence.action = actions[&name(&from.task, occurrence.action)]);
-    plan.chosen.iter_mut().for_each(|(fluent, _)| *fluent = fluents[&from.function(*fluent)]);
+    for occurrence in plan.steps.iter_mut().flatten() {
+        occurrence.action = actions[&name(&from.task, occurrence.action)];
+    }
+    for (fluent, _) in plan.chosen.iter_mut() {
+        *fluent = fluents[&from.function(*fluent)];
+    }
     plan
 }
 

@@ -7,7 +7,7 @@ use crate::pddl::Model;
 use crate::plan::{Call, Listing, Plan};
 use crate::semantics::Semantics;
 use crate::task::{FluentId, GroundPlan, Occurrence};
-use crate::timed::{Entry, Schedule};
+use crate::timed::{TimedAction, TimedPlan};
 use crate::validate::{self, Fault};
 
 fn call(grounding: &Grounding, occurrence: &Occurrence) -> Call {
@@ -52,10 +52,10 @@ pub fn finish(
 pub fn finish_timed(
     model: &Model,
     grounding: &Grounding,
-    schedule: &Schedule,
+    schedule: &TimedPlan,
     epsilon: &Rational,
 ) -> Result<Plan, Error> {
-    let timed_call = |Entry { occurrence, start, duration }: &Entry| {
+    let timed_call = |TimedAction { occurrence, start, duration }: &TimedAction| {
         let duration = grounding.task.action(occurrence.action).durative.as_ref().map(|_| duration.clone());
         Call { time: Some(start.clone()), duration, ..call(grounding, occurrence) }
     };

@@ -2,7 +2,7 @@
 
 use super::options::Options;
 use super::outcome::Error;
-use crate::search::{Schedule, Search, StepSettings};
+use crate::search::{HorizonSchedule, Search, StepSettings};
 use crate::semantics::Semantics;
 
 #[derive(Clone, Debug)]
@@ -29,9 +29,9 @@ pub enum Question {
 
 impl Mode {
     pub fn of(options: &Options) -> Result<Self, Error> {
-        let &Options { horizon, shortest, optimize, schedule, heuristic, techniques, .. } = options;
+        let &Options { horizon, shortest, optimize, schedule, branching, without, .. } = options;
         let semantics = options.semantics.unwrap_or_default();
-        let skips_horizons = matches!(schedule, Some(Schedule::B | Schedule::C));
+        let skips_horizons = matches!(schedule, Some(HorizonSchedule::B | HorizonSchedule::C));
         if skips_horizons && (shortest || optimize) {
             let message =
                 "--shortest and --optimize need `--schedule sequential`, since the others skip horizons";
@@ -39,7 +39,7 @@ impl Mode {
         }
         let fewest_steps = || {
             let defaults = StepSettings::shortest(semantics, horizon, options.engine());
-            StepSettings { heuristic: heuristic.unwrap_or(defaults.heuristic), techniques, ..defaults }
+            StepSettings { branching: branching.unwrap_or(defaults.branching), without, ..defaults }
         };
         let counts_steps =
             horizon.is_some() || shortest || schedule.is_some() || semantics == Semantics::Simultaneous;
@@ -47,10 +47,10 @@ impl Mode {
             let message = "--best is for plans of any length; for the best within --horizon, or at the fewest steps, \
                            use --optimize instead";
             return Err(Error::Options(message.into()));
-        } else if options.best && (counts_steps || heuristic.is_some()) {
+        } else if options.best && (counts_steps || branching.is_some()) {
             let message = "--best does not go with --schedule, --branching or `--semantics simultaneous`; --optimize does";
             return Err(Error::Options(message.into()));
-        } else if options.search == Search::Forward && (counts_steps || optimize || heuristic.is_some()) {
+        } else if options.search == Search::Forward && (counts_steps || optimize || branching.is_some()) {
             let message = "`--search forward` knows nothing of steps: --horizon, --shortest, --optimize, --schedule, \
                            --branching and `--semantics simultaneous` need LPSAT";
             return Err(Error::Options(message.into()));
@@ -62,7 +62,7 @@ impl Mode {
         } else if counts_steps && !skips_horizons {
             Question::Shortest(fewest_steps())
         } else if skips_horizons
-            || heuristic.is_some()
+            || branching.is_some()
             || semantics == Semantics::Exists && options.search != Search::Forward
         {
             let defaults = StepSettings::fastest(options.search_bytes() / 8 * 7, options.engine());
@@ -70,8 +70,8 @@ impl Mode {
             let settings = StepSettings {
                 semantics: if keeps_steps { semantics } else { defaults.semantics },
                 schedule: schedule.unwrap_or(defaults.schedule),
-                heuristic: heuristic.unwrap_or(defaults.heuristic),
-                techniques,
+                branching: branching.unwrap_or(defaults.branching),
+                without,
                 cap: horizon,
                 gives_up: false,
                 ..defaults

@@ -7,7 +7,7 @@ use super::outcome::Error;
 use crate::interrupt::CancelToken;
 use crate::lpsat;
 use crate::num::Rational;
-use crate::search::{Heuristic, Schedule, Search, Techniques};
+use crate::search::{BranchingRule, HorizonSchedule, Search, Techniques};
 use crate::semantics::{Semantics, default_epsilon};
 
 /// What to search for. The default is any plan, as fast as possible.
@@ -40,9 +40,9 @@ pub struct Options {
     /// The research switches; its own seed is ignored.
     pub(crate) engine: lpsat::Options,
     /// Either of these selects the step encoding alone.
-    pub(crate) schedule: Option<Schedule>,
-    pub(crate) heuristic: Option<Heuristic>,
-    pub(crate) techniques: Techniques,
+    pub(crate) schedule: Option<HorizonSchedule>,
+    pub(crate) branching: Option<BranchingRule>,
+    pub(crate) without: Techniques,
     /// In bytes; the searches keep within it.
     pub(crate) memory_limit: Option<u64>,
     /// The process ends after this search, so freeing its memory would only waste time.

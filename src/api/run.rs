@@ -99,8 +99,8 @@ impl Run<'_> {
     }
 
     pub fn portfolio<'t>(&self, analyses: Analyses<'t>) -> Portfolio<'t> {
-        let Options { search, techniques, .. } = *self.options;
-        Portfolio::new(analyses, search, techniques, self.options.engine(), self.options.search_bytes())
+        let Options { search, without, .. } = *self.options;
+        Portfolio::new(analyses, search, without, self.options.engine(), self.options.search_bytes())
     }
 
     /// The default: any plan, tidied, in `forall` steps. `then` makes the outcome of it.

@@ -12,7 +12,7 @@ use crate::num::Direction;
 use crate::plan::{Optimality, Plan};
 use crate::search::{Aim, Answer, Cause, Proof, Ruling, Runner, Search, TimedPortfolio};
 use crate::semantics::Semantics;
-use crate::timed::{Compilations, Schedule, TimedTask};
+use crate::timed::{Compilations, TimedPlan, TimedTask};
 
 /// Fails unless the task can be a formula. Returns the plans that such a formula stands for.
 pub fn require_encodable(timed: &TimedTask) -> Result<Coverage, Diagnostic> {
@@ -32,7 +32,7 @@ impl Run<'_> {
     pub(super) fn answer_with_time(&self) -> Result<Outcome, Error> {
         if self.options.semantics.is_some_and(|semantics| semantics != Semantics::Forall)
             || self.options.schedule.is_some()
-            || self.options.heuristic.is_some()
+            || self.options.branching.is_some()
         {
             return Err(Error::Options(
                 "--semantics, --schedule and --branching do not apply to a task with time".into(),
@@ -46,7 +46,7 @@ impl Run<'_> {
         let portfolio = TimedPortfolio::new(
             &compilations,
             search,
-            self.options.techniques,
+            self.options.without,
             self.options.engine(),
             self.options.search_bytes(),
         );
@@ -77,7 +77,7 @@ impl Run<'_> {
         outcome
     }
 
-    fn check(&self, timed: &TimedTask, schedule: &Schedule) -> Result<Plan, Error> {
+    fn check(&self, timed: &TimedTask, schedule: &TimedPlan) -> Result<Plan, Error> {
         finish_timed(self.model, self.grounding, schedule, &timed.epsilon)
     }
 
@@ -86,7 +86,7 @@ impl Run<'_> {
         timed: &TimedTask,
         runners: Vec<Runner>,
         coverage: Coverage,
-        then: impl FnOnce(Plan, &Schedule) -> Result<Plan, Error>,
+        then: impl FnOnce(Plan, &TimedPlan) -> Result<Plan, Error>,
     ) -> Result<Outcome, Error> {
         match self.first_answer(runners) {
             Ok((Answer::Schedule(schedule), ..)) => {

@@ -60,7 +60,9 @@ pub fn start(options: &GlobalOptions, started: Instant) {
 
 /// Sets the first part of the progress line.
 pub fn set_status(status: String) {
-    lock(&PROGRESS).iter_mut().for_each(|line| line.status.clone_from(&status));
+    for line in lock(&PROGRESS).iter_mut() {
+        line.status.clone_from(&status);
+    }
 }
 
 /// Sets the counts at the end of the progress line.

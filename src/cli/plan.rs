@@ -14,7 +14,7 @@ use crate::api::{self, Event, Mode, Observer, Options, Stage};
 use crate::input::{Diagnostic, Severity};
 use crate::num::Rational;
 use crate::output::{self, Journal};
-use crate::search::{Heuristic, Schedule, Search, Technique, Techniques};
+use crate::search::{BranchingRule, HorizonSchedule, Search, Technique};
 use crate::semantics::Semantics;
 
 #[derive(clap::Args)]
@@ -50,10 +50,10 @@ pub struct Arguments {
     output: Output,
     /// Which horizons to try; selects the step encoding alone [default: c, or sequential for the fewest steps]
     #[arg(long, help_heading = "Research switches")]
-    schedule: Option<Schedule>,
+    schedule: Option<HorizonSchedule>,
     /// How to pick decisions; selects the step encoding alone [default: goal, or vsids for the fewest steps]
     #[arg(long, help_heading = "Research switches")]
-    branching: Option<Heuristic>,
+    branching: Option<BranchingRule>,
     /// Switch these techniques off, to see what they contribute
     #[arg(long, value_name = "TECHNIQUE", value_delimiter = ',', help_heading = "Research switches")]
     without: Vec<Technique>,
@@ -69,13 +69,13 @@ impl Arguments {
             optimize: self.optimize,
             best: self.best,
             search: self.search,
-            techniques: self.without.iter().copied().fold(Techniques::default(), Techniques::without),
+            without: self.without.iter().copied().collect(),
             semantics: self.semantics,
             epsilon: self.epsilon.clone(),
             threads: session.options.threads,
             seed: session.options.seed,
             schedule: self.schedule,
-            heuristic: self.branching,
+            branching: self.branching,
             memory_limit: session.options.memory_limit_bytes(),
             engine: self.engine.options(session.options.seed, false),
             is_last_work: true,

@@ -95,7 +95,9 @@ impl Output {
     }
 
     fn print_plan(&self, session: &Session, journal: &Journal, plan: &Plan) -> Result<Exit> {
-        plan.warnings.iter().for_each(|warning| session.warn(warning.clone()));
+        for warning in plan.warnings.iter() {
+            session.warn(warning.clone());
+        }
         // Either copy of the plan is worth having when the other cannot be written.
         let saved = (self.plan_file.iter())
             .try_for_each(|path| session.write(Some(path), |out| competition::write_plan_file(out, plan)));
@@ -150,10 +152,9 @@ impl Output {
         }
         let exit = session.report(failure);
         let closest = if is_cut_short { journal.entries().closest.clone() } else { Vec::new() };
-        closest
-            .iter()
-            .filter(|_| !session.options.quiet)
-            .for_each(|line| console::print(&format!("  {line}\n")));
+        for line in closest.iter().filter(|_| !session.options.quiet) {
+            console::print(&format!("  {line}\n"));
+        }
         let causes = failure.diagnostics.iter().map(|cause| Reason::plain(cause.to_string()));
         let explanation = causes.chain(closest.iter().cloned()).collect();
         let stopped = NoPlan { verdict: "the search stopped without an answer".into(), explanation };

@@ -70,7 +70,9 @@ impl Session {
                     .collect(),
             ));
         }
-        warnings.into_iter().for_each(|warning| self.warn(warning));
+        for warning in warnings.into_iter() {
+            self.warn(warning);
+        }
         Ok(())
     }
 

@@ -69,7 +69,9 @@ pub fn store(
         }
     }
     for (kind, source) in ["domain", "problem"].into_iter().zip(&model.sources) {
-        source.text().lines().for_each(|line| add(kind, line, Vec::new()));
+        for line in source.text().lines() {
+            add(kind, line, Vec::new());
+        }
     }
     symbols
 }

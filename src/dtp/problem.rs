@@ -90,7 +90,9 @@ impl<'a> Problem<'a> {
     /// Shifts a schedule so that its first point is at 0, if the problem allows any shift.
     pub fn start_at_zero(&self, schedule: &mut Model) {
         if let Some(first) = schedule.numerics.iter().min().filter(|_| !self.is_anchored()).cloned() {
-            schedule.numerics.iter_mut().for_each(|time| *time -= &first);
+            for time in schedule.numerics.iter_mut() {
+                *time -= &first;
+            }
         }
     }
 

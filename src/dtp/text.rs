@@ -83,7 +83,9 @@ impl<'a> Reader<'a> {
             [only] => Ok(only),
             _ => {
                 let all = self.formula.new_boolean(String::new);
-                triggers.into_iter().for_each(|trigger| self.formula.add_clause([!all, trigger]));
+                for trigger in triggers.into_iter() {
+                    self.formula.add_clause([!all, trigger]);
+                }
                 Ok(all)
             }
         }

@@ -48,11 +48,15 @@ pub fn chain(formula: &mut Formula, links: &[(Lit, bool)]) {
         let pays_later = writers.len() >= 3 && readers_left >= 3;
         if pays_later || writers.len() * run.len() > writers.len() + run.len() + 2 {
             let any = auxiliary(formula, "chain");
-            writers.drain(..).for_each(|writer| formula.add_clause([!writer, any]));
+            for writer in writers.drain(..) {
+                formula.add_clause([!writer, any]);
+            }
             writers.push(any);
         }
         for &(reader, _) in run {
-            writers.iter().for_each(|&writer| formula.add_clause([!writer, !reader]));
+            for &writer in writers.iter() {
+                formula.add_clause([!writer, !reader]);
+            }
         }
         readers_left -= run.len();
     }

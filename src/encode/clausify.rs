@@ -39,7 +39,9 @@ pub trait Clausify {
             let holds = self.literal(formula, literal);
             formula.add_clause([!guard, holds]);
         }
-        condition.disjunctions.iter().for_each(|options| self.require_any(formula, guard, options));
+        for options in condition.disjunctions.iter() {
+            self.require_any(formula, guard, options);
+        }
     }
 
     /// Adds `guard -> one of the options`.

@@ -172,9 +172,9 @@ impl<'t> StateEquation<'t> {
                     .cloned()
                     .unwrap_or_else(|| Linear::variable(formula.new_numeric(Sort::Real, String::new)));
                 for (limit, side) in balance.limits.iter().zip(Side::BOTH) {
-                    limit.iter().for_each(|limit| {
+                    for limit in limit.iter() {
                         require(formula, guard, side.limit(&(&value - limit), &Rational::ZERO))
-                    });
+                    }
                 }
                 within = [Some(value.clone()), Some(value.clone())];
                 values.push(value);

@@ -82,7 +82,9 @@ impl Exclusion {
         if semantics == Semantics::Exists {
             builder.exclude_in_execution_order(disabling);
         } else {
-            disabling.iter().for_each(|conflict| builder.exclude_in_any_order(conflict));
+            for conflict in disabling.iter() {
+                builder.exclude_in_any_order(conflict);
+            }
         }
         Self { ticks: builder.compatibility.ticks, ..builder.result }
     }
@@ -140,7 +142,9 @@ impl Builder<'_> {
         conflicts.retain(|conflict| !conflict.readers.is_empty());
         self.result.order = execution_order(self.task.actions.len(), self.switches, &conflicts);
         let mut position = vec![0; self.task.actions.len()];
-        self.result.order.iter().enumerate().for_each(|(at, action)| position[action.index()] = at);
+        for (at, action) in self.result.order.iter().enumerate() {
+            position[action.index()] = at;
+        }
         for conflict in &conflicts {
             let mut links = self.links(conflict);
             links.sort_by_key(|link| position[self.switches.action(link.switch).index()]);
@@ -149,7 +153,9 @@ impl Builder<'_> {
     }
 
     fn keep_joinable(&mut self, switches: &mut Vec<Switch>, partners: &[Switch]) {
-        partners.iter().for_each(|&partner| self.compatibility.add_partner(partner));
+        for &partner in partners.iter() {
+            self.compatibility.add_partner(partner);
+        }
         switches.retain(|&switch| self.compatibility.may_join_a_partner(switch));
         self.compatibility.clear_partners();
     }

@@ -97,7 +97,9 @@ impl<'t> Transition<'t> {
         let sum = Constraint::new(&self.difference, Relation::Equal, &Linear::new(terms, Rational::ZERO));
         let adds_up = formula.new_trigger(sum, || self.name("sum", 0));
         formula.add_clause(direct.updates.iter().map(|set| set.0).chain([adds_up]));
-        shared.iter().enumerate().for_each(|(number, slot)| self.explain(formula, number, slot, region));
+        for (number, slot) in shared.iter().enumerate() {
+            self.explain(formula, number, slot, region);
+        }
     }
 
     /// On each side, the amount passes zero only if an update that can do that fires, and never

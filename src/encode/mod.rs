@@ -44,7 +44,9 @@ pub fn translate(
     formula: &mut Formula,
 ) -> SymbolTable {
     let mut encoding = StepEncoding::new(Analysis::of(task, semantics).into(), formula, true);
-    (0..horizon).for_each(|_| encoding.add_step(formula));
+    for _ in 0..horizon {
+        encoding.add_step(formula);
+    }
     encoding.require_goal(formula, Lit::TRUE);
     if optimize {
         formula.objective = Some(encoding.objective(formula));
@@ -62,7 +64,9 @@ pub fn translate_timed(
     let snaps = Snaps::new(timed);
     let mut encoding =
         TimedEncoding::new(&snaps, Analysis::of(&snaps.task, Semantics::Forall).into(), formula, true);
-    (0..horizon).for_each(|_| encoding.add_point(formula));
+    for _ in 0..horizon {
+        encoding.add_point(formula);
+    }
     encoding.require_goal(formula, Lit::TRUE);
     if optimize {
         formula.objective = Some(encoding.objective(formula));

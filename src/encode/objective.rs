@@ -47,7 +47,9 @@ fn indicator(formula: &mut Formula, switches: &[Lit]) -> NumVar {
     let variable = formula.new_numeric(Sort::Real, || format!("count-{number}"));
     let value = Linear::variable(variable);
     let any = formula.new_boolean(|| format!("counts-{number}"));
-    switches.iter().for_each(|&switch| formula.add_clause([!switch, any]));
+    for &switch in switches.iter() {
+        formula.add_clause([!switch, any]);
+    }
     formula.add_clause(switches.iter().copied().chain([!any]));
     for (exception, side, bound, role) in [
         (Lit::FALSE, Side::Low, Rational::ZERO, "at-least-0"),

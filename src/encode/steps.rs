@@ -103,13 +103,15 @@ impl<'t> StepEncoding<'t> {
         let transitions: Vec<_> = (analysis.changes.iter())
             .filter_map(|changes| Transition::new(formula, &self.now, changes, &step.switches))
             .collect();
-        transitions.iter().for_each(|transition| transition.add_effects(formula, &self.now));
+        for transition in transitions.iter() {
+            transition.add_effects(formula, &self.now);
+        }
 
         begin(formula, "frame axioms");
         self.add_explanatory_frame_axioms(formula, &step.switches, &next);
-        transitions
-            .iter()
-            .for_each(|transition| transition.add_frame_axioms(formula, &self.now.graph.region()));
+        for transition in transitions.iter() {
+            transition.add_frame_axioms(formula, &self.now.graph.region());
+        }
 
         begin(formula, "mutex");
         self.add_conflict_exclusion(formula, &step.switches, &next);

@@ -3,7 +3,7 @@
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::Linear;
 use crate::task::{ActionId, Fluent, FluentId, FluentKind, GroundPlan, Occurrence, Run, Task};
-use crate::timed::{Entry, Schedule};
+use crate::timed::{TimedAction, TimedPlan};
 
 #[derive(Clone, Debug)]
 pub struct ActionSymbol {
@@ -54,12 +54,12 @@ pub struct SymbolTable {
 
 impl SymbolTable {
     /// The plan with time that `model` stands for.
-    pub fn schedule(&self, model: &Model) -> Schedule {
+    pub fn schedule(&self, model: &Model) -> TimedPlan {
         let entry = |symbol: &ActionSymbol| {
             let (occurrence, [start, duration]) = (symbol.run(model)?.occurrence, symbol.times.as_ref()?);
-            Some(Entry { occurrence, start: model.evaluate(start), duration: model.evaluate(duration) })
+            Some(TimedAction { occurrence, start: model.evaluate(start), duration: model.evaluate(duration) })
         };
-        Schedule {
+        TimedPlan {
             entries: self.steps.iter().flatten().filter_map(entry).collect(),
             chosen: self.decode(model).chosen,
             origin: None,

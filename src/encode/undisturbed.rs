@@ -108,7 +108,9 @@ impl Quiet<'_, '_> {
         }
         *self.conjunctions.entry(parts).or_insert_with_key(|parts| {
             let all = self.now.auxiliary(formula, "undisturbed");
-            parts.iter().for_each(|&part| formula.add_clause([!all, part]));
+            for &part in parts.iter() {
+                formula.add_clause([!all, part]);
+            }
             all
         })
     }

@@ -35,7 +35,9 @@ impl Achiever<'_> {
         let binding = self.whole_binding();
         let objects = binding[..self.schema.arity].iter().map(|&object| &model.objects[object as usize].name);
         let mut words = std::iter::once(&self.schema.name).chain(objects).collect_vec();
-        self.schema.floats.iter().for_each(|float| words.insert(1 + float.position, &float.name));
+        for float in self.schema.floats.iter() {
+            words.insert(1 + float.position, &float.name);
+        }
         format!("({})", words.iter().join(" "))
     }
 }
@@ -155,7 +157,9 @@ impl<'m> Search<'_, 'm> {
         for (&term, &object) in rule.atom.arguments.iter().zip(&fact.objects) {
             if let Term::Variable(slot) = term {
                 let variable = &rule.schema.variables[slot as usize];
-                self.reach.model.types[variable.type_id as usize].contains(object).then_some(())?;
+                if !self.reach.model.types[variable.type_id as usize].contains(object) {
+                    return None;
+                }
                 self.binding[slot as usize] = object;
                 free.retain(|&other| other != slot);
             }

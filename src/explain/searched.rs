@@ -34,9 +34,10 @@ pub fn exhaustion(model: &Model, grounding: &Grounding, states: usize) -> Vec<Re
         .flatten();
     let is_countable =
         |whole: &&Grounding| whole.task.fluents.iter().all(|fluent| fluent.kind == FluentKind::Changing);
-    let all_states = whole.as_ref().filter(is_countable).and_then(|whole| {
-        Some((whole, census(&whole.task, Techniques::default().without(Technique::Dominance))?))
-    });
+    let all_states = whole
+        .as_ref()
+        .filter(is_countable)
+        .and_then(|whole| Some((whole, census(&whole.task, Technique::Dominance.into())?)));
     let (line, closest) = match all_states {
         Some((whole, (1, only))) => {
             ("no action leads away from the initial state".into(), Some((whole, only)))

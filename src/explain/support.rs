@@ -85,18 +85,18 @@ impl<'m> Graph<'m> {
     /// Adds all that the obstacles rest on, with its costs. The goal is never its own explanation.
     fn explore<'a>(&mut self, obstacles: impl IntoIterator<Item = &'a Obstacle<'a>>, is_goal: bool) {
         let first = self.nodes.len();
-        obstacles.into_iter().for_each(|obstacle| self.add(obstacle));
+        for obstacle in obstacles.into_iter() {
+            self.add(obstacle);
+        }
         let mut next = first;
         while let Some((literal, _)) = self.nodes.get_index(next) {
             let (found, cost) = match self.achievers.of_literal(literal) {
                 Some(found) if found.is_empty() => (Some(found), self.cost_of_supplying(&literal.0)),
                 found => (found, if is_goal && next == first { u64::MAX } else { CIRCLE }),
             };
-            found
-                .iter()
-                .flatten()
-                .flat_map(|achiever| &achiever.obstacles)
-                .for_each(|obstacle| self.add(obstacle));
+            for obstacle in found.iter().flatten().flat_map(|achiever| &achiever.obstacles) {
+                self.add(obstacle);
+            }
             self.nodes[next] = Node { achievers: found, cost, best: None };
             next += 1;
         }

@@ -66,7 +66,9 @@ impl Rewriter<'_> {
             }
             ConditionKind::Not(inner) => self.condition(inner, !wanted),
             ConditionKind::And(parts) | ConditionKind::Or(parts) => {
-                parts.iter_mut().for_each(|part| self.condition(part, wanted));
+                for part in parts.iter_mut() {
+                    self.condition(part, wanted);
+                }
             }
             ConditionKind::Forall(_, body) | ConditionKind::Exists(_, body) => self.condition(body, wanted),
             _ => {}

@@ -9,21 +9,12 @@ use rustc_hash::FxBuildHasher;
 use super::Grounding;
 use crate::lock::lock;
 use crate::num::Rational;
-use crate::pddl::{self, Mention, Mentions, Origin, Phase, Write};
-use crate::task::Action;
-use crate::timed::{Contact, Footprint, TimedTask, Usage};
+use crate::pddl::{Mention, Mentions, Origin, Phase, Usage};
+use crate::task::{Access, Action};
+use crate::timed::{Contact, Footprint, TimedTask};
 
-fn contact(variable: u32, rank: u32, usage: pddl::Usage) -> Contact {
-    let pddl::Usage::Writes { how, is_conditional } = usage else {
-        return Contact { variable, rank, usage: Usage::Reads, is_certain: true };
-    };
-    let usage = match how {
-        Write::Add => Usage::Adds,
-        Write::Delete => Usage::Deletes,
-        Write::Influence => Usage::Influences,
-        Write::Set => Usage::Owns,
-    };
-    Contact { variable, rank, usage, is_certain: !is_conditional }
+fn contact(variable: u32, rank: u32, usage: Usage) -> Contact {
+    Contact { variable, rank, access: usage.access, is_certain: !usage.is_conditional }
 }
 
 impl Grounding<'_> {
@@ -51,8 +42,8 @@ impl Grounding<'_> {
             let during = contacts(Phase::During);
             Footprint {
                 start: contacts(Phase::Start).collect(),
-                held: during.clone().filter(|contact| contact.usage == Usage::Reads).collect(),
-                flowing: during.filter(|contact| contact.usage != Usage::Reads).collect(),
+                held: during.clone().filter(|contact| contact.access == Access::Reads).collect(),
+                flowing: during.filter(|contact| contact.access != Access::Reads).collect(),
                 end: contacts(Phase::End).collect(),
             }
         };

@@ -200,7 +200,9 @@ impl<'s, 'm> Exploration<'s, 'm> {
         let mut binding = vec![0; self.rules[rule].query.variables.len()];
         for objects in matches.bindings() {
             let wanted = self.rules[rule].query.wanted.iter().zip(objects);
-            wanted.for_each(|(&slot, &object)| binding[slot as usize] = object);
+            for (&slot, &object) in wanted {
+                binding[slot as usize] = object;
+            }
             for atom in adds {
                 let fact = self.symbols.fact(atom.ground(&binding));
                 self.reached.resize(self.symbols.facts.len(), false);

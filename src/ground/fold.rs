@@ -90,7 +90,9 @@ impl Relaxation<'_> {
                 *progress |= !std::mem::replace(&mut self.varies[update.fluent.index()], true);
             }
         }
-        action.phases().skip(1).for_each(|later| all_fired &= self.apply(later, progress));
+        for later in action.phases().skip(1) {
+            all_fired &= self.apply(later, progress);
+        }
         all_fired
     }
 }
@@ -143,14 +145,18 @@ impl Folding {
             return false;
         }
         if let Some(durative) = &mut action.durative {
-            durative.limits.iter_mut().for_each(|limit| self.fold_expression(&mut limit.expression));
+            for limit in durative.limits.iter_mut() {
+                self.fold_expression(&mut limit.expression);
+            }
             if !(self.fold_action(&mut durative.during) && self.fold_action(&mut durative.end)) {
                 return false;
             }
         }
         action.effects.retain_mut(|effect| {
             effect.facts.retain(|&literal| self.changes(literal));
-            effect.updates.iter_mut().for_each(|update| self.fold_expression(&mut update.value));
+            for update in effect.updates.iter_mut() {
+                self.fold_expression(&mut update.value);
+            }
             self.fold_condition(&mut effect.condition)
         });
         action.normalize()

@@ -89,7 +89,9 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         effects: &'m [pddl::Effect],
         mut precondition: Condition,
     ) -> Option<Action> {
-        (self.require(condition, true, &mut precondition) && precondition.tidy()).then_some(())?;
+        if !(self.require(condition, true, &mut precondition) && precondition.tidy()) {
+            return None;
+        }
         let mut action = Action { precondition, effects: vec![Effect::default()], ..Action::default() };
         let applicable = self.add_effects(effects, 0, &mut action)
             && conflicts::forbid_rival_values(&mut action, self.symbols);
@@ -179,7 +181,9 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         Join { database, query, binder: self, seed: None, matches: &mut matches }.run(stages);
         self.size += if matches.is_cut_short() { limits::GROUND_SIZE } else { matches.tuples_tried as usize };
         matches.bindings().sorted_unstable().all(|objects| {
-            slots.iter().zip(objects).for_each(|(&slot, &object)| self.binding[slot as usize] = object);
+            for (&slot, &object) in slots.iter().zip(objects) {
+                self.binding[slot as usize] = object;
+            }
             self.goes_on() && visit(self)
         })
     }
@@ -258,7 +262,9 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         if let Some(divisor) = divisor.filter(|divisor| divisor.as_constant().is_none_or(Rational::is_zero)) {
             self.partial = true;
             let is_zero = Comparison { expression: divisor.clone(), relation: Relation::Equal };
-            guards.require_failure(&is_zero).then_some(())?;
+            if !guards.require_failure(&is_zero) {
+                return None;
+            }
         }
         Some(combine(&left, operator, &right).unwrap_or_else(|| {
             let term = Box::new(Nonlinear { operator, left, right, span });
@@ -272,7 +278,9 @@ impl<'s, 'm> Instantiator<'s, 'm> {
         let fluent = self.symbols.quantity(Quantity::Function(atom.ground(&self.binding)));
         if self.symbols.initial_value(fluent).is_none() && !self.symbols.model.functions[function].is_float {
             self.partial = true;
-            self.symbols.dynamics.assigns(atom.symbol).then_some(())?;
+            if !self.symbols.dynamics.assigns(atom.symbol) {
+                return None;
+            }
             guards.facts.push(FactLit::new(self.symbols.defined(atom.ground(&self.binding)), true));
         }
         Some(fluent)

@@ -45,7 +45,9 @@ impl Database {
 
     pub fn insert(&mut self, fact: FactId, atom: &GroundAtom) {
         self.facts[atom.symbol as usize].push(fact);
-        self.indexes[atom.symbol as usize].iter_mut().for_each(|index| index.insert(fact, atom));
+        for index in self.indexes[atom.symbol as usize].iter_mut() {
+            index.insert(fact, atom);
+        }
     }
 
     /// Builds the indexes that `stages` look facts up in.
@@ -55,9 +57,9 @@ impl Database {
             let predicate = query.body[*atom].symbol as usize;
             if self.indexes[predicate].iter().all(|index| index.positions != *key) {
                 let mut index = Index { positions: key.clone(), groups: FxHashMap::default() };
-                self.facts[predicate]
-                    .iter()
-                    .for_each(|&fact| index.insert(fact, &symbols.facts[fact.index()]));
+                for &fact in self.facts[predicate].iter() {
+                    index.insert(fact, &symbols.facts[fact.index()]);
+                }
                 self.indexes[predicate].push(index);
             }
         }

@@ -116,31 +116,45 @@ fn ground_keeping<'m>(
     prices::set_prices(&mut symbols, &mut actions);
     let folding = fold(&symbols, &mut actions);
     request.interrupt.check()?;
-    actions.iter_mut().for_each(|action| action.for_each_phase(conflicts::recognize_increases));
+    for action in actions.iter_mut() {
+        action.for_each_phase(conflicts::recognize_increases);
+    }
     derived::note_what_lies_behind(&symbols, &mut actions);
     let mut schema_is_reachable = vec![false; model.all_schemas().count()];
-    actions.iter().for_each(|action| schema_is_reachable[action.schema as usize] = true);
+    for action in actions.iter() {
+        schema_is_reachable[action.schema as usize] = true;
+    }
     schema_is_reachable.truncate(model.schemas.len());
-    goals.iter_mut().for_each(|goal| goal.fold(&folding));
+    for goal in goals.iter_mut() {
+        goal.fold(&folding);
+    }
     let mut metric = metric.map(|metric| metric.fold(&symbols, &folding)).transpose()?;
 
     let mut relevance = Relevance::new(&symbols, &folding);
-    goals.iter().for_each(|goal| relevance.want(&goal.condition, false));
-    metric.iter().for_each(|metric| relevance.want_better(metric));
+    for goal in goals.iter() {
+        relevance.want(&goal.condition, false);
+    }
+    for metric in metric.iter() {
+        relevance.want_better(metric);
+    }
     if keeps_all {
-        actions
-            .iter()
-            .flat_map(Action::phases)
-            .flat_map(|phase| &phase.effects)
-            .for_each(|effect| relevance.want_changes(effect));
+        for effect in actions.iter().flat_map(Action::phases).flat_map(|phase| &phase.effects) {
+            relevance.want_changes(effect);
+        }
     }
     relevance.select(&mut actions);
     request.interrupt.check()?;
 
     let mut numbering = Numbering::new(&symbols, &relevance, &actions, request.doubt);
-    actions.iter_mut().for_each(|action| numbering.renumber_action(action, &symbols, &relevance));
-    goals.iter_mut().for_each(|goal| numbering.renumber_condition(&mut goal.condition));
-    metric.iter_mut().for_each(|metric| numbering.renumber_expression(&mut metric.expression));
+    for action in actions.iter_mut() {
+        numbering.renumber_action(action, &symbols, &relevance);
+    }
+    for goal in goals.iter_mut() {
+        numbering.renumber_condition(&mut goal.condition);
+    }
+    for metric in metric.iter_mut() {
+        numbering.renumber_expression(&mut metric.expression);
+    }
     let rules = actions.extract_if(.., |action| relevance::is_rule(&symbols, action)).collect();
     let derivation = derived::derivation(&symbols, &folding, &numbering, rules);
     let mut task = Task { metric, derivation, ..assemble(&symbols, &numbering, actions, &goals) };
@@ -215,7 +229,9 @@ fn assemble(symbols: &Symbols, numbering: &Numbering, mut actions: Vec<Action>, 
     let floats = actions.iter().flat_map(|action| &model.schema(action.schema).floats);
     fluents.extend(floats.map(|float| Fluent { name: float.name.clone(), kind: FluentKind::Parameter }));
     let mut goal = Condition::default();
-    goals.iter().for_each(|conjunct| goal.require(conjunct.condition.clone()));
+    for conjunct in goals.iter() {
+        goal.require(conjunct.condition.clone());
+    }
     Task {
         facts: numbering.old_facts.iter().map(|&old| symbols.fact_name(old)).collect(),
         fluents,

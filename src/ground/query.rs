@@ -55,7 +55,9 @@ impl<'m> Query<'m> {
     /// with the fewest expected matches first. `initial_counts` gives the facts of each predicate.
     pub fn plan(&self, seed: Option<usize>, symbols: &Symbols, initial_counts: &[usize]) -> Vec<Stage<'m>> {
         let mut bound = vec![self.is_nested; self.variables.len()];
-        self.wanted.iter().for_each(|&slot| bound[slot as usize] = false);
+        for &slot in self.wanted.iter() {
+            bound[slot as usize] = false;
+        }
         let mut open: Vec<usize> = (0..self.body.len()).collect();
         let mut filters: Vec<_> = self.filters.iter().collect();
         let mut stages = Vec::new();

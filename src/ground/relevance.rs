@@ -62,7 +62,9 @@ impl<'a> Relevance<'a> {
     /// Wants all that the effect changes.
     pub fn want_changes(&mut self, effect: &Effect) {
         self.want(&Condition { facts: effect.facts.clone(), ..Condition::default() }, true);
-        effect.updates.iter().for_each(|update| self.want_low(&Expression::variable(update.fluent), true));
+        for update in effect.updates.iter() {
+            self.want_low(&Expression::variable(update.fluent), true);
+        }
     }
 
     pub fn want_better(&mut self, metric: &Metric) {
@@ -84,9 +86,9 @@ impl<'a> Relevance<'a> {
             }
             (self.progress, *wanted) = (true, *wanted | added);
             if let Some(term) = self.symbols.nonlinear(*fluent) {
-                [&term.left, &term.right]
-                    .into_iter()
-                    .for_each(|operand| self.want_low(&self.folding.value(operand), true));
+                for operand in [&term.left, &term.right].into_iter() {
+                    self.want_low(&self.folding.value(operand), true);
+                }
             }
         }
     }
@@ -139,8 +141,12 @@ impl<'a> Relevance<'a> {
 
     fn admit(&mut self, action: &Action) {
         self.progress = true;
-        action.phases().for_each(|phase| self.want(&phase.precondition, is_rule(self.symbols, action)));
-        action.limits().iter().for_each(|limit| self.want_low(&limit.expression, true));
+        for phase in action.phases() {
+            self.want(&phase.precondition, is_rule(self.symbols, action));
+        }
+        for limit in action.limits().iter() {
+            self.want_low(&limit.expression, true);
+        }
         let symbols = self.symbols;
         action.visit_footprint(|touch, _| {
             look_through_terms(symbols, touch, |touch| {

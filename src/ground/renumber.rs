@@ -73,16 +73,26 @@ impl Numbering {
     }
 
     pub fn renumber_condition(&self, condition: &mut Condition) {
-        condition.facts.iter_mut().for_each(|literal| *literal = self.literal(*literal));
-        condition.comparisons.iter_mut().for_each(|test| self.renumber_expression(&mut test.expression));
-        condition.disjunctions.iter_mut().flatten().for_each(|option| self.renumber_condition(option));
+        for literal in condition.facts.iter_mut() {
+            *literal = self.literal(*literal);
+        }
+        for test in condition.comparisons.iter_mut() {
+            self.renumber_expression(&mut test.expression);
+        }
+        for option in condition.disjunctions.iter_mut().flatten() {
+            self.renumber_condition(option);
+        }
     }
 
     pub fn renumber_action(&mut self, action: &mut Action, symbols: &Symbols, relevance: &Relevance) {
-        action.parameters.iter_mut().for_each(|parameter| *parameter = self.fluent(*parameter));
+        for parameter in action.parameters.iter_mut() {
+            *parameter = self.fluent(*parameter);
+        }
         self.renumber_condition(&mut action.precondition);
         if let Some(durative) = &mut action.durative {
-            durative.limits.iter_mut().for_each(|limit| self.renumber_expression(&mut limit.expression));
+            for limit in durative.limits.iter_mut() {
+                self.renumber_expression(&mut limit.expression);
+            }
             self.renumber_action(&mut durative.during, symbols, relevance);
             self.renumber_action(&mut durative.end, symbols, relevance);
         }

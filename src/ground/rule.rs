@@ -57,7 +57,9 @@ impl<'m> Rule<'m> {
         }
         let mut rules = rule.clone().alternatives(MOST_ALTERNATIVES, symbols);
         if with_facts {
-            schema.phases().for_each(|phase| rule.add_fact_rules(phase.1, symbols, &mut rules));
+            for phase in schema.phases() {
+                rule.add_fact_rules(phase.1, symbols, &mut rules);
+            }
         }
         rules
     }

@@ -2,13 +2,13 @@
 //! uses of an action as close its gap (Scala, Haslum and Thiébaux, 2016). A need that it never
 //! reaches is unreachable.
 
-use super::network::{Need, Network, OperatorId};
 use super::queue::Queue;
-use super::reading::Reading;
+use super::relaxed_task::{Need, OperatorId, RateId, RelaxedTask};
+use super::valuation::Valuation;
 use crate::task::{ActionId, FactLit, State, Task};
 
 /// In the search for any plan, an action of the mean price weighs this much more than a free one.
-pub const TOLL_WEIGHT: f32 = 8.0;
+pub const PRICE_WEIGHT: f32 = 8.0;
 
 /// How the actions weigh in an estimate for a pattern; by default, 1 each.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,15 +18,15 @@ pub struct Weights {
     pub heeds_prices: bool,
 }
 
-/// The cost of an action that would move a gauge the right way only in another state.
+/// The cost of an action that would move a left side the right way only in another state.
 const WRONG_WAY_COST: f32 = 10.0;
 /// Sums of sums can grow exponentially; costs stay finite, since infinity means unreachable.
 const HIGHEST_COST: f32 = 1e30;
-const UNSUPPORTED: OperatorId = OperatorId::MAX;
+const UNSUPPORTED: OperatorId = OperatorId(u32::MAX);
 
 /// One of these serves for state after state, and allocates nothing for each.
 pub struct Estimate {
-    pub reading: Reading,
+    pub valuation: Valuation,
     /// By need; 0 if it holds, and otherwise only for what is derived.
     costs: Vec<f32>,
     supporters: Vec<OperatorId>,
@@ -35,7 +35,7 @@ pub struct Estimate {
     unreached: Vec<(f32, u32)>,
     /// By operator.
     weights: Vec<f32>,
-    /// By need, while an inequality fails: how far its gauge is above its limit.
+    /// By need, while an inequality fails: how far its left side is above its limit.
     gaps: Vec<f32>,
     /// Whether costs are whole, and a set that falls short counts as going the wrong way.
     is_for_search: bool,
@@ -53,75 +53,82 @@ pub fn scrambled(number: u32, noise: u64) -> f32 {
 
 impl Estimate {
     /// For a search. Each action's weight must be a whole number, and positive.
-    pub fn weighing(network: &Network, weight: impl Fn(ActionId) -> f32) -> Self {
-        Self { is_for_search: true, queue: Queue::for_whole_costs(), ..Self::blank(network, weight) }
+    pub fn weighing(relaxed: &RelaxedTask, weight: impl Fn(ActionId) -> f32) -> Self {
+        Self { is_for_search: true, queue: Queue::for_whole_costs(), ..Self::blank(relaxed, weight) }
     }
 
-    fn blank(network: &Network, weight: impl Fn(ActionId) -> f32) -> Self {
+    fn blank(relaxed: &RelaxedTask, weight: impl Fn(ActionId) -> f32) -> Self {
         let unreached: Vec<_> =
-            network.operators.iter().map(|operator| (0.0, operator.needs.len() as u32)).collect();
+            relaxed.operators.iter().map(|operator| (0.0, operator.needs.len() as u32)).collect();
         Self {
-            reading: Reading::default(),
-            costs: vec![f32::INFINITY; network.need_count()],
-            supporters: vec![UNSUPPORTED; network.need_count()],
+            valuation: Valuation::default(),
+            costs: vec![f32::INFINITY; relaxed.need_count()],
+            supporters: vec![UNSUPPORTED; relaxed.need_count()],
             operator_costs: unreached.clone(),
             unreached,
-            weights: network.operators.iter().map(|operator| operator.action.map_or(0.0, &weight)).collect(),
-            gaps: vec![0.0; network.need_count()],
+            weights: relaxed.operators.iter().map(|operator| operator.action.map_or(0.0, &weight)).collect(),
+            gaps: vec![0.0; relaxed.need_count()],
             is_for_search: false,
-            literal_count: network.literal_count as Need,
+            literal_count: Need::at(relaxed.literal_count),
             queue: Queue::default(),
             ticks: 0,
         }
     }
 
     /// For a pattern.
-    pub fn new(task: &Task, network: &Network, state: &State, weights: Weights) -> Self {
-        Self::as_far_as(task, network, state, weights, &[])
+    pub fn new(task: &Task, relaxed: &RelaxedTask, state: &State, weights: Weights) -> Self {
+        Self::as_far_as(task, relaxed, state, weights, &[])
     }
 
     /// Stops once all of `goals` are reached, if there are any. Needs that cost more then look unreachable.
     pub fn as_far_as(
         task: &Task,
-        network: &Network,
+        relaxed: &RelaxedTask,
         state: &State,
         weights: Weights,
         goals: &[Need],
     ) -> Self {
         let Weights { noise, heeds_prices } = weights;
         let weight = |action: ActionId| {
-            let toll = if heeds_prices { 1.0 + TOLL_WEIGHT * network.tolls[action.index()] } else { 1.0 };
-            if noise == 0 { toll } else { toll * (1.0 + 2.0 * scrambled(action.0, noise)) }
+            let weight =
+                if heeds_prices { 1.0 + PRICE_WEIGHT * relaxed.relative_prices[action.index()] } else { 1.0 };
+            if noise == 0 { weight } else { weight * (1.0 + 2.0 * scrambled(action.0, noise)) }
         };
         let mut estimate =
-            Self { reading: Reading::of(task, network, state), ..Self::blank(network, weight) };
+            Self { valuation: Valuation::of(task, relaxed, state), ..Self::blank(relaxed, weight) };
         estimate.ticks =
-            (network.operators.len() / 4 + network.need_count() + 5 * network.rates.len()) as u64;
-        estimate.spread(network, goals);
+            (relaxed.operators.len() / 4 + relaxed.need_count() + 5 * relaxed.rates.len()) as u64;
+        estimate.spread(relaxed, goals);
         estimate
     }
 
-    /// Starts anew from [`Self::reading`]. Returns whether all goals are reached.
-    pub fn update(&mut self, network: &Network, goals: &[Need]) -> bool {
+    /// Starts anew from [`Self::valuation`]. Returns whether all goals are reached.
+    pub fn update(&mut self, relaxed: &RelaxedTask, goals: &[Need]) -> bool {
         self.costs.fill(f32::INFINITY);
         self.operator_costs.copy_from_slice(&self.unreached);
         self.queue.clear();
         self.ticks += (self.costs.len() + 2 * self.unreached.len()) as u64 / 64;
-        self.spread(network, goals);
+        self.spread(relaxed, goals);
         goals.iter().all(|&goal| self.cost(goal).is_finite())
     }
 
     /// Dijkstra's algorithm over needs.
-    fn spread(&mut self, network: &Network, goals: &[Need]) {
-        let reading = std::mem::take(&mut self.reading.holding);
-        reading.iter().for_each(|&need| self.costs[need as usize] = 0.0);
-        for gauge in 0..self.reading.failing.len() as u32 {
-            self.reading.failing.row(gauge).iter().for_each(|&(need, gap)| self.gaps[need as usize] = gap);
+    fn spread(&mut self, relaxed: &RelaxedTask, goals: &[Need]) {
+        let valuation = std::mem::take(&mut self.valuation.holding);
+        for &need in valuation.iter() {
+            self.costs[need.index()] = 0.0;
         }
-        network.free_operators.iter().for_each(|&operator| self.fire(network, operator, 0.0));
-        let (mut holding, mut reached) = (reading.iter().map(|&need| (0.0, need)), 0);
+        for left_side in 0..self.valuation.failing.len() as u32 {
+            for &(need, gap) in self.valuation.failing.row(left_side).iter() {
+                self.gaps[need.index()] = gap;
+            }
+        }
+        for &operator in relaxed.free_operators.iter() {
+            self.fire(relaxed, operator, 0.0);
+        }
+        let (mut holding, mut reached) = (valuation.iter().map(|&need| (0.0, need)), 0);
         while let Some((cost, need)) = holding.next().or_else(|| self.queue.pop()) {
-            if cost > self.costs[need as usize] {
+            if cost > self.costs[need.index()] {
                 continue;
             }
             while goals.get(reached).is_some_and(|&goal| self.cost(goal) <= cost) {
@@ -130,36 +137,38 @@ impl Estimate {
             if reached > 0 && reached == goals.len() {
                 break;
             }
-            let consumers = network.consumers.row(need);
+            let consumers = relaxed.consumers.row(need);
             self.ticks += 3 + consumers.len() as u64 / 2;
             for &consumer in consumers {
-                let (sum, missing) = &mut self.operator_costs[consumer as usize];
+                let (sum, missing) = &mut self.operator_costs[consumer.index()];
                 *sum += cost;
                 *missing -= 1;
                 if *missing == 0 {
                     let sum = *sum;
-                    self.fire(network, consumer, sum);
+                    self.fire(relaxed, consumer, sum);
                 }
             }
         }
-        self.reading.holding = reading;
+        self.valuation.holding = valuation;
     }
 
     #[inline]
-    fn fire(&mut self, network: &Network, id: OperatorId, base: f32) {
-        let weight = self.weights[id as usize];
+    fn fire(&mut self, relaxed: &RelaxedTask, id: OperatorId, base: f32) {
+        let weight = self.weights[id.index()];
         self.ticks += 2;
-        network.useful_gifts.row(id).iter().for_each(|&need| self.offer(need, base + weight, id));
-        if network.gauges.is_empty() {
+        for &need in relaxed.useful_adds.row(id).iter() {
+            self.offer(need, base + weight, id);
+        }
+        if relaxed.left_sides.is_empty() {
             return;
         }
-        for &(gauge, rate) in network.useful_moves.row(id) {
-            let count = self.reading.failing.row(gauge).len();
+        for &(left_side, rate) in relaxed.useful_moves.row(id) {
+            let count = self.valuation.failing.row(left_side).len();
             self.ticks += 1 + count as u64 / 4;
             for position in 0..count {
-                let need = self.reading.failing.row(gauge)[position].0;
-                if base + weight < self.costs[need as usize]
-                    && let Some(uses) = self.uses(network, need, rate)
+                let need = self.valuation.failing.row(left_side)[position].0;
+                if base + weight < self.costs[need.index()]
+                    && let Some(uses) = self.uses(relaxed, need, rate)
                 {
                     self.offer(need, base + weight * uses, id);
                 }
@@ -170,21 +179,18 @@ impl Estimate {
     #[inline]
     fn offer(&mut self, need: Need, cost: f32, supporter: OperatorId) {
         let cost = if cost < HIGHEST_COST { cost } else { HIGHEST_COST };
-        if cost < self.costs[need as usize] {
-            self.costs[need as usize] = cost;
-            self.supporters[need as usize] = supporter;
+        if cost < self.costs[need.index()] {
+            self.costs[need.index()] = cost;
+            self.supporters[need.index()] = supporter;
             self.queue.push(cost, need);
         }
     }
 
     /// How many uses at `rate` meet the inequality, or `None` if that rate never helps.
     #[inline]
-    pub(super) fn uses(&self, network: &Network, need: Need, rate: u32) -> Option<f32> {
-        let (gap, change, traits) = (
-            self.gaps[need as usize],
-            self.reading.rates[rate as usize],
-            &network.rate_traits[rate as usize],
-        );
+    pub(super) fn uses(&self, relaxed: &RelaxedTask, need: Need, rate: RateId) -> Option<f32> {
+        let (gap, change, traits) =
+            (self.gaps[need.index()], self.valuation.rates[rate.index()], &relaxed.rate_traits[rate.index()]);
         if change < 0.0 {
             let uses = whole(gap / -change).max(1.0);
             Some(if self.is_for_search && traits.is_final && uses > 1.0 {
@@ -199,12 +205,12 @@ impl Estimate {
 
     #[inline]
     pub(super) fn weight(&self, operator: OperatorId) -> f32 {
-        self.weights[operator as usize]
+        self.weights[operator.index()]
     }
 
     #[inline]
     pub fn cost(&self, need: Need) -> f32 {
-        self.costs[need as usize]
+        self.costs[need.index()]
     }
 
     pub fn total_cost(&self, needs: &[Need]) -> f32 {
@@ -212,20 +218,19 @@ impl Estimate {
     }
 
     /// A false fact about halfway along the costliest chain of support for `needs`.
-    pub fn halfway(&self, network: &Network, needs: &[Need]) -> Option<FactLit> {
+    pub fn halfway(&self, relaxed: &RelaxedTask, needs: &[Need]) -> Option<FactLit> {
         let costliest = |needs: &[Need]| needs.iter().copied().max_by_key(|&need| self.cost(need).to_bits());
         let chain = std::iter::successors(costliest(needs), |&need| {
-            costliest(&network.operator(self.supporter(need)?).needs)
+            costliest(&relaxed.operator(self.supporter(need)?).needs)
         });
         let half = self.total_cost(needs) / 2.0;
-        let mut facts =
-            chain.filter(|&need| (need as usize) < network.literal_count && self.cost(need) > 0.0);
-        facts.find(|&need| self.cost(need) <= half).map(FactLit)
+        let mut facts = chain.filter(|&need| need.index() < relaxed.literal_count && self.cost(need) > 0.0);
+        facts.find(|&need| self.cost(need) <= half).map(|need| FactLit(need.0))
     }
 
     #[inline]
     pub(super) fn supporter(&self, need: Need) -> Option<OperatorId> {
-        let supporter = self.supporters[need as usize];
+        let supporter = self.supporters[need.index()];
         let is_given = self.cost(need) > 0.0
             || need >= self.literal_count && supporter != UNSUPPORTED && self.weight(supporter) == 0.0;
         (is_given && self.cost(need).is_finite()).then_some(supporter)
@@ -234,7 +239,7 @@ impl Estimate {
     /// The cost of the operator's needs, if all are reachable.
     #[inline]
     pub fn operator_cost(&self, operator: OperatorId) -> Option<f32> {
-        let (sum, missing) = self.operator_costs[operator as usize];
+        let (sum, missing) = self.operator_costs[operator.index()];
         (missing == 0).then_some(sum)
     }
 }

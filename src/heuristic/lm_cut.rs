@@ -8,11 +8,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::guide::Guide;
-use super::network::{Need, Network, OperatorId};
-use super::reading::Reading;
+use super::relaxation::Relaxation;
+use super::relaxed_task::{LeftSideId, Need, OperatorId, RateId, RelaxedTask};
+use super::valuation::Valuation;
 use crate::num::Rational;
-use crate::task::{ActionId, Floors, Rows, State};
+use crate::task::{ActionId, CostFloors, Rows, State};
 
 /// A cost, in units of one [`LmCut::scale`]th.
 pub type Cost = u64;
@@ -22,10 +22,10 @@ const UNREACHED: Cost = Cost::MAX;
 const HIGHEST: Cost = 1 << 40;
 /// A unit of cost is split into so many parts, where shares of actions may be needed.
 const PARTS: i64 = 1 << 10;
-const NO_NEED: Need = Need::MAX;
+const NO_NEED: Need = Need(u32::MAX);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Zone {
+enum CutSide {
     Open,
     Start,
     Goal,
@@ -33,11 +33,11 @@ enum Zone {
 
 pub struct LmCut {
     pub scale: Rational,
-    pub reading: Reading,
-    /// By gauge: what all its constant gains are multiples of.
+    pub valuation: Valuation,
+    /// By left side: what all its constant gains are multiples of.
     units: Vec<Rational>,
-    /// By operator: each gauge that it may lower, with the units of one use; `u64::MAX` if one may be enough.
-    gains: Rows<(u32, u64)>,
+    /// By operator: each left side that it may lower, with the units of one use; `u64::MAX` if one may be enough.
+    gains: Rows<(LeftSideId, u64)>,
     /// By operator: its action, or the position after the last for an option of a disjunction.
     payers: Vec<u32>,
     full_costs: Vec<Cost>,
@@ -49,7 +49,7 @@ pub struct LmCut {
     /// By need: the units that an inequality is away, its cost under `h^max`, and its zone.
     distances: Vec<u64>,
     values: Vec<Cost>,
-    zones: Vec<Zone>,
+    cut_sides: Vec<CutSide>,
     /// By operator: its needs that are not reached, and the costliest one with its value.
     missing: Vec<u32>,
     choices: Vec<(Need, Cost)>,
@@ -74,46 +74,46 @@ fn price(cost: Cost, (gain, distance): (u64, u64)) -> Cost {
 }
 
 impl LmCut {
-    pub fn new(Guide { task, network, .. }: &Guide, floors: &Floors) -> Self {
+    pub fn new(Relaxation { task, relaxed, .. }: &Relaxation, floors: &CostFloors) -> Self {
         let grain = floors.actions.iter().fold(Rational::ZERO, |grain, cost| grain.gcd(cost));
         let dearest = floors.actions.iter().max().filter(|cost| cost.is_positive()).unwrap_or(&Rational::ONE);
         let scale = (dearest / &Rational::from(1 << 20)).max(grain).inverse();
-        let scale = if network.gauges.is_empty() { scale } else { scale * Rational::from(PARTS) };
+        let scale = if relaxed.left_sides.is_empty() { scale } else { scale * Rational::from(PARTS) };
         // The effects of one action may add up, so one use of it might do.
-        let gain = |operator: OperatorId, rate: u32| {
-            let is_alone = network
+        let gain = |operator: OperatorId, rate: RateId| {
+            let is_alone = relaxed
                 .operator(operator)
                 .action
-                .is_some_and(|action| network.operators_of(action).len() == 1);
-            network.rates[rate as usize].as_constant().filter(|_| is_alone)
+                .is_some_and(|action| relaxed.operators_of(action).len() == 1);
+            relaxed.rates[rate.index()].as_constant().filter(|_| is_alone)
         };
-        let units: Vec<_> = (network.gauges.iter())
-            .map(|gauge| {
-                gauge
+        let units: Vec<_> = (relaxed.left_sides.iter())
+            .map(|left_side| {
+                left_side
                     .lowerers
                     .iter()
                     .filter_map(|link| gain(link.0, link.1))
                     .fold(Rational::ZERO, |unit, gain| unit.gcd(gain))
             })
             .collect();
-        let gains = (0..network.operators.len() as OperatorId).map(|operator| {
+        let gains = OperatorId::below(relaxed.operators.len()).map(|operator| {
             let (units, gain) = (&units, &gain);
-            network.useful_moves.row(operator).iter().map(move |&(gauge, rate)| {
+            relaxed.useful_moves.row(operator).iter().map(move |&(left_side, rate)| {
                 (
-                    gauge,
+                    left_side,
                     gain(operator, rate)
-                        .filter(|_| !units[gauge as usize].is_zero())
-                        .and_then(|gain| (gain.abs() / units[gauge as usize].clone()).to_i64())
+                        .filter(|_| !units[left_side.index()].is_zero())
+                        .and_then(|gain| (gain.abs() / units[left_side.index()].clone()).to_i64())
                         .map_or(u64::MAX, |gain| gain as u64),
                 )
             })
         });
         let full_costs: Vec<_> =
             floors.actions.iter().map(|cost| whole(&(cost * &scale).floor())).chain([0]).collect();
-        let (needs, operators) = (network.need_count(), &network.operators);
+        let (needs, operators) = (relaxed.need_count(), &relaxed.operators);
         Self {
             scale,
-            reading: Reading::default(),
+            valuation: Valuation::default(),
             gains: gains.collect(),
             units,
             payers: operators
@@ -121,37 +121,37 @@ impl LmCut {
                 .map(|operator| operator.action.map_or(task.actions.len() as u32, |action| action.0))
                 .collect(),
             need_counts: operators.iter().map(|operator| operator.needs.len() as u32).collect(),
-            goals: network.goals.iter().flat_map(|goal| &goal.1).copied().collect(),
+            goals: relaxed.goals.iter().flat_map(|goal| &goal.1).copied().collect(),
             costs: full_costs.clone(),
             shares: vec![None; full_costs.len()],
             full_costs,
             distances: vec![1; needs],
             values: vec![UNREACHED; needs],
-            zones: vec![Zone::Open; needs],
+            cut_sides: vec![CutSide::Open; needs],
             missing: vec![0; operators.len()],
             choices: vec![(NO_NEED, 0); operators.len()],
             queue: BinaryHeap::new(),
             pending: Vec::new(),
             cut: Vec::new(),
-            ticks: 5 * network.size,
+            ticks: 5 * relaxed.size,
         }
     }
 
-    /// The bound in the state of [`Self::reading`], or as much of it as exceeds `enough`; `None` at a dead end.
-    /// `shortfall` gives no more than the amount by which the gauge of a failing inequality has to fall.
+    /// The bound in the state of [`Self::valuation`], or as much of it as exceeds `enough`; `None` at a dead end.
+    /// `shortfall` gives no more than the amount by which the left side of a failing inequality has to fall.
     pub fn bound(
         &mut self,
-        network: &Network,
+        relaxed: &RelaxedTask,
         enough: Cost,
         shortfall: impl FnMut(Need) -> Rational,
     ) -> Option<Cost> {
-        self.begin(network, shortfall)?;
+        self.begin(relaxed, shortfall)?;
         let mut bound = 0;
         while bound <= enough
-            && let Some(price) = self.find_cut(network)
+            && let Some(price) = self.find_cut(relaxed)
         {
             bound += price;
-            self.pay(network, price);
+            self.pay(relaxed, price);
         }
         Some(bound)
     }
@@ -159,19 +159,19 @@ impl LmCut {
     /// The cuts in a state: for each, the uses of actions times their shares add up to at least 1 in every plan.
     pub fn landmarks(
         &mut self,
-        Guide { task, network, .. }: &Guide,
+        Relaxation { task, relaxed, .. }: &Relaxation,
         state: &State,
     ) -> Vec<Vec<(ActionId, Rational)>> {
-        self.reading = Reading::of(task, network, state);
-        let is_alive = self.begin(network, |need| network.excess(need, state)).is_some();
+        self.valuation = Valuation::of(task, relaxed, state);
+        let is_alive = self.begin(relaxed, |need| relaxed.excess(need, state)).is_some();
         let mut landmarks = Vec::new();
-        while is_alive && let Some(price) = self.find_cut(network) {
+        while is_alive && let Some(price) = self.find_cut(relaxed) {
             let share = |&action: &u32| {
                 let (gain, distance) = self.shares[action as usize]?;
                 Some((ActionId(action), Rational::fraction(gain.min(distance) as i64, distance as i64)))
             };
             landmarks.push(self.cut.iter().filter_map(share).collect());
-            self.pay(network, price);
+            self.pay(relaxed, price);
         }
         landmarks
     }
@@ -180,101 +180,114 @@ impl LmCut {
     #[inline]
     fn effects(
         &mut self,
-        network: &Network,
+        relaxed: &RelaxedTask,
         operator: OperatorId,
         mut visit: impl FnMut(&mut Self, Need, (u64, u64)),
     ) {
-        network.useful_gifts.row(operator).iter().for_each(|&need| visit(self, need, (1, 1)));
+        for &need in relaxed.useful_adds.row(operator).iter() {
+            visit(self, need, (1, 1));
+        }
         self.ticks += 1;
         if self.units.is_empty() {
             return;
         }
         for position in 0..self.gains.row(operator).len() {
-            let (gauge, gain) = self.gains.row(operator)[position];
-            for failing in 0..self.reading.failing.row(gauge).len() {
-                let need = self.reading.failing.row(gauge)[failing].0;
+            let (left_side, gain) = self.gains.row(operator)[position];
+            for failing in 0..self.valuation.failing.row(left_side).len() {
+                let need = self.valuation.failing.row(left_side)[failing].0;
                 self.ticks += 1;
-                visit(self, need, (gain, self.distances[need as usize]));
+                visit(self, need, (gain, self.distances[need.index()]));
             }
         }
     }
 
     #[inline]
-    fn offer(&mut self, network: &Network, operator: OperatorId) {
+    fn offer(&mut self, relaxed: &RelaxedTask, operator: OperatorId) {
         let (base, cost) =
-            (self.choices[operator as usize].1, self.costs[self.payers[operator as usize] as usize]);
-        self.effects(network, operator, |this, need, share| {
-            if base + cost < this.values[need as usize]
-                && base + price(cost, share) < this.values[need as usize]
+            (self.choices[operator.index()].1, self.costs[self.payers[operator.index()] as usize]);
+        self.effects(relaxed, operator, |this, need, share| {
+            if base + cost < this.values[need.index()]
+                && base + price(cost, share) < this.values[need.index()]
             {
-                this.values[need as usize] = base + price(cost, share);
-                this.queue.push(Reverse((this.values[need as usize], need)));
+                this.values[need.index()] = base + price(cost, share);
+                this.queue.push(Reverse((this.values[need.index()], need)));
             }
         });
     }
 
     /// Computes `h^max`.
-    fn begin(&mut self, network: &Network, mut shortfall: impl FnMut(Need) -> Rational) -> Option<()> {
-        for (gauge, unit) in (0..).zip(&self.units).filter(|entry| entry.1.is_positive()) {
-            for &(need, _) in self.reading.failing.row(gauge) {
-                self.distances[need as usize] = whole(&(&shortfall(need) / unit).ceil()).max(1);
+    fn begin(&mut self, relaxed: &RelaxedTask, mut shortfall: impl FnMut(Need) -> Rational) -> Option<()> {
+        for (left_side, unit) in (0..).map(LeftSideId).zip(&self.units).filter(|entry| entry.1.is_positive())
+        {
+            for &(need, _) in self.valuation.failing.row(left_side) {
+                self.distances[need.index()] = whole(&(&shortfall(need) / unit).ceil()).max(1);
                 self.ticks += 5;
             }
         }
         self.costs.copy_from_slice(&self.full_costs);
         self.missing.copy_from_slice(&self.need_counts);
         self.values.fill(UNREACHED);
-        self.ticks += network.size / 50;
-        self.reading.holding.iter().for_each(|&need| self.values[need as usize] = 0);
-        self.pending.clone_from(&self.reading.holding);
-        network.free_operators.iter().for_each(|&operator| self.offer(network, operator));
+        self.ticks += relaxed.size / 50;
+        for &need in self.valuation.holding.iter() {
+            self.values[need.index()] = 0;
+        }
+        self.pending.clone_from(&self.valuation.holding);
+        for &operator in relaxed.free_operators.iter() {
+            self.offer(relaxed, operator);
+        }
         while let Some(Reverse((value, need))) =
             self.pending.pop().map(|need| Reverse((0, need))).or_else(|| self.queue.pop())
         {
-            if value > self.values[need as usize] {
+            if value > self.values[need.index()] {
                 continue;
             }
-            self.ticks += 3 + network.consumers.row(need).len() as u64 / 4;
-            for &operator in network.consumers.row(need) {
-                self.missing[operator as usize] -= 1;
-                if self.missing[operator as usize] == 0 {
-                    self.choices[operator as usize] = (need, value);
-                    self.offer(network, operator);
+            self.ticks += 3 + relaxed.consumers.row(need).len() as u64 / 4;
+            for &operator in relaxed.consumers.row(need) {
+                self.missing[operator.index()] -= 1;
+                if self.missing[operator.index()] == 0 {
+                    self.choices[operator.index()] = (need, value);
+                    self.offer(relaxed, operator);
                 }
             }
         }
-        self.goals.iter().all(|&goal| self.values[goal as usize] != UNREACHED).then_some(())
+        self.goals.iter().all(|&goal| self.values[goal.index()] != UNREACHED).then_some(())
     }
 
     /// Sets the cut, and returns its price; `None` once the goal is free.
-    fn find_cut(&mut self, network: &Network) -> Option<Cost> {
+    fn find_cut(&mut self, relaxed: &RelaxedTask) -> Option<Cost> {
         let goal = self
             .goals
             .iter()
             .copied()
-            .max_by_key(|&goal| self.values[goal as usize])
-            .filter(|&goal| self.values[goal as usize] > 0)?;
-        self.zones.fill(Zone::Open);
-        self.ticks += (self.zones.len() / 100 + self.goals.len() / 4) as u64;
-        self.zones[goal as usize] = Zone::Goal;
+            .max_by_key(|&goal| self.values[goal.index()])
+            .filter(|&goal| self.values[goal.index()] > 0)?;
+        self.cut_sides.fill(CutSide::Open);
+        self.ticks += (self.cut_sides.len() / 100 + self.goals.len() / 4) as u64;
+        self.cut_sides[goal.index()] = CutSide::Goal;
         self.pending.push(goal);
         while let Some(need) = self.pending.pop() {
-            for operator in network.achievers(need).map(|operator| operator as usize) {
+            for operator in relaxed.achievers(need).map(|operator| operator.index()) {
                 let choice = self.choices[operator].0;
                 let is_free = self.missing[operator] == 0 && self.costs[self.payers[operator] as usize] == 0;
-                if is_free && std::mem::replace(&mut self.zones[choice as usize], Zone::Goal) != Zone::Goal {
+                if is_free
+                    && std::mem::replace(&mut self.cut_sides[choice.index()], CutSide::Goal) != CutSide::Goal
+                {
                     self.pending.push(choice);
                 }
             }
         }
-        self.reading.holding.iter().for_each(|&need| self.zones[need as usize] = Zone::Start);
-        self.pending.clone_from(&self.reading.holding);
-        network.free_operators.iter().for_each(|&operator| self.cross(network, operator));
+        for &need in self.valuation.holding.iter() {
+            self.cut_sides[need.index()] = CutSide::Start;
+        }
+        self.pending.clone_from(&self.valuation.holding);
+        for &operator in relaxed.free_operators.iter() {
+            self.cross(relaxed, operator);
+        }
         while let Some(need) = self.pending.pop() {
-            self.ticks += 1 + network.consumers.row(need).len() as u64 / 5;
-            for &operator in network.consumers.row(need) {
-                if self.choices[operator as usize].0 == need && self.missing[operator as usize] == 0 {
-                    self.cross(network, operator);
+            self.ticks += 1 + relaxed.consumers.row(need).len() as u64 / 5;
+            for &operator in relaxed.consumers.row(need) {
+                if self.choices[operator.index()].0 == need && self.missing[operator.index()] == 0 {
+                    self.cross(relaxed, operator);
                 }
             }
         }
@@ -286,15 +299,15 @@ impl LmCut {
 
     /// Follows an operator out of the zone of the start.
     #[inline]
-    fn cross(&mut self, network: &Network, operator: OperatorId) {
-        let action = self.payers[operator as usize];
-        self.effects(network, operator, |this, need, share| match this.zones[need as usize] {
-            Zone::Start => {}
-            Zone::Open => {
-                this.zones[need as usize] = Zone::Start;
+    fn cross(&mut self, relaxed: &RelaxedTask, operator: OperatorId) {
+        let action = self.payers[operator.index()];
+        self.effects(relaxed, operator, |this, need, share| match this.cut_sides[need.index()] {
+            CutSide::Start => {}
+            CutSide::Open => {
+                this.cut_sides[need.index()] = CutSide::Start;
                 this.pending.push(need);
             }
-            Zone::Goal => {
+            CutSide::Goal => {
                 let known = this.shares[action as usize].get_or_insert_with(|| {
                     this.cut.push(action);
                     share
@@ -307,7 +320,7 @@ impl LmCut {
     }
 
     /// Takes the price of the cut off its actions, and brings `h^max` up to date.
-    fn pay(&mut self, network: &Network, price: Cost) {
+    fn pay(&mut self, relaxed: &RelaxedTask, price: Cost) {
         while let Some(action) = self.cut.pop() {
             let (gain, distance) = self.shares[action as usize].take().unwrap_or((1, 1));
             let due = if gain >= distance {
@@ -316,26 +329,26 @@ impl LmCut {
                 (u128::from(price) * u128::from(gain)).div_ceil(distance.into()) as Cost
             };
             self.costs[action as usize] = self.costs[action as usize].saturating_sub(due);
-            for operator in network.operators_of(ActionId(action)) {
-                if self.missing[operator as usize] == 0 {
-                    self.choose(network, operator);
-                    self.offer(network, operator);
+            for operator in relaxed.operators_of(ActionId(action)) {
+                if self.missing[operator.index()] == 0 {
+                    self.choose(relaxed, operator);
+                    self.offer(relaxed, operator);
                 }
             }
         }
         while let Some(Reverse((value, need))) = self.queue.pop() {
-            if value > self.values[need as usize] {
+            if value > self.values[need.index()] {
                 continue;
             }
-            self.ticks += 3 + network.consumers.row(need).len() as u64 / 5;
-            for &operator in network.consumers.row(need) {
-                let (choice, before) = self.choices[operator as usize];
+            self.ticks += 3 + relaxed.consumers.row(need).len() as u64 / 5;
+            for &operator in relaxed.consumers.row(need) {
+                let (choice, before) = self.choices[operator.index()];
                 if choice == need
                     && before > value
-                    && self.missing[operator as usize] == 0
-                    && self.choose(network, operator) < before
+                    && self.missing[operator.index()] == 0
+                    && self.choose(relaxed, operator) < before
                 {
-                    self.offer(network, operator);
+                    self.offer(relaxed, operator);
                 }
             }
         }
@@ -343,13 +356,13 @@ impl LmCut {
 
     /// Picks the operator's costliest need anew, and returns its value.
     #[inline]
-    fn choose(&mut self, network: &Network, operator: OperatorId) -> Cost {
-        let choice = &mut self.choices[operator as usize];
-        let Some(&value) = self.values.get(choice.0 as usize) else { return 0 };
+    fn choose(&mut self, relaxed: &RelaxedTask, operator: OperatorId) -> Cost {
+        let choice = &mut self.choices[operator.index()];
+        let Some(&value) = self.values.get(choice.0.index()) else { return 0 };
         choice.1 = value;
-        for &need in &network.operator(operator).needs {
-            if self.values[need as usize] > choice.1 {
-                *choice = (need, self.values[need as usize]);
+        for &need in &relaxed.operator(operator).needs {
+            if self.values[need.index()] > choice.1 {
+                *choice = (need, self.values[need.index()]);
             }
         }
         self.ticks += 1;

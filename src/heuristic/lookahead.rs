@@ -7,8 +7,8 @@
 use rustc_hash::FxHashSet;
 
 use super::estimate::Weights;
-use super::network::Need;
-use super::{Estimate, Guide, RelaxedPlan};
+use super::relaxed_task::Need;
+use super::{Estimate, Relaxation, RelaxedPlan};
 use crate::task::{ActionId, Occurrence, State};
 
 /// An action that cannot roll takes a place in the pattern for each use, so it gets only this many a round.
@@ -25,17 +25,17 @@ pub struct Lookahead {
 impl Lookahead {
     /// Chains at most `rounds` relaxed plans for `goals`. `first` is the estimate in `start`, if at hand.
     pub fn new(
-        guide: &Guide,
+        relaxation: &Relaxation,
         start: &State,
         first: Option<&Estimate>,
         goals: &[Need],
         rounds: usize,
         mut weights: Weights,
     ) -> Self {
-        let Guide { task, network, .. } = guide;
+        let Relaxation { task, relaxed, .. } = relaxation;
         let mut lookahead = Self { pattern: Vec::new(), arrives: false, ticks: 0 };
         let (mut state, mut seen) = (start.clone(), FxHashSet::default());
-        let mut plan = RelaxedPlan::new(network);
+        let mut plan = RelaxedPlan::new(relaxed);
         for round in 0..rounds {
             if !seen.insert(state.clone()) {
                 weights.noise =
@@ -45,7 +45,7 @@ impl Lookahead {
             let estimate = match first.filter(|_| round == 0) {
                 Some(estimate) => estimate,
                 None => {
-                    fresh = Estimate::as_far_as(task, network, &state, weights, goals);
+                    fresh = Estimate::as_far_as(task, relaxed, &state, weights, goals);
                     lookahead.ticks += fresh.ticks;
                     &fresh
                 }
@@ -54,8 +54,8 @@ impl Lookahead {
                 break;
             }
             let mut has_moved = false;
-            plan.extract(network, estimate, goals);
-            for (action, uses) in plan.actions(network) {
+            plan.extract(relaxed, estimate, goals);
+            for (action, uses) in plan.actions(relaxed) {
                 let can_roll = task.action(action).can_roll();
                 let uses = (uses as u64).min(if can_roll { MOST_ROLLED_USES } else { MOST_UNROLLED_USES });
                 let applied = state.repeat(task, &Occurrence { action, arguments: Vec::new() }, uses);
@@ -68,7 +68,7 @@ impl Lookahead {
                 has_moved |= applied > 0;
                 lookahead.ticks += 50;
             }
-            lookahead.arrives = goals.iter().all(|&goal| network.holds(goal, &state));
+            lookahead.arrives = goals.iter().all(|&goal| relaxed.holds(goal, &state));
             if lookahead.arrives || !has_moved {
                 break;
             }

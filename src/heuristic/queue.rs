@@ -3,17 +3,19 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::relaxed_task::Need;
+
 /// Costs below this get a bucket each, if they are whole.
 const BUCKETS: usize = 1024;
 
 #[derive(Default)]
 pub struct Queue {
     /// Empty unless all costs are whole numbers.
-    buckets: Vec<Vec<u32>>,
+    buckets: Vec<Vec<Need>>,
     lowest: usize,
     end: usize,
     /// The bits of a non-negative float order as the float does.
-    heap: BinaryHeap<Reverse<(u32, u32)>>,
+    heap: BinaryHeap<Reverse<(u32, Need)>>,
 }
 
 impl Queue {
@@ -28,7 +30,7 @@ impl Queue {
     }
 
     #[inline]
-    pub fn push(&mut self, cost: f32, item: u32) {
+    pub fn push(&mut self, cost: f32, item: Need) {
         let index = cost as u32 as usize;
         match self.buckets.get_mut(index) {
             Some(bucket) => {
@@ -40,7 +42,7 @@ impl Queue {
     }
 
     #[inline]
-    pub fn pop(&mut self) -> Option<(f32, u32)> {
+    pub fn pop(&mut self) -> Option<(f32, Need)> {
         while self.lowest < self.end {
             match self.buckets[self.lowest].pop() {
                 Some(item) => return Some((self.lowest as u32 as f32, item)),

@@ -4,7 +4,7 @@
 use itertools::Itertools;
 
 use super::estimate::Estimate;
-use super::network::{Need, Network, OperatorId};
+use super::relaxed_task::{Need, OperatorId, RelaxedTask};
 use crate::task::ActionId;
 
 /// Each conditional effect is an operator of its own, while one use of the action runs them all.
@@ -23,32 +23,32 @@ pub struct RelaxedPlan {
 }
 
 impl RelaxedPlan {
-    pub fn new(network: &Network) -> Self {
-        let (visits, places) = (vec![0; network.need_count()], vec![(0, 0); network.operators.len()]);
+    pub fn new(relaxed: &RelaxedTask) -> Self {
+        let (visits, places) = (vec![0; relaxed.need_count()], vec![(0, 0); relaxed.operators.len()]);
         Self { steps: Vec::new(), visits, places, round: 0, pending: Vec::new(), ticks: 0 }
     }
 
     /// Of an operator's needs, the farthest is supported first.
-    pub fn extract(&mut self, network: &Network, estimate: &Estimate, goals: &[Need]) {
+    pub fn extract(&mut self, relaxed: &RelaxedTask, estimate: &Estimate, goals: &[Need]) {
         self.round += 1;
         self.steps.clear();
         self.pending.extend(goals.iter().rev().map(|&need| (need, false)));
         while let Some((need, is_supported)) = self.pending.pop() {
             let Some(supporter) = estimate.supporter(need) else { continue };
-            if !is_supported && std::mem::replace(&mut self.visits[need as usize], self.round) == self.round {
+            if !is_supported && std::mem::replace(&mut self.visits[need.index()], self.round) == self.round {
                 continue;
             }
-            let link = network.inequality(need).and_then(|inequality| {
-                network.useful_moves.row(supporter).iter().find(|link| link.0 == inequality.gauge)
+            let link = relaxed.inequality(need).and_then(|inequality| {
+                relaxed.useful_moves.row(supporter).iter().find(|link| link.0 == inequality.left_side)
             });
             if is_supported {
-                let uses = link.and_then(|link| estimate.uses(network, need, link.1));
+                let uses = link.and_then(|link| estimate.uses(relaxed, need, link.1));
                 self.add(supporter, uses.unwrap_or(1.0));
                 continue;
             }
             self.pending.push((need, true));
-            let (first, needs) = (self.pending.len(), &network.operator(supporter).needs);
-            let of_rate = link.and_then(|link| network.rate_traits[link.1 as usize].need);
+            let (first, needs) = (self.pending.len(), &relaxed.operator(supporter).needs);
+            let of_rate = link.and_then(|link| relaxed.rate_traits[link.1.index()].need);
             let open = needs.iter().copied().chain(of_rate).filter(|&need| estimate.cost(need) > 0.0);
             self.pending.extend(open.rev().map(|need| (need, false)));
             self.pending[first..].sort_by_key(|entry| estimate.cost(entry.0).to_bits());
@@ -57,11 +57,11 @@ impl RelaxedPlan {
     }
 
     /// The actions of the steps with their uses, to be tried in a real state.
-    pub fn actions<'a>(&'a self, network: &'a Network) -> impl Iterator<Item = (ActionId, f32)> + 'a {
+    pub fn actions<'a>(&'a self, relaxed: &'a RelaxedTask) -> impl Iterator<Item = (ActionId, f32)> + 'a {
         let steps = self
             .steps
             .iter()
-            .filter_map(|&(operator, uses)| Some((network.operator(operator).action?, uses)));
+            .filter_map(|&(operator, uses)| Some((relaxed.operator(operator).action?, uses)));
         let (mut last, mut in_a_row) = (None, 0);
         steps.filter(move |&(action, _)| {
             in_a_row = if last.replace(action) == Some(action) { in_a_row + 1 } else { 1 };
@@ -70,7 +70,7 @@ impl RelaxedPlan {
     }
 
     fn add(&mut self, operator: OperatorId, uses: f32) {
-        let (round, position) = &mut self.places[operator as usize];
+        let (round, position) = &mut self.places[operator.index()];
         if std::mem::replace(round, self.round) == self.round {
             let planned = &mut self.steps[*position as usize].1;
             *planned = uses.max(*planned);
@@ -82,14 +82,14 @@ impl RelaxedPlan {
 
     /// The inequalities that the goals need, or the steps that are there for a fact; each with the inverse of the most that any action
     /// is sure to gain on it in one use.
-    pub fn inequalities(&self, network: &Network, goals: &[Need]) -> Vec<(Need, f32)> {
+    pub fn inequalities(&self, relaxed: &RelaxedTask, goals: &[Need]) -> Vec<(Need, f32)> {
         let for_facts = self.steps.iter().filter(|step| {
-            !network.useful_gifts.row(step.0).is_empty() && network.operator(step.0).action.is_some()
+            !relaxed.useful_adds.row(step.0).is_empty() && relaxed.operator(step.0).action.is_some()
         });
-        let needs = for_facts.flat_map(|step| &network.operator(step.0).needs).chain(goals);
+        let needs = for_facts.flat_map(|step| &relaxed.operator(step.0).needs).chain(goals);
         let per_gap = |&need: &Need| {
-            let lowerers = &network.gauges[network.inequality(need)?.gauge as usize].lowerers;
-            let gains = lowerers.iter().filter_map(|lowerer| network.rates[lowerer.1 as usize].as_constant());
+            let lowerers = &relaxed.left_sides[relaxed.inequality(need)?.left_side.index()].lowerers;
+            let gains = lowerers.iter().filter_map(|lowerer| relaxed.rates[lowerer.1.index()].as_constant());
             Some((need, 1.0 / gains.map(|gain| gain.to_f64().abs() as f32).reduce(f32::max).unwrap_or(1.0)))
         };
         needs.unique().filter_map(per_gap).collect()

@@ -4,7 +4,7 @@
 //! further ways to meet the needs that are false or threatened, cheapest first.
 
 use super::estimate::Estimate;
-use super::network::{GaugeId, Need, Network, OperatorId};
+use super::relaxed_task::{LeftSideId, Need, OperatorId, RelaxedTask};
 
 pub struct Selection {
     pub(super) operators: Vec<OperatorId>,
@@ -22,29 +22,31 @@ pub struct Selection {
 
 impl Selection {
     /// A relaxed plan for `goals`.
-    pub fn new(network: &Network, estimate: &Estimate, goals: impl IntoIterator<Item = Need>) -> Self {
+    pub fn new(relaxed: &RelaxedTask, estimate: &Estimate, goals: impl IntoIterator<Item = Need>) -> Self {
         let mut selection = Self {
             operators: Vec::new(),
-            is_selected: vec![false; network.operators.len()],
+            is_selected: vec![false; relaxed.operators.len()],
             wanted: Vec::new(),
-            is_wanted: vec![false; network.need_count()],
+            is_wanted: vec![false; relaxed.need_count()],
             postponed: Vec::new(),
-            is_deleted: vec![false; network.need_count()],
-            is_raised: vec![false; network.gauges.len()],
+            is_deleted: vec![false; relaxed.need_count()],
+            is_raised: vec![false; relaxed.left_sides.len()],
             widenings: 0,
-            ticks: network.size / 100,
+            ticks: relaxed.size / 100,
         };
-        goals.into_iter().for_each(|need| selection.want(need));
-        selection.support_from(0, network, estimate);
+        for need in goals.into_iter() {
+            selection.want(need);
+        }
+        selection.support_from(0, relaxed, estimate);
         selection
     }
 
     /// Adds every reachable operator.
-    pub fn complete(&mut self, network: &Network, estimate: &Estimate) {
+    pub fn complete(&mut self, relaxed: &RelaxedTask, estimate: &Estimate) {
         for operator in
-            (0..network.operators.len() as OperatorId).filter(|&id| estimate.operator_cost(id).is_some())
+            OperatorId::below(relaxed.operators.len()).filter(|&id| estimate.operator_cost(id).is_some())
         {
-            self.select(operator, None, network, estimate);
+            self.select(operator, None, relaxed, estimate);
         }
     }
 
@@ -54,94 +56,109 @@ impl Selection {
     }
 
     fn want(&mut self, need: Need) {
-        if !std::mem::replace(&mut self.is_wanted[need as usize], true) {
+        if !std::mem::replace(&mut self.is_wanted[need.index()], true) {
             self.wanted.push(need);
         }
     }
 
     /// Gives each wanted need from position `next` on its cheapest supporter.
-    fn support_from(&mut self, mut next: usize, network: &Network, estimate: &Estimate) {
+    fn support_from(&mut self, mut next: usize, relaxed: &RelaxedTask, estimate: &Estimate) {
         while let Some(&need) = self.wanted.get(next) {
             next += 1;
             if let Some(supporter) = estimate.supporter(need) {
                 self.select(
                     supporter,
-                    network.inequality(need).map(|inequality| inequality.gauge),
-                    network,
+                    relaxed.inequality(need).map(|inequality| inequality.left_side),
+                    relaxed,
                     estimate,
                 );
             }
         }
     }
 
-    /// Adds an operator, perhaps in order to lower `gauge`.
-    fn select(&mut self, id: OperatorId, gauge: Option<GaugeId>, network: &Network, estimate: &Estimate) {
-        let operator = network.operator(id);
-        for &(_, rate) in operator.moves.iter().filter(|link| Some(link.0) == gauge) {
-            match network.rate_traits[rate as usize].need {
+    /// Adds an operator, perhaps in order to lower `left side`.
+    fn select(
+        &mut self,
+        id: OperatorId,
+        left_side: Option<LeftSideId>,
+        relaxed: &RelaxedTask,
+        estimate: &Estimate,
+    ) {
+        let operator = relaxed.operator(id);
+        for &(_, rate) in operator.moves.iter().filter(|link| Some(link.0) == left_side) {
+            match relaxed.rate_traits[rate.index()].need {
                 Some(need) if estimate.cost(need) > 0.0 => self.want(need),
                 holding => self.postponed.extend(holding),
             }
         }
-        if std::mem::replace(&mut self.is_selected[id as usize], true) {
+        if std::mem::replace(&mut self.is_selected[id.index()], true) {
             return;
         }
         self.operators.push(id);
-        operator.needs.iter().for_each(|&need| self.want(need));
-        for effect in operator.action.into_iter().flat_map(|action| network.operators_of(action)) {
-            network.deletes(effect).for_each(|need| self.is_deleted[need as usize] = true);
-            for &(gauge, rate) in &network.operator(effect).moves {
-                self.is_raised[gauge as usize] |= network.rate_traits[rate as usize].may_raise;
+        for &need in operator.needs.iter() {
+            self.want(need);
+        }
+        for effect in operator.action.into_iter().flat_map(|action| relaxed.operators_of(action)) {
+            for need in relaxed.deletes(effect) {
+                self.is_deleted[need.index()] = true;
             }
-            self.ticks += 10 + network.operator(effect).moves.len() as u64;
+            for &(left_side, rate) in &relaxed.operator(effect).moves {
+                self.is_raised[left_side.index()] |= relaxed.rate_traits[rate.index()].may_raise;
+            }
+            self.ticks += 10 + relaxed.operator(effect).moves.len() as u64;
         }
     }
 
     /// Returns false if there was nothing left to add.
-    pub fn widen(&mut self, network: &Network, estimate: &Estimate) -> bool {
+    pub fn widen(&mut self, relaxed: &RelaxedTask, estimate: &Estimate) -> bool {
         let quota = 1usize << self.widenings.min(30);
         self.widenings += 1;
-        self.widen_by(network, estimate, 2 * quota, quota / 2)
-            || self.widen_by(network, estimate, 2 * quota, quota)
+        self.widen_by(relaxed, estimate, 2 * quota, quota / 2)
+            || self.widen_by(relaxed, estimate, 2 * quota, quota)
             || {
-                std::mem::take(&mut self.postponed).into_iter().for_each(|need| self.want(need));
-                self.widen_by(network, estimate, 2 * quota, quota)
+                for need in std::mem::take(&mut self.postponed).into_iter() {
+                    self.want(need);
+                }
+                self.widen_by(relaxed, estimate, 2 * quota, quota)
             }
     }
 
     /// Each open need gets up to `near` more operators that need nothing new, and `far` that do.
-    fn widen_by(&mut self, network: &Network, estimate: &Estimate, near: usize, far: usize) -> bool {
+    fn widen_by(&mut self, relaxed: &RelaxedTask, estimate: &Estimate, near: usize, far: usize) -> bool {
         let (operator_count, wanted_count) = (self.operators.len(), self.wanted.len());
         let mut additions = Vec::new();
-        let mut is_gauge_done = vec![false; network.gauges.len()];
+        let mut is_left_side_done = vec![false; relaxed.left_sides.len()];
         let mut candidates = Vec::new();
         for &need in &self.wanted {
-            let gauge = network.inequality(need).map(|inequality| inequality.gauge);
-            let is_threatened = match gauge {
-                Some(gauge) => self.is_raised[gauge as usize],
-                None => self.is_deleted[need as usize] || need as usize >= network.literal_count,
+            let left_side = relaxed.inequality(need).map(|inequality| inequality.left_side);
+            let is_threatened = match left_side {
+                Some(left_side) => self.is_raised[left_side.index()],
+                None => self.is_deleted[need.index()] || need.index() >= relaxed.literal_count,
             };
             if !is_threatened && estimate.cost(need) == 0.0
-                || gauge.is_some_and(|gauge| std::mem::replace(&mut is_gauge_done[gauge as usize], true))
+                || left_side.is_some_and(|left_side| {
+                    std::mem::replace(&mut is_left_side_done[left_side.index()], true)
+                })
             {
                 continue;
             }
-            let lowerers = gauge.into_iter().flat_map(|gauge| &network.gauges[gauge as usize].lowerers);
+            let lowerers =
+                left_side.into_iter().flat_map(|left_side| &relaxed.left_sides[left_side.index()].lowerers);
             let lowerers = lowerers
-                .filter_map(|&(operator, rate)| Some((operator, estimate.uses(network, need, rate)?)));
+                .filter_map(|&(operator, rate)| Some((operator, estimate.uses(relaxed, need, rate)?)));
             let mut has_way = false;
             for (operator, uses) in
-                network.givers.row(need).iter().map(|&operator| (operator, 1.0)).chain(lowerers)
+                relaxed.adders.row(need).iter().map(|&operator| (operator, 1.0)).chain(lowerers)
             {
                 self.ticks += 3;
-                if self.is_selected[operator as usize] {
+                if self.is_selected[operator.index()] {
                     has_way = true;
                 } else if let Some(cost) = estimate.operator_cost(operator) {
-                    let new_needs = network
+                    let new_needs = relaxed
                         .operator(operator)
                         .needs
                         .iter()
-                        .filter(|&&need| !self.is_wanted[need as usize]);
+                        .filter(|&&need| !self.is_wanted[need.index()]);
                     let new_cost: f32 = new_needs.map(|&need| estimate.cost(need)).sum();
                     candidates.push((new_cost.to_bits(), (cost + uses).to_bits(), operator));
                 }
@@ -155,14 +172,14 @@ impl Selection {
                     .iter()
                     .take(near)
                     .chain(distant.iter().take(far))
-                    .map(|candidate| (candidate.2, gauge)),
+                    .map(|candidate| (candidate.2, left_side)),
             );
             candidates.clear();
         }
-        for (operator, gauge) in additions {
-            self.select(operator, gauge, network, estimate);
+        for (operator, left_side) in additions {
+            self.select(operator, left_side, relaxed, estimate);
         }
-        self.support_from(wanted_count, network, estimate);
+        self.support_from(wanted_count, relaxed, estimate);
         self.operators.len() > operator_count
     }
 }

@@ -48,7 +48,9 @@ impl<'a> Words<'a> {
 
     /// Reads `p cnf VARIABLES CLAUSES`.
     fn header(&mut self) -> Option<(usize, usize)> {
-        self.next().eq_ignore_ascii_case(b"p").then_some(())?;
+        if !self.next().eq_ignore_ascii_case(b"p") {
+            return None;
+        }
         // `cnf` would pass for a comment.
         let rest = self.source.text()[self.end..].trim_start();
         rest.get(..3).filter(|word| word.eq_ignore_ascii_case("cnf"))?;

@@ -61,7 +61,9 @@ impl Sum {
     }
 
     pub fn negated(mut self) -> Self {
-        self.numbers().for_each(|number| *number = -&*number);
+        for number in self.numbers() {
+            *number = -&*number;
+        }
         self
     }
 

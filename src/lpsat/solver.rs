@@ -54,13 +54,14 @@ impl Solver {
             self.theory.add_variable(sort);
         }
         self.numeric_count = formula.sorts().len();
-        self.papers.iter_mut().for_each(|papers| papers.note_variables(formula));
+        for papers in self.papers.iter_mut() {
+            papers.note_variables(formula);
+        }
         let unmerged = self.load_variables(formula);
         if let Some(papers) = &mut self.papers {
-            formula
-                .triggers()
-                .iter()
-                .for_each(|entry| papers.note_trigger(self.engine_literals[entry.0.index()]));
+            for entry in formula.triggers().iter() {
+                papers.note_trigger(self.engine_literals[entry.0.index()]);
+            }
         }
         for (trigger, constraint) in unmerged.into_iter().map(|index| &formula.triggers()[index]) {
             let implied = self.literal_of(constraint);
@@ -167,7 +168,9 @@ impl Solver {
     fn atom(&mut self, inequality: &Constraint<NumVar>) -> Lit {
         let fresh = self.cdcl.next_variable();
         let atom = self.theory.atom(inequality, fresh);
-        self.papers.iter_mut().for_each(|papers| papers.note_atom(atom, inequality));
+        for papers in self.papers.iter_mut() {
+            papers.note_atom(atom, inequality);
+        }
         if atom.var() == fresh {
             self.cdcl.new_variable();
         } else {

@@ -168,7 +168,9 @@ fn cores_of_assumptions_are_unsatisfiable() {
                 continue;
             }
             let mut assumed = formula.clone();
-            solver.core().iter().for_each(|&literal| assumed.add_clause([literal]));
+            for &literal in solver.core().iter() {
+                assumed.add_clause([literal]);
+            }
             assert!(solutions(&assumed, &Linear::default()).is_empty(), "seed {seed}");
             cores += usize::from(!solver.core().is_empty());
         }
@@ -220,7 +222,9 @@ fn optima_agree_with_enumeration() {
             (Some(value), false) => (1, Infimum::Attained(value)),
             (Some(value), true) => (2, Infimum::Approached(value)),
         });
-        expected.iter().for_each(|(kind, _)| kinds[*kind] += 1);
+        for (kind, _) in expected.iter() {
+            kinds[*kind] += 1;
+        }
         assert_eq!(found, expected.map(|pair| pair.1), "seed {seed}");
         assert!(optimizer.best().is_none_or(|best| best.0.satisfies(&formula)), "seed {seed}");
     }
@@ -234,7 +238,9 @@ fn conflict_sets_are_inconsistent_and_minimal() {
         let mut random = Random::seed_from_u64(seed);
         let options = Options { bound_propagation: false, ..Options::default() };
         let (mut cdcl, mut theory) = (Cdcl::new(&options), Arithmetic::new(&options));
-        (0..NUMERICS).for_each(|_| theory.add_variable(Sort::Real));
+        for _ in 0..NUMERICS {
+            theory.add_variable(Sort::Real);
+        }
         let drawn = (0..8).flat_map(|_| inequalities(&random_constraint(&mut random)));
         let atoms = drawn
             .filter(|row| row.as_constant().is_none())
@@ -266,7 +272,9 @@ fn pigeons_fit_only_as_many_holes() {
     for (pigeons, expected) in [(7, Answer::Sat), (8, Answer::Unsat)] {
         let mut formula = Formula::default();
         let sits = (0..pigeons).map(|_| [(); 7].map(|()| formula.new_boolean(String::new))).collect_vec();
-        sits.iter().for_each(|&holes| formula.add_clause(holes));
+        for &holes in sits.iter() {
+            formula.add_clause(holes);
+        }
         for (at, one) in sits.iter().enumerate() {
             for (other, hole) in sits[..at].iter().cartesian_product(0..7) {
                 formula.add_clause([!one[hole], !other[hole]]);

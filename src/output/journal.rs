@@ -84,7 +84,9 @@ impl Observer for Journal {
             }
             Event::Bound(bound) => {
                 statistics.bounds.push((statistics.elapsed(), bound.clone()));
-                best.iter_mut().for_each(|plan| plan.best_bound = Some(bound.clone()));
+                for plan in best.iter_mut() {
+                    plan.best_bound = Some(bound.clone());
+                }
             }
             Event::Closest(reasons) => *closest = reasons.to_vec(),
             Event::Proved(outcome) => *proved = Some(outcome.clone()),

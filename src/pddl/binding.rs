@@ -17,7 +17,9 @@ impl PartialBinding {
     /// A whole binding of `variables`, in which the other slots are arbitrary.
     pub fn expand(&self, variables: &[Variable]) -> Vec<ObjectId> {
         let mut binding = vec![0; variables.len()];
-        self.0.iter().for_each(|&(slot, object)| binding[slot as usize] = object);
+        for &(slot, object) in self.0.iter() {
+            binding[slot as usize] = object;
+        }
         binding
     }
 }

@@ -18,7 +18,9 @@ fn visit_atoms(condition: &Condition, is_positive: bool, visit: &mut impl FnMut(
         ConditionKind::Atom(atom) => visit(atom, is_positive),
         ConditionKind::Not(inner) => visit_atoms(inner, !is_positive, visit),
         ConditionKind::And(parts) | ConditionKind::Or(parts) => {
-            parts.iter().for_each(|part| visit_atoms(part, is_positive, visit))
+            for part in parts.iter() {
+                visit_atoms(part, is_positive, visit);
+            }
         }
         ConditionKind::Forall(_, body) | ConditionKind::Exists(_, body) => {
             visit_atoms(body, is_positive, visit)
@@ -98,7 +100,9 @@ impl<'a> Checker<'a> {
     /// Predicates that depend on each other share a stratum, and so none of them may negate another.
     fn stratify(&mut self, rules: &[Schema]) {
         let mut graph = DiGraph::<(), _>::new();
-        (0..self.predicates.len()).for_each(|_| _ = graph.add_node(()));
+        for _ in 0..self.predicates.len() {
+            graph.add_node(());
+        }
         for rule in rules {
             let head = NodeIndex::from(rule.head().symbol);
             visit_atoms(&rule.precondition, true, &mut |atom, is_positive| {
@@ -107,7 +111,9 @@ impl<'a> Checker<'a> {
         }
         let mut strata = vec![0; self.predicates.len()];
         for (stratum, members) in (0..).zip(kosaraju_scc(&graph)) {
-            members.iter().for_each(|member| strata[member.index()] = stratum);
+            for member in members.iter() {
+                strata[member.index()] = stratum;
+            }
         }
         for (symbol, &own) in self.predicates.values_mut().zip(&strata) {
             if let Origin::Derived { stratum } = &mut symbol.origin {

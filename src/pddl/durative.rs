@@ -97,7 +97,9 @@ impl<'a> Checker<'a> {
             (Some((START, inner)), ..) => return self.limits(inner, scope, limits, phases),
             (Some((END, _)), ..) => return self.timed_conditions(node, scope, phases),
             (_, Some(("and", _, parts)), _) => {
-                parts.iter().for_each(|part| _ = self.limits(part, scope, limits, phases));
+                for part in parts.iter() {
+                    self.limits(part, scope, limits, phases);
+                }
                 return Some(());
             }
             (_, Some((_, _, [left, right])), Some(comparator)) if is_duration(left) => {
@@ -132,7 +134,9 @@ impl<'a> Checker<'a> {
         match (timed(node), node.form()) {
             (Some((phase, inner)), _) => into.conditions[phase].push(self.condition(inner, scope)?),
             (_, Some(("and", _, parts))) => {
-                parts.iter().for_each(|part| _ = self.timed_conditions(part, scope, into))
+                for part in parts.iter() {
+                    self.timed_conditions(part, scope, into);
+                }
             }
             (_, Some(("forall", ..))) => {
                 self.requirements.note(Feature::Universal, node.span);
@@ -191,7 +195,9 @@ impl<'a> Checker<'a> {
                 into.conditions[phase].extend(presumed);
             }
             (_, Some(("and", _, parts))) => {
-                parts.iter().for_each(|part| _ = self.timed_effects(part, scope, into, is_conditional));
+                for part in parts.iter() {
+                    self.timed_effects(part, scope, into, is_conditional);
+                }
             }
             (_, Some(("forall", ..))) => {
                 self.requirements.note(Feature::ConditionalEffects, node.span);

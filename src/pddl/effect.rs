@@ -19,7 +19,9 @@ impl<'a> Checker<'a> {
         match self.built_in_form(node) {
             Some(("and", parts)) => {
                 effects.reserve(parts.len());
-                parts.iter().for_each(|part| self.gather_effects(part, scope, effects));
+                for part in parts.iter() {
+                    self.gather_effects(part, scope, effects);
+                }
             }
             None if node.list().is_some_and(<[_]>::is_empty) => {}
             Some(("assign", [target, value])) if self.object_function(target).is_some() => {

@@ -33,7 +33,9 @@ impl<'a> Checker<'a> {
         let scope = Scope::new(Context::Problem);
         match self.built_in_form(node) {
             Some(("and", items)) => {
-                items.iter().for_each(|item| _ = self.initial_item(item, now, later.as_deref_mut()))
+                for item in items.iter() {
+                    self.initial_item(item, now, later.as_deref_mut());
+                }
             }
             Some(("at", [time @ Node { kind: Kind::Number(_), .. }, item]))
                 if item.list().is_some() && later.is_some() =>

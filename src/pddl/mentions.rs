@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::dynamics::Dynamics;
 use super::fixed_facts::FixedFacts;
 use super::model::*;
+use crate::access::Access;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Mention {
@@ -16,17 +17,14 @@ pub enum Mention {
 
 /// What an action does to something that it mentions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Usage {
-    Reads,
-    Writes { how: Write, is_conditional: bool },
+pub struct Usage {
+    pub access: Access,
+    /// Whether it is part of an effect under a `when`.
+    pub is_conditional: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Write {
-    Add,
-    Delete,
-    Influence,
-    Set,
+impl Usage {
+    const READ: Self = Self { access: Access::Reads, is_conditional: false };
 }
 
 /// Finds those that something can change.
@@ -56,7 +54,9 @@ struct Walk<'a, 'm> {
 impl<'m> Mentions<'m> {
     pub fn new(model: &'m Model) -> Self {
         let mut rules = FxHashMap::<_, Vec<_>>::default();
-        model.rules.iter().for_each(|rule| rules.entry(rule.head().symbol).or_default().push(rule));
+        for rule in model.rules.iter() {
+            rules.entry(rule.head().symbol).or_default().push(rule);
+        }
         let initial_facts = model.initial_facts.iter().take_while(|_| !rules.is_empty()).collect();
         Self { model, dynamics: Dynamics::of(model), rules, initial_facts, fixed: FixedFacts::default() }
     }
@@ -105,7 +105,9 @@ impl<'m> Mentions<'m> {
         let (condition, effects) = schema.phase(phase);
         let limits =
             schema.durative.iter().flat_map(|durative| &durative.limits).filter(|_| phase == Phase::Start);
-        limits.chain([condition]).for_each(|condition| walk.condition(condition));
+        for condition in limits.chain([condition]) {
+            walk.condition(condition);
+        }
         walk.effects(effects, false);
         (walk.is_in_rule, walk.skips_basics) = (true, false);
         while let Some(fact) = walk.pending.pop() {
@@ -154,7 +156,7 @@ impl<'m> Walk<'_, 'm> {
 
     fn expression(&mut self, expression: &Expression) {
         for atom in expression.fluents().filter(|atom| self.mentions.dynamics.updates(atom.symbol)) {
-            self.note(Mention::Fluent(atom.ground(&self.binding)), Usage::Reads);
+            self.note(Mention::Fluent(atom.ground(&self.binding)), Usage::READ);
         }
     }
 
@@ -174,16 +176,20 @@ impl<'m> Walk<'_, 'm> {
 
     fn condition(&mut self, condition: &Condition) {
         match &condition.kind {
-            ConditionKind::Atom(atom) => self.fact(atom, Usage::Reads),
+            ConditionKind::Atom(atom) => self.fact(atom, Usage::READ),
             ConditionKind::Equal(..) => {}
             ConditionKind::Compare(_, left, right) => {
-                [left, right].into_iter().for_each(|side| self.expression(side))
+                for side in [left, right].into_iter() {
+                    self.expression(side);
+                }
             }
             ConditionKind::Not(inner) => self.condition(inner),
             ConditionKind::And(parts) | ConditionKind::Or(parts) => {
                 let decisive = Some(matches!(condition.kind, ConditionKind::Or(_)));
                 if !(self.is_in_rule && parts.iter().any(|part| self.fixed_truth(part) == decisive)) {
-                    parts.iter().for_each(|part| self.condition(part));
+                    for part in parts.iter() {
+                        self.condition(part);
+                    }
                 }
             }
             ConditionKind::Forall(slots, body) | ConditionKind::Exists(slots, body) => {
@@ -195,14 +201,14 @@ impl<'m> Walk<'_, 'm> {
     }
 
     fn effects(&mut self, effects: &[Effect], is_conditional: bool) {
-        let writes = |how| Usage::Writes { how, is_conditional };
+        let writes = |access| Usage { access, is_conditional };
         for effect in effects {
             match effect {
-                Effect::Add(atom) => self.fact(atom, writes(Write::Add)),
-                Effect::Delete(atom) => self.fact(atom, writes(Write::Delete)),
+                Effect::Add(atom) => self.fact(atom, writes(Access::Adds)),
+                Effect::Delete(atom) => self.fact(atom, writes(Access::Deletes)),
                 Effect::Update(update) => {
                     let adds_up = matches!(update.assignment, Assignment::Increase | Assignment::Decrease);
-                    let how = if adds_up { Write::Influence } else { Write::Set };
+                    let how = if adds_up { Access::Influences } else { Access::Sets };
                     self.note(Mention::Fluent(update.fluent.ground(&self.binding)), writes(how));
                     self.expression(&update.value);
                 }

@@ -35,7 +35,7 @@ mod vocabulary;
 pub use binding::PartialBinding;
 pub use dynamics::Dynamics;
 pub use fixed_facts::FixedFacts;
-pub use mentions::{Mention, Mentions, Usage, Write};
+pub use mentions::{Mention, Mentions, Usage};
 pub use model::*;
 pub use parse::parse;
 pub use print::Printer;

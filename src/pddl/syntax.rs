@@ -85,7 +85,9 @@ pub fn fold_case(text: &str) -> String {
 /// Blanks out the commas outside comments, and returns the offset of the first. One between digits stays,
 /// since it may be meant as a decimal point.
 pub fn blank_commas(text: &mut String) -> Option<usize> {
-    text.contains(',').then_some(())?;
+    if !text.contains(',') {
+        return None;
+    }
     let (mut bytes, mut first, mut is_comment) = (std::mem::take(text).into_bytes(), None, false);
     for at in 0..bytes.len() {
         let is_digit = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_digit);

@@ -110,11 +110,15 @@ impl Condition {
             ConditionKind::Atom(atom) => visit_terms(&atom.arguments),
             ConditionKind::Equal(left, right) => visit_terms(&[*left, *right]),
             ConditionKind::Compare(_, left, right) => {
-                left.fluents().chain(right.fluents()).for_each(|atom| visit_terms(&atom.arguments));
+                for atom in left.fluents().chain(right.fluents()) {
+                    visit_terms(&atom.arguments);
+                }
             }
             ConditionKind::Not(inner) => inner.visit_variables_before(end, visit),
             ConditionKind::And(parts) | ConditionKind::Or(parts) => {
-                parts.iter().for_each(|part| part.visit_variables_before(end, visit));
+                for part in parts.iter() {
+                    part.visit_variables_before(end, visit);
+                }
             }
             ConditionKind::Forall(slots, body) | ConditionKind::Exists(slots, body) => {
                 body.visit_variables_before(slots.iter().copied().fold(end, Slot::min), visit);

@@ -5,7 +5,7 @@ use super::meter::Meter;
 use crate::lcnf::Optimum;
 use crate::num::Rational;
 use crate::task::{GroundPlan, Run, State, StateVariable, Task};
-use crate::timed::Schedule;
+use crate::timed::TimedPlan;
 
 /// What a member has to say after a piece of work. A member that has cut anything off (a state, a count,
 /// a digit) may answer with plans, never with bounds or proofs.
@@ -14,7 +14,7 @@ pub enum Answer {
     NotYet,
     Plan(GroundPlan),
     /// A plan of a task with time.
-    Schedule(Box<Schedule>),
+    Schedule(Box<TimedPlan>),
     /// No plan costs less.
     Bound(Rational),
     Proof(Proof),

@@ -2,26 +2,26 @@
 
 mod counting;
 mod effort;
-mod forward;
 mod holdback;
+mod horizon;
 mod improve;
 mod member;
 mod meter;
 mod patterns;
 mod portfolio;
 mod race;
-mod steps;
+mod states;
 mod technique;
 mod tidy;
 mod timed;
 
 pub use effort::Effort;
-pub use forward::census;
+pub use horizon::{BranchingRule, HorizonSchedule, PlanOptimizer, StepSearch, StepSettings, Unrolling};
 pub use improve::Scorer;
 pub use member::{Answer, Cause, Imbalance, Incumbent, Note, Proof};
 pub use portfolio::{Portfolio, Search};
 pub use race::{Ending, Race, Ruling, Runner};
-pub use steps::{Heuristic, PlanOptimizer, Schedule, StepSearch, StepSettings, Unrolling};
+pub use states::census;
 pub use technique::{Technique, Techniques};
 pub use tidy::tidy;
 pub use timed::{Aim, TimedPortfolio};

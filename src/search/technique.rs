@@ -1,7 +1,9 @@
 //! The techniques that can be switched off, to measure what each contributes.
 
+use enumset::{EnumSet, EnumSetType};
+
 /// A member of the race, or a part of one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(EnumSetType, Debug)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Technique {
     Greedy,
@@ -29,19 +31,5 @@ pub enum Technique {
     GoalMemory,
 }
 
-/// The default has all.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Techniques {
-    lacking: u32,
-}
-
-impl Techniques {
-    pub fn without(self, technique: Technique) -> Self {
-        Self { lacking: self.lacking | 1 << technique as u32 }
-    }
-
-    #[inline]
-    pub fn has(self, technique: Technique) -> bool {
-        self.lacking >> technique as u32 & 1 == 0
-    }
-}
+/// The techniques that `--without` has switched off.
+pub type Techniques = EnumSet<Technique>;

@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::{Floors, InvariantSynthesis, Invariants, RelaxedGraph, Task};
+use super::{CostFloors, InvariantSynthesis, Invariants, RelaxedGraph, Task, Variables};
 use crate::lock::lock;
 use crate::semantics::Semantics;
 
@@ -21,7 +21,8 @@ struct Shared<'t> {
     invariants: Mutex<Work<'t>>,
     /// By semantics.
     graphs: [OnceLock<RelaxedGraph<'t>>; 4],
-    floors: OnceLock<Option<Floors>>,
+    floors: OnceLock<Option<CostFloors>>,
+    variables: OnceLock<Variables>,
 }
 
 /// A clone shares the work, and pays for itself.
@@ -47,7 +48,7 @@ impl<'t> Analyses<'t> {
     }
 
     /// Of a task with costs; see [`Task::floors`].
-    pub fn floors(&self) -> Option<&Floors> {
+    pub fn floors(&self) -> Option<&CostFloors> {
         self.shared
             .floors
             .get_or_init(|| self.task.floors(&self.reachable(Semantics::Sequential).region()))
@@ -62,6 +63,16 @@ impl<'t> Analyses<'t> {
     /// The invariants, whatever they cost.
     pub fn invariants(&self) -> Arc<Invariants> {
         self.clone().pay_for_invariants(u64::MAX).0.expect("the synthesis ends")
+    }
+
+    /// As [`Self::pay_for_invariants`], for the finite-domain variables that follow from them.
+    pub fn pay_for_variables(&mut self, ticks: u64) -> (Option<&Variables>, u64) {
+        let (invariants, spent) = self.pay_for_invariants(ticks);
+        let Some(invariants) = invariants else { return (None, spent) };
+        (
+            Some(self.shared.variables.get_or_init(|| Variables::new(self.task.facts.len(), &invariants))),
+            spent,
+        )
     }
 
     /// Pays up to about `ticks`. Returns the invariants if that was enough, and the ticks to charge.

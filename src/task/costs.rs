@@ -6,7 +6,7 @@ use super::{
 use crate::num::{Direction, Linear, Rational};
 
 /// What is sure of the costs in every reachable state, in a task from [`Task::with_costs`].
-pub struct Floors {
+pub struct CostFloors {
     /// By action, the least that it costs; never negative.
     pub actions: Vec<Rational>,
     /// The least value of the metric's other part.
@@ -31,10 +31,14 @@ impl Task {
         let conditions = self.actions.iter().flat_map(|action| action.conditions()).chain([&self.goal]);
         let tests = conditions.flat_map(|condition| condition.parts()).flat_map(|part| &part.comparisons);
         let read = tests.map(|test| &test.expression).chain(self.derivation.operands());
-        read.flat_map(Expression::variables).for_each(|fluent| is_read[fluent.index()] = true);
+        for fluent in read.flat_map(Expression::variables) {
+            is_read[fluent.index()] = true;
+        }
         for update in self.actions.iter().flat_map(|action| action.updates()) {
             adds_up[update.fluent.index()] &= update.kind == UpdateKind::Influence;
-            update.value.variables().for_each(|fluent| is_read[fluent.index()] = true);
+            for fluent in update.value.variables() {
+                is_read[fluent.index()] = true;
+            }
         }
         let (summed, mut rest): (Vec<_>, Vec<_>) =
             whole.terms().iter().cloned().partition(|term| adds_up[term.0.index()]);
@@ -88,7 +92,7 @@ impl Task {
     }
 
     /// `None` if some action might lower the cost, or the rest of the metric has no bound.
-    pub fn floors(&self, reachable: &Region) -> Option<Floors> {
+    pub fn floors(&self, reachable: &Region) -> Option<CostFloors> {
         let rest = self.cost_expression() - &Expression::variable(self.cost_so_far?);
         let mut actions = vec![Rational::ZERO; self.actions.len()];
         for (action, floor) in self.actions.iter().zip(&mut actions) {
@@ -105,7 +109,7 @@ impl Task {
                 }
             }
         }
-        Some(Floors { actions, rest: reachable.extreme(&rest, Side::Low)? })
+        Some(CostFloors { actions, rest: reachable.extreme(&rest, Side::Low)? })
     }
 
     /// A positive number by whose multiples the costs of all plans differ from that of the empty plan.

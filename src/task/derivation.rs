@@ -65,16 +65,20 @@ impl Derivation {
         let mut rules: Vec<_> = rules.into_iter().flat_map(split).collect();
         rules.sort_by_key(|rule| (rule.stratum, rule.head));
         let mut strata = vec![None; if rules.is_empty() { 0 } else { fact_count }];
-        rules.iter().for_each(|rule| strata[rule.head.index()] = Some(rule.stratum));
+        for rule in rules.iter() {
+            strata[rule.head.index()] = Some(rule.stratum);
+        }
         let mut readers = vec![Vec::new(); strata.len()];
         for (position, rule) in (0..).zip(&rules) {
             let facts = rule.body.parts().flat_map(|part| &part.facts).map(|literal| literal.fact().index());
-            facts
-                .filter(|&fact| strata[fact] == Some(rule.stratum))
-                .for_each(|fact| readers[fact].push(position));
+            for fact in facts.filter(|&fact| strata[fact] == Some(rule.stratum)) {
+                readers[fact].push(position);
+            }
         }
         let mut watchers = Rows::default();
-        readers.into_iter().for_each(|row| _ = watchers.push(row));
+        for row in readers.into_iter() {
+            watchers.push(row);
+        }
         Self { terms, rules, watchers, strata }
     }
 
@@ -121,7 +125,9 @@ impl Derivation {
 
     /// Sets the derived facts, and returns how many bodies it has tested.
     pub fn conclude(&self, facts: &mut impl Facts) -> u64 {
-        self.rules.iter().for_each(|rule| facts.make(FactLit::new(rule.head, false)));
+        for rule in self.rules.iter() {
+            facts.make(FactLit::new(rule.head, false));
+        }
         let (mut pending, mut tested) = (Vec::new(), 0);
         for first in 0..self.rules.len() as u32 {
             pending.push(first);

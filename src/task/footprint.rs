@@ -36,7 +36,9 @@ impl Touch {
 impl Condition {
     /// Visits what the condition reads. `both_ways` is for a condition whose failure matters too.
     pub fn visit_reads(&self, both_ways: bool, visit: &mut impl FnMut(Touch)) {
-        self.parts().for_each(|part| part.visit_own_reads(both_ways, visit));
+        for part in self.parts() {
+            part.visit_own_reads(both_ways, visit);
+        }
     }
 
     /// The same, but for the reads of its disjunctions.
@@ -68,7 +70,9 @@ impl Effect {
     /// Visits what the effect touches when it fires.
     pub fn visit_touches(&self, visit: &mut impl FnMut(Touch)) {
         self.facts.iter().copied().map(Touch::making).for_each(&mut *visit);
-        self.updates.iter().for_each(|update| update.visit_touches(visit));
+        for update in self.updates.iter() {
+            update.visit_touches(visit);
+        }
         self.dropped.iter().copied().for_each(visit);
     }
 }

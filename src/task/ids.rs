@@ -1,19 +1,7 @@
 //! The numbers of facts, fluents and actions.
 
-macro_rules! index_type {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(pub u32);
+use crate::index::index_type;
 
-        impl $name {
-            #[inline]
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    };
-}
 index_type!(FactId);
 index_type!(FluentId);
 index_type!(ActionId);

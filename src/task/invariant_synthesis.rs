@@ -7,7 +7,8 @@
 //! preconditions. Comparisons and disjunctions count as possibly true. An action is looked at again
 //! only after the row of one of its conditions has changed.
 
-use super::bits::{self, BitMatrix};
+use fixedbitset::FixedBitSet;
+
 use super::invariants::{Invariants, Literals};
 use super::{Action, Condition, FactLit, Task};
 
@@ -15,7 +16,7 @@ pub struct InvariantSynthesis<'t> {
     task: &'t Task,
     literals: Literals,
     /// A row for each literal, and a last one of the literals that are reachable at all.
-    together: BitMatrix,
+    together: Vec<FixedBitSet>,
     /// The clock counts changes to `together`.
     clock: u64,
     changed_at: Vec<u64>,
@@ -24,8 +25,9 @@ pub struct InvariantSynthesis<'t> {
     /// The next action to look at, and the clock when this round began.
     cursor: usize,
     round_began: u64,
-    before: Vec<u64>,
-    after: Vec<u64>,
+    /// The literals that may hold before the action at hand, and after one of its effects.
+    before: FixedBitSet,
+    after: FixedBitSet,
     ticks: u64,
 }
 
@@ -33,11 +35,15 @@ impl<'t> InvariantSynthesis<'t> {
     pub fn new(task: &'t Task) -> Self {
         let literals = Literals::of(task);
         let count = literals.len();
-        let mut together = BitMatrix::new(count + 1, count);
-        let mut initial = vec![0; together.width()];
+        let mut together = vec![FixedBitSet::with_capacity(count); count + 1];
+        let mut initial = FixedBitSet::with_capacity(count);
         let initially_true = || (0..count).filter(|&row| task.initial.has(literals.literal(row)));
-        initially_true().for_each(|row| bits::insert(&mut initial, row));
-        initially_true().chain([count]).for_each(|row| together.row_mut(row).copy_from_slice(&initial));
+        for row in initially_true() {
+            initial.insert(row);
+        }
+        for row in initially_true().chain([count]) {
+            together[row].clone_from(&initial);
+        }
         Self {
             task,
             together,
@@ -80,7 +86,7 @@ impl<'t> InvariantSynthesis<'t> {
         self.ticks += 2;
         let rows = || self.literals.rows(&action.precondition.facts);
         if self.applied_at[index] == 0 {
-            if !rows().all(|row| rows().all(|other| bits::contains(self.together.row(row), other))) {
+            if !rows().all(|row| rows().all(|other| self.together[row].contains(other))) {
                 return;
             }
         } else {
@@ -91,9 +97,9 @@ impl<'t> InvariantSynthesis<'t> {
             }
         }
         self.applied_at[index] = self.clock;
-        self.before.copy_from_slice(self.together.row(rows().next().unwrap_or(reachable)));
+        self.before.clone_from(&self.together[rows().next().unwrap_or(reachable)]);
         for row in rows().skip(1) {
-            bits::combine(&mut self.before, self.together.row(row), |a, b| a & b);
+            self.before.intersect_with(&self.together[row]);
         }
         self.ticks += self.row_ticks(action.precondition.facts.len());
         for effect in &action.effects {
@@ -105,9 +111,9 @@ impl<'t> InvariantSynthesis<'t> {
     }
 
     fn fire(&mut self, action: &Action, condition: &Condition, made: &[FactLit]) {
-        self.after.copy_from_slice(&self.before);
+        self.after.clone_from(&self.before);
         for row in self.literals.rows(&condition.facts) {
-            bits::combine(&mut self.after, self.together.row(row), |a, b| a & b);
+            self.after.intersect_with(&self.together[row]);
         }
         if !allows(&self.after, &self.literals, condition) {
             return;
@@ -118,12 +124,12 @@ impl<'t> InvariantSynthesis<'t> {
             .filter(|other| allows(&self.after, &self.literals, &other.condition))
             .collect();
         for row in firing.iter().flat_map(|other| self.literals.rows(&other.facts)) {
-            bits::insert(&mut self.after, row);
+            self.after.insert(row);
         }
         for row in
             made.iter().chain(action.certain_effects()).filter_map(|&literal| self.literals.row(!literal))
         {
-            bits::remove(&mut self.after, row);
+            self.after.remove(row);
         }
         self.ticks += self.row_ticks(condition.facts.len() + made.len()) + action.effects.len() as u64;
         for &literal in made {
@@ -134,30 +140,28 @@ impl<'t> InvariantSynthesis<'t> {
     }
 
     fn pair_with_after(&mut self, row: usize) {
-        let gains = |(&new, &old): (&u64, &u64)| new & !old;
-        if self.after.iter().zip(self.together.row(row)).fold(0, |any, words| any | gains(words)) == 0 {
+        if self.after.is_subset(&self.together[row]) {
             return;
         }
         self.clock += 1;
         self.changed_at[row] = self.clock;
-        for index in 0..self.after.len() {
-            let gained = self.after[index] & !self.together.row(row)[index];
-            self.together.row_mut(row)[index] |= gained;
-            for other in bits::members([gained]).map(|bit| 64 * index + bit) {
-                // Being compatible with itself is being reachable.
-                let other = if other == row { self.literals.len() } else { other };
-                bits::insert(self.together.row_mut(other), row);
-                self.changed_at[other] = self.clock;
-                self.ticks += 1;
-            }
+        let mut gained = self.after.clone();
+        gained.difference_with(&self.together[row]);
+        self.together[row].union_with(&gained);
+        for other in gained.ones() {
+            // Being compatible with itself is being reachable.
+            let other = if other == row { self.literals.len() } else { other };
+            self.together[other].insert(row);
+            self.changed_at[other] = self.clock;
+            self.ticks += 1;
         }
     }
 
     fn row_ticks(&self, rows: usize) -> u64 {
-        ((rows + 1) * (1 + self.together.width() / 24)) as u64
+        ((rows + 1) * (1 + self.literals.words() / 24)) as u64
     }
 }
 
-fn allows(set: &[u64], literals: &Literals, condition: &Condition) -> bool {
-    literals.rows(&condition.facts).all(|row| bits::contains(set, row))
+fn allows(set: &FixedBitSet, literals: &Literals, condition: &Condition) -> bool {
+    literals.rows(&condition.facts).all(|row| set.contains(row))
 }

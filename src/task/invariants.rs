@@ -4,7 +4,8 @@
 //! so that a variable with `n` values costs one group rather than `n * n / 2` pairs. If even the
 //! cover would dwarf the task, the rest is forgotten: only the pairs within a group count as known.
 
-use super::bits::{self, BitMatrix};
+use fixedbitset::FixedBitSet;
+
 use super::{Action, ActionId, Condition, FactId, FactLit, Task};
 
 /// The bit matrix is quadratic, so literals beyond this many take part in no invariant.
@@ -27,7 +28,9 @@ impl Literals {
         for action in &task.actions {
             let made = || action.effects.iter().flat_map(|effect| &effect.facts);
             if made().count() > MOST_LITERALS_OF_AN_ACTION {
-                made().for_each(|literal| is_left_out[literal.index()] = true);
+                for literal in made() {
+                    is_left_out[literal.index()] = true;
+                }
             }
         }
         for literal in positive.chain(conditions.flat_map(|condition| &condition.facts).copied()) {
@@ -43,6 +46,11 @@ impl Literals {
 
     pub fn len(&self) -> usize {
         self.literals.len()
+    }
+
+    /// The 64-bit words of a row, by which work on it is charged.
+    pub fn words(&self) -> usize {
+        self.len().div_ceil(64)
     }
 
     pub fn literal(&self, row: usize) -> FactLit {
@@ -62,9 +70,9 @@ impl Literals {
 
 pub struct Invariants {
     literals: Literals,
-    reachable: Vec<u64>,
+    reachable: FixedBitSet,
     /// The pairs of literals that share a group.
-    exclusive: BitMatrix,
+    exclusive: Vec<FixedBitSet>,
     applicable: Vec<bool>,
     members: Vec<FactLit>,
     group_ends: Vec<usize>,
@@ -79,21 +87,24 @@ impl Invariants {
     pub(super) fn new(
         task: &Task,
         literals: Literals,
-        mut together: BitMatrix,
+        mut together: Vec<FixedBitSet>,
         applicable: Vec<bool>,
     ) -> Self {
         let count = literals.len();
-        let reachable = together.row(count).to_vec();
-        for row in 0..count {
-            let mask = if bits::contains(&reachable, row) { u64::MAX } else { 0 };
-            bits::combine(together.row_mut(row), &reachable, |together, reachable| {
-                reachable & !together & mask
-            });
+        let reachable = together.pop().expect("the last row holds the reachable literals");
+        // Each row is turned into its complement: the reachable literals that are never true with its own.
+        for (row, partners) in together.iter_mut().enumerate() {
+            if !reachable.contains(row) {
+                partners.clear();
+                continue;
+            }
+            partners.toggle_range(..);
+            partners.intersect_with(&reachable);
             if let Some(opposite) = literals.row(!literals.literal(row)) {
-                bits::remove(together.row_mut(row), opposite);
+                partners.remove(opposite);
             }
         }
-        let ticks = (count * together.width() / 4) as u64;
+        let ticks = (count * literals.words() / 4) as u64;
         let (members, group_ends, largest) = (Vec::new(), Vec::new(), vec![None; 2 * task.facts.len()]);
         let mut invariants = Self {
             literals,
@@ -112,54 +123,62 @@ impl Invariants {
     /// Makes groups with about `most_members` members in all: first the large ones, then pairs.
     fn cover(&mut self, most_members: usize) {
         let mut uncovered = self.exclusive.clone();
-        let mut untried = vec![0; uncovered.width()];
         for row in 0..self.literals.len() {
-            untried.copy_from_slice(uncovered.row(row));
-            while self.members.len() < most_members && untried.iter().any(|&word| word != 0) {
+            let mut untried = uncovered[row].clone();
+            while self.members.len() < most_members && !untried.is_clear() {
                 let group = self.grow_group(row, &untried, &uncovered);
-                let mut set = vec![0; untried.len()];
-                group.iter().for_each(|&member| bits::insert(&mut set, member));
-                bits::combine(&mut untried, &set, |untried, member| untried & !member);
-                let gains = group.iter().flat_map(|&member| bits::intersection(uncovered.row(member), &set));
-                let new_pairs = gains.map(u64::count_ones).sum::<u32>() as usize / 2;
+                let set = self.set_of(group.iter().copied());
+                untried.difference_with(&set);
+                let new_pairs =
+                    group.iter().map(|&member| uncovered[member].intersection_count(&set)).sum::<usize>() / 2;
                 let all_new = 2 * new_pairs == group.len() * (group.len() - 1);
+                // A group costs a member each, and a pair two.
                 if new_pairs > 2 * group.len() || all_new && group.len() > 2 {
                     for &member in &group {
-                        bits::combine(uncovered.row_mut(member), &set, |open, member| open & !member);
+                        uncovered[member].difference_with(&set);
                     }
                     self.add_group(&group);
                 }
-                self.ticks += (group.len() * (4 + untried.len() / 4)) as u64;
+                self.ticks += (group.len() * (4 + self.literals.words() / 4)) as u64;
             }
         }
-        for row in 0..self.literals.len() {
-            untried.copy_from_slice(uncovered.row(row));
-            for other in bits::members(untried.iter().copied()).filter(|&other| other > row) {
+        self.cover_pairs(&uncovered, most_members);
+    }
+
+    /// Makes a group of each pair that is left, and forgets those for which there is no room.
+    fn cover_pairs(&mut self, uncovered: &[FixedBitSet], most_members: usize) {
+        for (row, partners) in uncovered.iter().enumerate() {
+            for other in partners.ones().filter(|&other| other > row) {
                 if self.members.len() < most_members {
                     self.add_group(&[row, other]);
                 } else {
-                    bits::remove(self.exclusive.row_mut(row), other);
-                    bits::remove(self.exclusive.row_mut(other), row);
+                    self.exclusive[row].remove(other);
+                    self.exclusive[other].remove(row);
                 }
             }
         }
     }
 
+    fn set_of(&self, rows: impl Iterator<Item = usize>) -> FixedBitSet {
+        let mut set = FixedBitSet::with_capacity(self.literals.len());
+        set.extend(rows);
+        set
+    }
+
     /// A group around `seed`. It takes `preferred` literals first, then others that cover new pairs.
-    fn grow_group(&self, seed: usize, preferred: &[u64], uncovered: &BitMatrix) -> Vec<usize> {
+    fn grow_group(&self, seed: usize, preferred: &FixedBitSet, uncovered: &[FixedBitSet]) -> Vec<usize> {
         let mut group = vec![seed];
-        let mut candidates = self.exclusive.row(seed).to_vec();
-        loop {
-            let Some(member) = bits::members(bits::intersection(&candidates, preferred)).next() else {
-                break;
-            };
-            bits::combine(&mut candidates, self.exclusive.row(member), |a, b| a & b);
-            group.push(member);
+        let mut candidates = self.exclusive[seed].clone();
+        for member in preferred.ones() {
+            if candidates.contains(member) {
+                candidates.intersect_with(&self.exclusive[member]);
+                group.push(member);
+            }
         }
-        for member in bits::members(candidates.clone()) {
-            let mut new_pairs = group.iter().filter(|&&other| bits::contains(uncovered.row(member), other));
-            if bits::contains(&candidates, member) && new_pairs.nth(2).is_some() {
-                bits::combine(&mut candidates, self.exclusive.row(member), |a, b| a & b);
+        for member in candidates.clone().into_ones() {
+            let mut new_pairs = group.iter().filter(|&&other| uncovered[member].contains(other));
+            if candidates.contains(member) && new_pairs.nth(2).is_some() {
+                candidates.intersect_with(&self.exclusive[member]);
                 group.push(member);
             }
         }
@@ -194,7 +213,7 @@ impl Invariants {
     #[inline]
     pub fn excludes(&self, first: FactLit, second: FactLit) -> bool {
         let rows = self.literals.row(first).zip(self.literals.row(second));
-        first == !second || rows.is_some_and(|(row, other)| bits::contains(self.exclusive.row(row), other))
+        first == !second || rows.is_some_and(|(row, other)| self.exclusive[row].contains(other))
     }
 
     pub fn excludes_any(&self, first: &[FactLit], second: &[FactLit]) -> bool {
@@ -203,12 +222,8 @@ impl Invariants {
 
     /// False only if the condition holds in no reachable state.
     pub fn admits(&self, condition: &Condition) -> bool {
-        let mut set = vec![0; self.reachable.len()];
-        self.literals.rows(&condition.facts).for_each(|row| bits::insert(&mut set, row));
-        let fits = |row| {
-            bits::contains(&self.reachable, row)
-                && bits::intersection(self.exclusive.row(row), &set).all(|word| word == 0)
-        };
+        let set = self.set_of(self.literals.rows(&condition.facts));
+        let fits = |row| self.reachable.contains(row) && self.exclusive[row].is_disjoint(&set);
         self.literals.rows(&condition.facts).all(fits)
             && condition.disjunctions.iter().all(|options| options.iter().any(|option| self.admits(option)))
     }

@@ -1,7 +1,7 @@
 //! The ground task, where the grounder and the encoders meet, and its analyses.
 
 mod analyses;
-pub mod bits;
+
 mod condition;
 mod costs;
 mod derivation;
@@ -22,10 +22,11 @@ mod rows;
 mod state;
 mod strides;
 mod touch;
+mod variables;
 
 pub use analyses::Analyses;
 pub use condition::{Comparison, Condition, Expression};
-pub use costs::Floors;
+pub use costs::CostFloors;
 pub use derivation::{Derivation, Facts, Rule, Term};
 pub use ids::{ActionId, FactId, FactLit, FluentId};
 pub use interval::{Interval, Region, Side};
@@ -37,4 +38,7 @@ pub use relaxed_graph::RelaxedGraph;
 pub use rolling::Run;
 pub use rows::Rows;
 pub use state::{GroundPlan, Occurrence};
-pub use touch::{Access, StateVariable, Touch};
+pub use touch::{StateVariable, Touch};
+pub use variables::Variables;
+
+pub use crate::access::Access;

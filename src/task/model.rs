@@ -230,7 +230,7 @@ impl Task {
     }
 
     pub fn action_ids(&self) -> impl Iterator<Item = ActionId> + use<> {
-        (0..self.actions.len() as u32).map(ActionId)
+        ActionId::below(self.actions.len())
     }
 
     pub fn literal_name(&self, literal: FactLit) -> String {

@@ -51,8 +51,9 @@ impl State {
                 users.all(|users| *users == [member; 2])
             };
             let (action, mut is_fine) = (task.action(occurrence.action), true);
-            self.firing(task, occurrence)
-                .for_each(|effect| effect.visit_touches(&mut |touch| is_fine &= is_quiet(touch)));
+            for effect in self.firing(task, occurrence) {
+                effect.visit_touches(&mut |touch| is_fine &= is_quiet(touch));
+            }
             let is_decided =
                 |condition| [true, false].iter().any(|&truth| self.decides(condition, truth, &is_quiet));
             is_fine && action.conditions().all(is_decided)

@@ -61,9 +61,9 @@ impl<'t> RelaxedGraph<'t> {
             ticks: 0,
         };
         for rule in task.derivation.rules() {
-            [true, false]
-                .into_iter()
-                .for_each(|truth| graph.reached[FactLit::new(rule.head, truth).index()] = true);
+            for truth in [true, false].into_iter() {
+                graph.reached[FactLit::new(rule.head, truth).index()] = true;
+            }
         }
         graph.enable_actions();
         graph

@@ -27,9 +27,15 @@ impl Task {
                 want_low(&test.expression, exactly || test.relation == Relation::Equal);
             }
         }
-        effects().flat_map(|effect| &effect.updates).for_each(|update| want_low(&update.value, true));
-        self.derivation.operands().for_each(|operand| want_low(operand, true));
-        self.derivation.terms.iter().for_each(|term| want_low(&Expression::variable(term.fluent), true));
+        for update in effects().flat_map(|effect| &effect.updates) {
+            want_low(&update.value, true);
+        }
+        for operand in self.derivation.operands() {
+            want_low(operand, true);
+        }
+        for term in self.derivation.terms.iter() {
+            want_low(&Expression::variable(term.fluent), true);
+        }
         match &self.metric {
             Some(metric) if metric.direction == Direction::Minimize => want_low(&metric.expression, false),
             Some(metric) => want_low(&-&metric.expression, false),

@@ -21,8 +21,8 @@ impl<T> Rows<T> {
     }
 
     #[inline]
-    pub fn row(&self, row: u32) -> &[T] {
-        let ends = &self.starts[row as usize..][..2];
+    pub fn row(&self, row: impl Into<u32>) -> &[T] {
+        let ends = &self.starts[row.into() as usize..][..2];
         &self.items[ends[0] as usize..ends[1] as usize]
     }
 
@@ -44,8 +44,12 @@ impl<T: Copy + Default> Rows<T> {
     /// From items in any order, each with its row. Within a row they keep their order.
     pub fn grouping(rows: usize, items: impl Iterator<Item = (u32, T)> + Clone) -> Self {
         let mut starts = vec![0; rows + 2];
-        items.clone().for_each(|(row, _)| starts[row as usize + 2] += 1);
-        (2..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
+        for (row, _) in items.clone() {
+            starts[row as usize + 2] += 1;
+        }
+        for row in 2..starts.len() {
+            starts[row] += starts[row - 1];
+        }
         let mut sorted = vec![T::default(); starts[rows + 1] as usize];
         for (row, item) in items {
             sorted[starts[row as usize + 1] as usize] = item;
@@ -59,7 +63,9 @@ impl<T: Copy + Default> Rows<T> {
 impl<T, Row: IntoIterator<Item = T>> FromIterator<Row> for Rows<T> {
     fn from_iter<I: IntoIterator<Item = Row>>(all: I) -> Self {
         let mut rows = Self::default();
-        all.into_iter().for_each(|row| _ = rows.push(row));
+        for row in all.into_iter() {
+            rows.push(row);
+        }
         rows
     }
 }

@@ -84,7 +84,9 @@ impl State {
         let action = task.action(occurrence.action);
         self.bind_arguments(task, occurrence);
         let applicable = self.perform(task, action);
-        action.parameters.iter().for_each(|parameter| self.values[parameter.index()] = Rational::ZERO);
+        for parameter in action.parameters.iter() {
+            self.values[parameter.index()] = Rational::ZERO;
+        }
         applicable
     }
 

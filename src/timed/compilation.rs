@@ -15,7 +15,7 @@ use crate::task::{Action, ActionId, Condition, Durative, FactLit, Task};
 
 /// Which actions are split into a start and an end. The others are units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Grain {
+pub enum Granularity {
     Units,
     /// Those that offer others something only while they run, and those that cannot be units.
     Envelopes,
@@ -24,7 +24,7 @@ pub enum Grain {
 
 pub struct Compilation<'t> {
     pub timed: &'t TimedTask<'t>,
-    pub grain: Grain,
+    pub granularity: Granularity,
     /// Its first facts and fluents are those of the task with time.
     pub task: Task,
     /// By action.
@@ -38,7 +38,7 @@ pub struct Compilation<'t> {
 /// Makes each when it is first asked for.
 pub struct Compilations<'t> {
     pub timed: &'t TimedTask<'t>,
-    /// By grain.
+    /// By granularity.
     made: [OnceLock<Compilation<'t>>; 3],
     snaps: OnceLock<Snaps<'t>>,
     /// By action.
@@ -50,27 +50,28 @@ impl<'t> Compilations<'t> {
         Self { timed, made: Default::default(), snaps: OnceLock::new(), offers: offers(timed.task) }
     }
 
-    pub fn get(&self, grain: Grain) -> &Compilation<'t> {
-        self.made[grain as usize].get_or_init(|| Compilation::new(self.timed, grain, &self.offers))
+    pub fn get(&self, granularity: Granularity) -> &Compilation<'t> {
+        self.made[granularity as usize]
+            .get_or_init(|| Compilation::new(self.timed, granularity, &self.offers))
     }
 
     pub fn snaps(&self) -> &Snaps<'t> {
         self.snaps.get_or_init(|| Snaps::new(self.timed))
     }
 
-    /// Whether [`Grain::Envelopes`] may have plans that [`Grain::Units`] lacks.
+    /// Whether [`Granularity::Envelopes`] may have plans that [`Granularity::Units`] lacks.
     pub fn has_envelopes(&self) -> bool {
-        let units = self.get(Grain::Units).moves.len() - self.timed.events.len();
+        let units = self.get(Granularity::Units).moves.len() - self.timed.events.len();
         self.offers.contains(&true)
             || units < self.timed.task.actions.len() && !self.timed.task.derivation.is_empty()
     }
 }
 
 impl<'t> Compilation<'t> {
-    fn new(timed: &'t TimedTask<'t>, grain: Grain, offers: &[bool]) -> Self {
+    fn new(timed: &'t TimedTask<'t>, granularity: Granularity, offers: &[bool]) -> Self {
         let mut all = Self {
             timed,
-            grain,
+            granularity,
             task: timed.blank(),
             moves: Vec::new(),
             running: FxHashMap::default(),
@@ -81,15 +82,15 @@ impl<'t> Compilation<'t> {
                 all.add(Move::Whole(id), phase(action, action));
                 continue;
             };
-            let may_split = grain != Grain::Units && timed.can_split(durative);
-            let is_split = may_split && (grain == Grain::Happenings || offers[id.index()]);
+            let may_split = granularity != Granularity::Units && timed.can_split(durative);
+            let is_split = may_split && (granularity == Granularity::Happenings || offers[id.index()]);
             match (!is_split).then(|| timed.unit(action, durative, &mut all.task)).flatten() {
                 Some(unit) => all.add(Move::Whole(id), unit),
                 None if may_split => all.split(id, action, durative),
                 None => {}
             }
         }
-        if grain != Grain::Units {
+        if granularity != Granularity::Units {
             all.require_long_enough_envelopes();
         }
         timed.add_events(awaited_events(timed), &mut all.task);

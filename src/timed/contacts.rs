@@ -4,24 +4,7 @@
 
 use itertools::{EitherOrBoth, Itertools};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Usage {
-    Reads,
-    Adds,
-    Deletes,
-    Influences,
-    /// A set, or a mixture of the others.
-    Owns,
-}
-
-impl Usage {
-    pub const ALL: [Self; 5] = [Self::Reads, Self::Adds, Self::Deletes, Self::Influences, Self::Owns];
-
-    #[inline]
-    pub fn clashes_with(self, other: Self) -> bool {
-        self != other || self == Self::Owns
-    }
-}
+use crate::access::Access;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Contact {
@@ -29,7 +12,7 @@ pub struct Contact {
     pub variable: u32,
     /// A hash of the variable. Unlike its number, it does not depend on which thread asked first.
     pub rank: u32,
-    pub usage: Usage,
+    pub access: Access,
     /// False if a conditional effect has a part in it. It is then taken to fire.
     pub is_certain: bool,
 }
@@ -51,7 +34,7 @@ impl FromIterator<Contact> for Contacts {
         all.sort_unstable_by_key(Contact::key);
         all.dedup_by(|later, kept| {
             if later.variable == kept.variable {
-                kept.usage = if later.usage == kept.usage { kept.usage } else { Usage::Owns };
+                kept.access = if later.access == kept.access { kept.access } else { Access::Sets };
                 kept.is_certain &= later.is_certain;
             }
             later.variable == kept.variable
@@ -74,7 +57,7 @@ pub fn clash<'a>(
     other: &'a [Contact],
 ) -> impl Iterator<Item = (&'a Contact, &'a Contact)> {
     let shared = one.iter().merge_join_by(other, |one, other| one.key().cmp(&other.key()));
-    shared.filter_map(EitherOrBoth::both).filter(|(one, other)| one.usage.clashes_with(other.usage))
+    shared.filter_map(EitherOrBoth::both).filter(|(one, other)| one.access.clashes_with(other.access))
 }
 
 /// Of an action; one without a duration has only a start.

@@ -13,7 +13,9 @@ pub fn offers(task: &Task) -> Vec<bool> {
     for part in
         conditions.chain(task.derivation.rules().iter().map(|rule| &rule.body)).flat_map(Condition::parts)
     {
-        part.facts.iter().for_each(|literal| needed[literal.index()] = true);
+        for literal in part.facts.iter() {
+            needed[literal.index()] = true;
+        }
         for test in &part.comparisons {
             for (fluent, factor) in test.expression.terms() {
                 helps[fluent.index()][usize::from(factor.is_negative())] = true;
@@ -64,7 +66,9 @@ impl Loans {
             }
             lasting.extend(action.durative.iter().flat_map(|durative| made(&durative.end)));
         }
-        lasting.iter().for_each(|literal| _ = lenders.remove(literal));
+        for literal in lasting.iter() {
+            lenders.remove(literal);
+        }
         lenders.retain(|&literal, _| !task.initial.has(literal));
         Self(lenders)
     }

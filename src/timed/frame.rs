@@ -29,7 +29,9 @@ impl TimedTask<'_> {
             derivation: derivation.clone(),
             ..Task::default()
         };
-        duration.iter().for_each(|duration| task.fluents[duration.index()].kind = FluentKind::Changing);
+        for duration in duration.iter() {
+            task.fluents[duration.index()].kind = FluentKind::Changing;
+        }
         task
     }
 

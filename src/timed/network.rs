@@ -2,51 +2,52 @@
 
 use std::collections::VecDeque;
 
+use crate::index::index_type;
 use crate::num::Rational;
 
-pub type Point = u32;
+index_type!(TimePoint);
 
 #[derive(Clone)]
 enum Change {
-    Point,
-    Edge(Point),
-    Earliest(Point, Rational),
-    Latest(Point, Option<Rational>),
+    Added,
+    Edge(TimePoint),
+    Earliest(TimePoint, Rational),
+    Latest(TimePoint, Option<Rational>),
 }
 
 #[derive(Clone, Default)]
-pub struct Network {
+pub struct TemporalNetwork {
     earliest: Vec<Rational>,
     latest: Vec<Option<Rational>>,
     /// By point: those that are at least so much later.
-    edges: Vec<Vec<(Point, Rational)>>,
+    edges: Vec<Vec<(TimePoint, Rational)>>,
     log: Vec<Change>,
-    pending: VecDeque<Point>,
+    pending: VecDeque<TimePoint>,
     pub ticks: u64,
 }
 
-impl Network {
-    pub fn add_point(&mut self, earliest: Rational, latest: Option<Rational>) -> Point {
+impl TemporalNetwork {
+    pub fn add_point(&mut self, earliest: Rational, latest: Option<Rational>) -> TimePoint {
         self.earliest.push(earliest);
         self.latest.push(latest);
         self.edges.push(Vec::new());
-        self.log.push(Change::Point);
-        self.edges.len() as Point - 1
+        self.log.push(Change::Added);
+        TimePoint::at(self.edges.len() - 1)
     }
 
     #[inline]
-    pub fn time(&self, point: Point) -> &Rational {
-        &self.earliest[point as usize]
+    pub fn time(&self, point: TimePoint) -> &Rational {
+        &self.earliest[point.index()]
     }
 
     /// Has `to` be at least `gap` after `from`. After a false, which means that it cannot be, the network is to be undone.
     #[must_use]
-    pub fn order(&mut self, from: Point, to: Point, gap: &Rational) -> bool {
+    pub fn order(&mut self, from: TimePoint, to: TimePoint, gap: &Rational) -> bool {
         if from == to {
             return !gap.is_positive();
         }
         self.ticks += 3;
-        let own = &mut self.edges[from as usize];
+        let own = &mut self.edges[from.index()];
         if own.last().is_some_and(|last| last.0 == to && last.1 >= *gap) {
             return true;
         }
@@ -61,8 +62,8 @@ impl Network {
             if point == from {
                 return false;
             }
-            for position in 0..self.edges[point as usize].len() {
-                let (next, gap) = &self.edges[point as usize][position];
+            for position in 0..self.edges[point.index()].len() {
+                let (next, gap) = &self.edges[point.index()][position];
                 self.ticks += 2;
                 if !self.raise(*next, self.time(point) + gap) {
                     return false;
@@ -72,22 +73,22 @@ impl Network {
         true
     }
 
-    fn raise(&mut self, point: Point, time: Rational) -> bool {
+    fn raise(&mut self, point: TimePoint, time: Rational) -> bool {
         if time <= *self.time(point) {
             return true;
         }
-        let is_in_time = self.latest[point as usize].as_ref().is_none_or(|latest| time <= *latest);
-        self.log.push(Change::Earliest(point, std::mem::replace(&mut self.earliest[point as usize], time)));
+        let is_in_time = self.latest[point.index()].as_ref().is_none_or(|latest| time <= *latest);
+        self.log.push(Change::Earliest(point, std::mem::replace(&mut self.earliest[point.index()], time)));
         self.pending.push_back(point);
         is_in_time
     }
 
     /// Has the point be no later than `time`.
     #[must_use]
-    pub fn limit(&mut self, point: Point, time: Rational) -> bool {
+    pub fn limit(&mut self, point: TimePoint, time: Rational) -> bool {
         let is_in_time = *self.time(point) <= time;
-        if self.latest[point as usize].as_ref().is_none_or(|latest| time < *latest) {
-            self.log.push(Change::Latest(point, self.latest[point as usize].replace(time)));
+        if self.latest[point.index()].as_ref().is_none_or(|latest| time < *latest) {
+            self.log.push(Change::Latest(point, self.latest[point.index()].replace(time)));
         }
         is_in_time
     }
@@ -99,10 +100,10 @@ impl Network {
     pub fn undo_to(&mut self, mark: usize) {
         for change in self.log.drain(mark..).rev() {
             match change {
-                Change::Point => _ = (self.earliest.pop(), self.latest.pop(), self.edges.pop()),
-                Change::Edge(point) => _ = self.edges[point as usize].pop(),
-                Change::Earliest(point, time) => self.earliest[point as usize] = time,
-                Change::Latest(point, time) => self.latest[point as usize] = time,
+                Change::Added => _ = (self.earliest.pop(), self.latest.pop(), self.edges.pop()),
+                Change::Edge(point) => _ = self.edges[point.index()].pop(),
+                Change::Earliest(point, time) => self.earliest[point.index()] = time,
+                Change::Latest(point, time) => self.latest[point.index()] = time,
             }
         }
     }

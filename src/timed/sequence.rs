@@ -41,7 +41,9 @@ fn rewrite_action(
 ) -> Option<Vec<Effect>> {
     let effect = |effect: &Effect| {
         let mut condition = Condition::default();
-        rewrite(&effect.condition, literal, image, &mut condition).then_some(())?;
+        if !rewrite(&effect.condition, literal, image, &mut condition) {
+            return None;
+        }
         let updates =
             effect.updates.iter().map(|update| Update { value: replaced(&update.value, image), ..*update });
         Some(Effect {
@@ -71,7 +73,9 @@ pub fn substituted(action: Action, fluent: FluentId, value: &Expression) -> Opti
 /// One action that does what `first` and then `second` do. `None` if they never apply in a row, or if a
 /// conditional effect makes a value too hard to follow.
 pub fn then(mut first: Action, second: &Action) -> Option<Action> {
-    is_easy_to_follow(&first, second).then_some(())?;
+    if !is_easy_to_follow(&first, second) {
+        return None;
+    }
     let earlier = &first.effects;
     let makers = |literal: FactLit| {
         earlier.iter().filter(move |effect| effect.facts.contains(&literal)).map(|effect| &effect.condition)

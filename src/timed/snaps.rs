@@ -54,7 +54,9 @@ impl<'t> Snaps<'t> {
 /// A duration that is no constant is a parameter of each.
 fn halves(timed: &TimedTask, id: ActionId, durative: &Durative, task: &mut Task) -> Option<[Action; 2]> {
     let action = timed.task.action(id);
-    durative.length.as_ref().is_none_or(|length| length.is_positive()).then_some(())?;
+    if !durative.length.as_ref().is_none_or(|length| length.is_positive()) {
+        return None;
+    }
     let (mut start, mut end) = (phase(action, action), phase(action, &durative.end));
     if let (None, Some(duration)) = (&durative.length, timed.task.duration) {
         require_positive_limits(durative, duration, &mut start.precondition);

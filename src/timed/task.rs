@@ -4,13 +4,14 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 
-use super::contacts::{Contacts, Footprint, Usage};
+use super::contacts::{Contacts, Footprint};
 use super::sequence::then;
+use crate::access::Access;
 use crate::num::Rational;
 use crate::task::{Action, ActionId, Condition, Expression, Task, UpdateKind};
 
 /// The timed literals and values of one time.
-pub struct Event {
+pub struct TimedLiterals {
     pub time: Rational,
     pub action: Action,
     pub contacts: Contacts,
@@ -22,7 +23,7 @@ pub struct TimedTask<'t> {
     pub task: &'t Task,
     /// The least time between happenings that interfere.
     pub epsilon: Rational,
-    pub events: Vec<Event>,
+    pub events: Vec<TimedLiterals>,
     /// Some `when` looks back from the end of an action. Its memo is one fact for all instances of the action.
     pub has_memos: bool,
     /// By action. Most are never asked for.
@@ -35,7 +36,7 @@ impl<'t> TimedTask<'t> {
         let event = |group: &[(Rational, Action)]| {
             let all = group.iter().try_fold(Action::default(), |all, event| then(all, &event.1));
             let action = Action { schema: group[0].1.schema, ..all.expect("events have no conditions") };
-            Event {
+            TimedLiterals {
                 time: group[0].0.clone(),
                 action,
                 contacts: group.iter().flat_map(|event| find(&event.1).start.to_vec()).collect(),
@@ -81,7 +82,8 @@ impl<'t> TimedTask<'t> {
 
     /// Whether some plan might need the same start, or the same end, twice at one time.
     pub fn may_need_twins(&self) -> bool {
-        let is_repeatable = |contacts: &Contacts| contacts.iter().all(|contact| contact.usage != Usage::Owns);
+        let is_repeatable =
+            |contacts: &Contacts| contacts.iter().all(|contact| contact.access != Access::Sets);
         self.task.action_ids().zip(&self.task.actions).any(|(id, action)| {
             let footprint = self.footprint(id);
             let varies = action.durative.as_ref().is_some_and(|durative| durative.length.is_none());

@@ -6,11 +6,12 @@
 use rustc_hash::FxHashMap;
 
 use super::compilation::Compilation;
-use super::contacts::{Contact, Contacts, Usage, clash};
+use super::contacts::{Contact, Contacts, clash};
 use super::frame::Move;
-use super::ledger::Ledger;
-use super::network::{Network, Point};
-use super::schedule::{Entry, Schedule};
+use super::history::AccessHistory;
+use super::network::{TemporalNetwork, TimePoint};
+use super::plan::{TimedAction, TimedPlan};
+use crate::access::Access;
 use crate::num::Rational;
 use crate::task::{Action, ActionId, Condition, GroundPlan, Occurrence, State};
 
@@ -18,16 +19,16 @@ use crate::task::{Action, ActionId, Condition, GroundPlan, Occurrence, State};
 #[derive(Clone, Copy)]
 struct Running {
     action: ActionId,
-    end: Point,
+    end: TimePoint,
     /// Its start, or the last happening since then that wrote what it reads. These keep their order.
-    last: Point,
+    last: TimePoint,
 }
 
 /// How things stood before a move.
 #[derive(Clone)]
 struct Mark {
     network: usize,
-    ledger: usize,
+    history: usize,
     placed: usize,
     passed: usize,
     running: Vec<Running>,
@@ -36,15 +37,15 @@ struct Mark {
 #[derive(Clone)]
 pub struct Timetable<'c> {
     pub compilation: &'c Compilation<'c>,
-    network: Network,
-    ledger: Ledger,
+    network: TemporalNetwork,
+    history: AccessHistory,
     /// The actions of the task with time, each with its start and its end.
-    placed: Vec<(Occurrence, Point, Point)>,
+    placed: Vec<(Occurrence, TimePoint, TimePoint)>,
     running: Vec<Running>,
     /// The points of the events so far.
-    passed: Vec<Point>,
+    passed: Vec<TimePoint>,
     /// By variable: the events that write it.
-    events: FxHashMap<u32, Vec<(usize, Usage)>>,
+    events: FxHashMap<u32, Vec<(usize, Access)>>,
     /// The first, and if they are needed the one after each move.
     states: Vec<State>,
     marks: Vec<Mark>,
@@ -54,27 +55,28 @@ impl<'c> Timetable<'c> {
     pub fn new(compilation: &'c Compilation<'c>, start: State) -> Self {
         let mut events = FxHashMap::<_, Vec<_>>::default();
         for (index, event) in compilation.timed.events.iter().enumerate() {
-            event
-                .contacts
-                .iter()
-                .for_each(|contact| events.entry(contact.variable).or_default().push((index, contact.usage)));
+            for contact in event.contacts.iter() {
+                events.entry(contact.variable).or_default().push((index, contact.access));
+            }
         }
-        let (network, ledger, placed, running, passed, marks) = Default::default();
-        Self { compilation, network, ledger, placed, running, passed, events, states: vec![start], marks }
+        let (network, history, placed, running, passed, marks) = Default::default();
+        Self { compilation, network, history, placed, running, passed, events, states: vec![start], marks }
     }
 
     /// The schedule of a plan of the compilation, if there is time for it.
-    pub fn schedule(compilation: &'c Compilation<'c>, plan: GroundPlan) -> Option<Schedule> {
+    pub fn schedule(compilation: &'c Compilation<'c>, plan: GroundPlan) -> Option<TimedPlan> {
         let mut table = Self::new(compilation, State::before(&compilation.task, &plan));
-        plan.steps.iter().flatten().all(|occurrence| table.push(occurrence)).then_some(())?;
-        let entry = |(occurrence, start, end): &(Occurrence, Point, Point)| {
+        if !plan.steps.iter().flatten().all(|occurrence| table.push(occurrence)) {
+            return None;
+        }
+        let entry = |(occurrence, start, end): &(Occurrence, TimePoint, TimePoint)| {
             let start = table.network.time(*start).clone();
-            Entry { occurrence: occurrence.clone(), duration: table.network.time(*end) - &start, start }
+            TimedAction { occurrence: occurrence.clone(), duration: table.network.time(*end) - &start, start }
         };
-        Some(Schedule {
+        Some(TimedPlan {
             entries: table.placed.iter().map(entry).collect(),
             chosen: plan.chosen.clone(),
-            origin: Some((compilation.grain, plan)),
+            origin: Some((compilation.granularity, plan)),
         })
     }
 
@@ -99,16 +101,16 @@ impl<'c> Timetable<'c> {
             .start
             .iter()
             .chain(&*footprint.held)
-            .filter_map(|contact| self.ledger.writers(contact.variable).last());
+            .filter_map(|contact| self.history.writers(contact.variable).last());
         writers.map(|&point| self.network.time(point).to_f64()).fold(0.0, f64::max)
     }
 
     /// Adds a move that applies, unless there is no time for it or it breaks an `over all` condition.
     pub fn push(&mut self, occurrence: &Occurrence) -> bool {
-        let (network, ledger) = (self.network.mark(), self.ledger.mark());
+        let (network, history) = (self.network.mark(), self.history.mark());
         self.marks.push(Mark {
             network,
-            ledger,
+            history,
             placed: self.placed.len(),
             passed: self.passed.len(),
             running: self.running.clone(),
@@ -125,7 +127,7 @@ impl<'c> Timetable<'c> {
     pub fn truncate(&mut self, depth: usize) {
         let Some(mark) = self.marks.drain(depth..).next() else { return };
         self.network.undo_to(mark.network);
-        self.ledger.undo_to(mark.ledger);
+        self.history.undo_to(mark.history);
         self.placed.truncate(mark.placed);
         self.passed.truncate(mark.passed);
         self.states.truncate(depth + 1);
@@ -203,7 +205,9 @@ impl<'c> Timetable<'c> {
                 if start == end && self.action(action).durative.is_some() {
                     let is_fine = !self.compilation.needs_states
                         || self.invariant(action).all(|invariant| self.state().satisfies(invariant));
-                    (is_fine && footprint.can_take_no_time()).then_some(())?;
+                    if !(is_fine && footprint.can_take_no_time()) {
+                        return None;
+                    }
                     let all = [&footprint.start, &footprint.held, &footprint.end]
                         .into_iter()
                         .flat_map(|contacts| contacts.iter().copied());
@@ -222,9 +226,11 @@ impl<'c> Timetable<'c> {
                         ((action, end), (other.action, other.end)),
                         ((other.action, other.end), (action, end)),
                     ] {
-                        (!self.end_breaks(outer.0, inner.0)
+                        if !(!self.end_breaks(outer.0, inner.0)
                             || self.network.order(inner.1, outer.1, &Rational::ZERO))
-                        .then_some(())?;
+                        {
+                            return None;
+                        }
                     }
                 }
                 self.running.push(Running { action, end, last: start });
@@ -239,7 +245,7 @@ impl<'c> Timetable<'c> {
     }
 
     /// One point for both if it takes no time.
-    fn add_points(&mut self, action: ActionId, occurrence: &Occurrence) -> Option<(Point, Point)> {
+    fn add_points(&mut self, action: ActionId, occurrence: &Occurrence) -> Option<(TimePoint, TimePoint)> {
         let (timed, start) = (self.compilation.timed, self.network.add_point(Rational::ZERO, None));
         let Some(durative) = &self.action(action).durative else {
             self.placed.push((Occurrence { action, arguments: occurrence.arguments.clone() }, start, start));
@@ -264,7 +270,7 @@ impl<'c> Timetable<'c> {
             .footprint(action)
             .flowing
             .iter()
-            .map(|&contact| Contact { usage: Usage::Owns, ..contact });
+            .map(|&contact| Contact { access: Access::Sets, ..contact });
         if flowing.len() == 0 {
             contacts.into()
         } else {
@@ -278,49 +284,55 @@ impl<'c> Timetable<'c> {
         made.any(|&literal| self.invariant(inner).any(|invariant| invariant.facts.contains(&!literal)))
     }
 
-    fn begin_to_hold(&mut self, action: ActionId, start: Point) -> Option<()> {
+    fn begin_to_hold(&mut self, action: ActionId, start: TimePoint) -> Option<()> {
         let mut writers = self
             .compilation
             .timed
             .footprint(action)
             .held
             .iter()
-            .flat_map(|contact| self.ledger.writers(contact.variable));
+            .flat_map(|contact| self.history.writers(contact.variable));
         writers.all(|&writer| self.network.order(writer, start, &Rational::ZERO)).then_some(())
     }
 
-    fn finish(&mut self, action: ActionId, end: Point) -> Option<()> {
+    fn finish(&mut self, action: ActionId, end: TimePoint) -> Option<()> {
         let timed = self.compilation.timed;
         let footprint = timed.footprint(action);
         for contact in footprint.held.iter() {
-            self.ledger.hold(contact.variable, end);
+            self.history.hold(contact.variable, end);
             self.before_events(contact, end, &Rational::ZERO)?;
         }
         for running in &self.running {
             let is_cut_short = clash(&footprint.held, &timed.footprint(running.action).end).next().is_some();
-            (!is_cut_short || self.network.order(end, running.end, &Rational::ZERO)).then_some(())?;
+            if !(!is_cut_short || self.network.order(end, running.end, &Rational::ZERO)) {
+                return None;
+            }
         }
         self.happen(&self.with_flows(action, &footprint.end), end)
     }
 
     /// Events that have not passed are later in the sequence.
-    fn before_events(&mut self, contact: &Contact, point: Point, gap: &Rational) -> Option<()> {
+    fn before_events(&mut self, contact: &Contact, point: TimePoint, gap: &Rational) -> Option<()> {
         let mut writers = self.events.get(&contact.variable).into_iter().flatten();
-        let next =
-            writers.find(|&&(index, usage)| index >= self.passed.len() && usage.clashes_with(contact.usage));
+        let next = writers
+            .find(|&&(index, access)| index >= self.passed.len() && access.clashes_with(contact.access));
         next.is_none_or(|next| self.network.limit(point, &self.compilation.timed.events[next.0].time - gap))
             .then_some(())
     }
 
-    fn happen(&mut self, contacts: &[Contact], point: Point) -> Option<()> {
+    fn happen(&mut self, contacts: &[Contact], point: TimePoint) -> Option<()> {
         let timed = self.compilation.timed;
         let is_event = self.passed.last() == Some(&point);
         for contact in contacts {
-            let (users, holders) = self.ledger.enter(contact, point);
+            let (users, holders) = self.history.enter(contact, point);
             let mut rivals =
                 users.iter().filter(|user| !is_event || self.passed.binary_search(user).is_err());
-            rivals.all(|&user| self.network.order(user, point, &timed.epsilon)).then_some(())?;
-            holders.iter().all(|&holder| self.network.order(holder, point, &Rational::ZERO)).then_some(())?;
+            if !rivals.all(|&user| self.network.order(user, point, &timed.epsilon)) {
+                return None;
+            }
+            if !holders.iter().all(|&holder| self.network.order(holder, point, &Rational::ZERO)) {
+                return None;
+            }
             if !is_event && !self.events.is_empty() {
                 self.before_events(contact, point, &timed.epsilon)?;
             }
@@ -328,14 +340,18 @@ impl<'c> Timetable<'c> {
         // The ends to come are later in the sequence too. To know that now saves a search from dead ends.
         for running in &mut self.running {
             let footprint = timed.footprint(running.action);
-            (clash(contacts, &footprint.end).next().is_none()
+            if !(clash(contacts, &footprint.end).next().is_none()
                 || self.network.order(point, running.end, &timed.epsilon))
-            .then_some(())?;
+            {
+                return None;
+            }
             if clash(contacts, &footprint.held).next().is_some() {
                 let last = std::mem::replace(&mut running.last, point);
-                (self.network.order(last, point, &Rational::ZERO)
+                if !(self.network.order(last, point, &Rational::ZERO)
                     && self.network.order(point, running.end, &Rational::ZERO))
-                .then_some(())?;
+                {
+                    return None;
+                }
             }
         }
         Some(())

@@ -65,10 +65,14 @@ impl TimedTask<'_> {
                     || !effect.facts.is_empty() && !self.task.derivation.rules().is_empty()
             })
         };
-        (!((during.reads_derived || end.reads_derived) && (stirs(action) || stirs(during)))).then_some(())?;
+        if !(!((during.reads_derived || end.reads_derived) && (stirs(action) || stirs(during)))) {
+            return None;
+        }
         let mut unit = phase(action, action);
         if during.updates().next().is_some() {
-            during.effects_under_conditions().next().is_none().then_some(())?;
+            if !during.effects_under_conditions().next().is_none() {
+                return None;
+            }
             let flow = self.flow(durative)?;
             let precondition = throughout(&during.precondition, &flow)?;
             unit = then(unit, &Action { precondition, ..flow })?;
@@ -116,7 +120,9 @@ impl TimedTask<'_> {
         into: &mut Task,
     ) -> Option<Action> {
         let (None, Some(duration)) = (&durative.length, self.task.duration) else { return Some(action) };
-        durative.require_room(duration, &mut action.precondition).then_some(())?;
+        if !durative.require_room(duration, &mut action.precondition) {
+            return None;
+        }
         match durative.equation(duration) {
             _ if !self.reads_duration(&action) => Some(action),
             Some(value) => substituted(action, duration, &value),

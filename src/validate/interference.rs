@@ -38,9 +38,9 @@ impl<'a> Writers<'a> {
             for (fact, &value) in &outcome.facts {
                 all.of_facts.entry((fact.clone(), value)).or_default().push(position);
             }
-            outcome
-                .changed_fluents()
-                .for_each(|fluent| all.of_fluents.entry(fluent).or_default().push(position));
+            for fluent in outcome.changed_fluents() {
+                all.of_fluents.entry(fluent).or_default().push(position);
+            }
         }
         all
     }

@@ -142,7 +142,9 @@ pub fn run_step(
             let outcomes: Vec<_> =
                 calls.iter().map(|call| attempt(model, state, call, None)).try_collect()?;
             let independence = check_independence(model, state, calls, &outcomes, semantics);
-            outcomes.iter().for_each(|outcome| state.apply(outcome, &mut journal));
+            for outcome in outcomes.iter() {
+                state.apply(outcome, &mut journal);
+            }
             if independence.is_err()
                 && !(proof == Proof::Any && works_in_any_order(model, state, calls, &journal, semantics))
             {

@@ -16,7 +16,7 @@ use crate::api::Options;
 use crate::input::Source;
 use crate::num::Rational;
 use crate::pddl::{Model, parse_text};
-use crate::search::{Heuristic, Schedule};
+use crate::search::{BranchingRule, HorizonSchedule};
 use crate::semantics::Semantics;
 use crate::validate::brute_force::Layers;
 use crate::validate::validate_file;
@@ -118,7 +118,9 @@ fn every_claim_about_steps_is_true() {
     for_random_tasks(300, |task| {
         let sequences =
             Layers::new(&parse_text(&task.domain, &task.problem()), Semantics::Sequential, 5, 100);
-        SEMANTICS.into_iter().for_each(|semantics| check_steps(task, semantics, &sequences, &tally));
+        for semantics in SEMANTICS.into_iter() {
+            check_steps(task, semantics, &sequences, &tally);
+        }
     });
     tally.expect_each(30);
 }
@@ -131,15 +133,16 @@ fn every_schedule_and_branching_finds_a_plan_that_works_in_every_order() {
         if Layers::new(&model, Semantics::Sequential, 3, usize::MAX).fewest_steps(&model).is_none() {
             return;
         }
-        let schedules = [Schedule::Sequential, Schedule::B, Schedule::C].map(Some).into_iter();
-        let planners =
-            schedules.cartesian_product([Heuristic::Goal, Heuristic::Base, Heuristic::Vsids].map(Some));
-        for (schedule, heuristic) in planners.chain([(None, None)]) {
+        let schedules =
+            [HorizonSchedule::Sequential, HorizonSchedule::B, HorizonSchedule::C].map(Some).into_iter();
+        let planners = schedules
+            .cartesian_product([BranchingRule::Goal, BranchingRule::Base, BranchingRule::Vsids].map(Some));
+        for (schedule, branching) in planners.chain([(None, None)]) {
             let answer =
-                ask(&task.domain, &task.problem(), &Options { schedule, heuristic, ..Options::default() });
+                ask(&task.domain, &task.problem(), &Options { schedule, branching, ..Options::default() });
             let is_solved = answer["status"] == "solved";
-            assert!(is_solved || answer["status"] == "unsupported", "{schedule:?}, {heuristic:?}: {answer}");
-            assert!(!is_solved || works_in_every_order(&model, &answer), "{schedule:?}, {heuristic:?}");
+            assert!(is_solved || answer["status"] == "unsupported", "{schedule:?}, {branching:?}: {answer}");
+            assert!(!is_solved || works_in_every_order(&model, &answer), "{schedule:?}, {branching:?}");
             tally.note("solved", is_solved);
         }
     });

@@ -130,7 +130,9 @@ impl Examiner<'_> {
         } else if let Some((fluent, _)) = line.split_once(" never has a value") {
             self.assert_never(&format!("(= {fluent} {fluent})"), line);
         } else if !FOLLOW_FROM_OTHER_LINES.iter().any(|words| line.contains(words)) {
-            line.split(", and ").for_each(|bound| self.check_bound(bound));
+            for bound in line.split(", and ") {
+                self.check_bound(bound);
+            }
         }
     }
 

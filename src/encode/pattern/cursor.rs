@@ -134,7 +134,9 @@ impl Clausify for Cursor<'_> {
                 let holds = formula
                     .new_boolean(|| format!("{}@{}", self.task.facts[literal.fact().index()], self.place));
                 let is_made = holds.with_sign(fact.made);
-                reasons.iter().for_each(|&reason| formula.add_clause([!reason, is_made]));
+                for &reason in reasons.iter() {
+                    formula.add_clause([!reason, is_made]);
+                }
                 formula.add_clause(reasons.into_iter().chain([!is_made]));
                 holds
             };

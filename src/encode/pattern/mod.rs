@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::clausify::Clausify;
 use super::symbols::{ActionSymbol, SymbolTable, leave_floats_open};
-use crate::heuristic::{Estimate, Guide, Selection};
+use crate::heuristic::{Estimate, Relaxation, Selection};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Sort};
 use crate::num::{Constraint, Linear, Rational, Relation};
 use crate::task::{
@@ -21,13 +21,15 @@ use crate::task::{
 
 /// Writes into `formula` that `horizon` runs through the pattern of all actions reach the goal.
 pub fn translate_patterns(task: &Task, horizon: usize, formula: &mut Formula) -> SymbolTable {
-    let Guide { network, ranges, .. } = Guide::new(&Analyses::new(task));
-    let estimate = Estimate::new(task, &network, &task.initial, Default::default());
-    let mut selection = Selection::new(&network, &estimate, []);
-    selection.complete(&network, &estimate);
-    let pattern = selection.patterns(&network, &estimate).outward;
+    let Relaxation { relaxed, ranges, .. } = Relaxation::new(&Analyses::new(task));
+    let estimate = Estimate::new(task, &relaxed, &task.initial, Default::default());
+    let mut selection = Selection::new(&relaxed, &estimate, []);
+    selection.complete(&relaxed, &estimate);
+    let pattern = selection.patterns(&relaxed, &estimate).outward;
     let mut encoding = PatternEncoding::new(task, &task.initial, &ranges, false, formula);
-    (0..horizon).for_each(|_| encoding.add_step(formula, pattern.iter().copied()));
+    for _ in 0..horizon {
+        encoding.add_step(formula, pattern.iter().copied());
+    }
     encoding.require(formula, Lit::TRUE, &task.goal);
     encoding.symbols
 }
@@ -107,7 +109,9 @@ impl<'t> PatternEncoding<'t> {
         } else {
             cursor.run_once(formula, id, runs)
         };
-        action.updates().for_each(|update| cursor.settle(formula, update.fluent));
+        for update in action.updates() {
+            cursor.settle(formula, update.fluent);
+        }
         Some(ActionSymbol { times: None, action: id, runs, count, arguments })
     }
 }
@@ -127,7 +131,9 @@ impl Cursor<'_> {
         }
         let mut own_count = None;
         for (effect, fires, values) in firing {
-            effect.facts.iter().for_each(|&literal| self.make(formula, literal, fires));
+            for &literal in effect.facts.iter() {
+                self.make(formula, literal, fires);
+            }
             let mut count = None;
             for (update, value) in effect.updates.iter().zip(values) {
                 let old = self.values[update.fluent.index()].clone();

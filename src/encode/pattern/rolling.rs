@@ -54,7 +54,9 @@ impl Cursor<'_> {
             }
         }
 
-        effect.facts.iter().for_each(|&literal| self.make(formula, literal, runs));
+        for &literal in effect.facts.iter() {
+            self.make(formula, literal, runs);
+        }
         for ((fluent, _), total) in amounts.iter().zip(&totals) {
             self.values[fluent.index()] = &self.values[fluent.index()] + total;
         }
@@ -71,7 +73,9 @@ impl Cursor<'_> {
         let bits: Vec<_> = (0..COUNT_BITS)
             .map(|place| formula.new_boolean(|| self.name(&format!("bit {place} of "))))
             .collect();
-        bits.iter().for_each(|&bit| formula.add_clause([!bit, runs]));
+        for &bit in bits.iter() {
+            formula.add_clause([!bit, runs]);
+        }
         formula.add_clause(bits.iter().copied().chain([!runs]));
         bits
     }

@@ -19,7 +19,9 @@ pub fn any(formula: &mut Formula, options: impl IntoIterator<Item = Lit>, role: 
     }
     let number = formula.boolean_count();
     let any = formula.new_boolean(|| format!("{role}-{number}"));
-    options.iter().for_each(|&option| formula.add_clause([!option, any]));
+    for &option in options.iter() {
+        formula.add_clause([!option, any]);
+    }
     formula.add_clause(options.into_iter().chain([!any]));
     any
 }

@@ -104,7 +104,9 @@ impl<'t> TimedEncoding<'t> {
         self.steps.add_step(formula);
         formula.begin_group(|| format!("step {}: durations", point + 1));
         let switches = self.steps.steps[point].switches[..self.snaps.task.actions.len()].to_vec();
-        switches[self.snaps.moves.len()..].iter().for_each(|&flow| formula.add_clause([!flow]));
+        for &flow in switches[self.snaps.moves.len()..].iter() {
+            formula.add_clause([!flow]);
+        }
         self.add_ends(formula, &switches, endings);
         self.add_starts(formula, &switches);
         formula.begin_group(|| format!("step {}: separation", point + 1));
@@ -222,10 +224,9 @@ impl<'t> TimedEncoding<'t> {
     /// Adds `guard ->` the goal holds after the points so far, and every action has ended.
     pub fn require_goal(&mut self, formula: &mut Formula, guard: Lit) {
         self.steps.require_goal(formula, guard);
-        self.tracks
-            .iter()
-            .flat_map(|track| &track.instances)
-            .for_each(|instance| formula.add_clause([!guard, !instance.is_open]));
+        for instance in self.tracks.iter().flat_map(|track| &track.instances) {
+            formula.add_clause([!guard, !instance.is_open]);
+        }
     }
 
     /// The metric, or else the makespan, after the points so far.

@@ -5,19 +5,20 @@ use std::collections::BTreeMap;
 use itertools::{Itertools, iproduct};
 
 use super::gates::{Time, any, compare};
+use crate::access::Access;
 use crate::encode::cardinality::at_most_one;
 use crate::lcnf::{Formula, Lit};
 use crate::num::{Linear, Relation};
-use crate::timed::{Contacts, Move, Snaps, TimedTask, Usage};
+use crate::timed::{Contacts, Move, Snaps, TimedTask};
 
 /// A fact or fluent on which some happenings interfere.
 #[derive(Default)]
 struct Variable {
-    /// By usage, the snaps of actions.
-    users: [Vec<usize>; Usage::ALL.len()],
-    events: Vec<(usize, Usage)>,
-    /// By point and usage: whether there is such a use.
-    uses: Vec<[Lit; Usage::ALL.len()]>,
+    /// By access, the snaps of actions.
+    users: [Vec<usize>; Access::COUNT],
+    events: Vec<(usize, Access)>,
+    /// By point and access: whether there is such a use.
+    uses: Vec<[Lit; Access::COUNT]>,
 }
 
 pub struct Separation<'t> {
@@ -44,18 +45,18 @@ impl<'t> Separation<'t> {
             for contact in contacts.iter() {
                 let variable = variables.entry(contact.key()).or_default();
                 match stands_for {
-                    Move::Event(event) => variable.events.push((event, contact.usage)),
-                    _ => variable.users[contact.usage as usize].push(snap),
+                    Move::Event(event) => variable.events.push((event, contact.access)),
+                    _ => variable.users[contact.access as usize].push(snap),
                 }
             }
         }
         let is_contested = |variable: &Variable| {
-            let usages = Usage::ALL
+            let accesses = Access::WITH_TIME
                 .into_iter()
-                .filter(|&usage| !variable.users[usage as usize].is_empty())
+                .filter(|&access| !variable.users[access as usize].is_empty())
                 .collect_vec();
-            let others = usages.iter().chain(variable.events.iter().map(|event| &event.1));
-            iproduct!(&usages, others).any(|(one, &other)| one.clashes_with(other))
+            let others = accesses.iter().chain(variable.events.iter().map(|event| &event.1));
+            iproduct!(&accesses, others).any(|(one, &other)| one.clashes_with(other))
         };
         Self { timed, variables: variables.into_values().filter(is_contested).collect() }
     }
@@ -71,15 +72,18 @@ impl<'t> Separation<'t> {
         let event_times = self.timed.events.iter().map(|event| Linear::constant(event.time.clone()));
         let from_events = event_times.map(|time| [apart(&time, now), apart(now, &time)]).collect_vec();
         for variable in &mut self.variables {
-            let live = |usage: Usage| {
-                variable.users[usage as usize]
+            let live = |access: Access| {
+                variable.users[access as usize]
                     .iter()
                     .map(|&snap| switches[snap])
                     .filter(|&switch| switch != Lit::FALSE)
             };
-            let uses = Usage::ALL.map(|usage| any(formula, live(usage), "uses"));
-            at_most_one(formula, &live(Usage::Owns).collect_vec());
-            for (own, other) in iproduct!(Usage::ALL, Usage::ALL)
+            let mut uses = [Lit::FALSE; Access::COUNT];
+            for access in Access::WITH_TIME {
+                uses[access as usize] = any(formula, live(access), "uses");
+            }
+            at_most_one(formula, &live(Access::Sets).collect_vec());
+            for (own, other) in iproduct!(Access::WITH_TIME, Access::WITH_TIME)
                 .filter(|(own, other)| own.clashes_with(*other) && uses[*own as usize] != Lit::FALSE)
             {
                 let is_unused = !uses[own as usize];

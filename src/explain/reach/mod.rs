@@ -68,7 +68,9 @@ impl<'m> Reach<'m> {
         variables: &'m [Variable],
         binding: &mut [ObjectId],
     ) -> Option<Obstacle<'m>> {
-        self.spend().then_some(())?;
+        if !self.spend() {
+            return None;
+        }
         let lack = match &condition.kind {
             ConditionKind::Atom(atom) => {
                 let fact = atom.ground(binding);
@@ -93,7 +95,9 @@ impl<'m> Reach<'m> {
             ConditionKind::Forall(slots, body) | ConditionKind::Exists(slots, body) => {
                 let needs_all = matches!(condition.kind, ConditionKind::Forall(..)) == wanted;
                 for objects in self.tuples(slots, variables) {
-                    slots.iter().zip(objects).for_each(|(&slot, &object)| binding[slot as usize] = object);
+                    for (&slot, &object) in slots.iter().zip(objects) {
+                        binding[slot as usize] = object;
+                    }
                     let obstacle = self.obstacle(body, wanted, variables, binding);
                     if obstacle.is_some() == needs_all || self.budget == 0 {
                         return obstacle;

@@ -314,21 +314,27 @@ impl<'a> Reader<'a> {
         let Builder { mut formula, terms, definitions, .. } = parser.builder;
         let mut seen_by = IndexMap::<Segment, Vec<usize>>::new();
         for (index, query) in queries.iter().enumerate() {
-            query.scope.iter().for_each(|segment| seen_by.entry(segment.clone()).or_default().push(index));
+            for segment in query.scope.iter() {
+                seen_by.entry(segment.clone()).or_default().push(index);
+            }
         }
         let mut guarded = Vec::new();
         for (segment, seers) in seen_by {
             let mut guard = Lit::TRUE;
             if seers.len() < queries.len() {
                 guard = formula.new_boolean(|| "scope".to_owned());
-                seers.into_iter().for_each(|index| queries[index].assumptions.push(guard));
+                for index in seers.into_iter() {
+                    queries[index].assumptions.push(guard);
+                }
             }
             guarded.push((guard, &assertions[segment.assertions]));
         }
         guarded.push((Lit::TRUE, &definitions));
         let mut tseitin = Tseitin::new(&terms, assertions.iter().chain(&definitions).copied(), &mut formula);
         for (guard, roots) in guarded {
-            roots.iter().for_each(|&root| tseitin.require(guard, root));
+            for &root in roots.iter() {
+                tseitin.require(guard, root);
+            }
         }
         Script { formula, constants, queries, terms, assertions }
     }

@@ -66,7 +66,9 @@ impl<'a> Tseitin<'a> {
         match self.terms.node(term) {
             Node::Or(children) if positive => self.disjunction(clause, children),
             Node::Or(children) => {
-                children.iter().rev().for_each(|&child| self.conjunct(clause.clone(), !child))
+                for &child in children.iter().rev() {
+                    self.conjunct(clause.clone(), !child);
+                }
             }
             &Node::Ite([condition, then, otherwise]) => {
                 self.disjunction(clause.clone(), &[!condition, then.with_sign(positive)]);

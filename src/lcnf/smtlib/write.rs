@@ -18,7 +18,9 @@ pub fn write(formula: &Formula, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "(declare-const x{} {sort}){}", variable.0, comment(formula.numeric_name(variable)))?;
     }
     let mut uses = vec![0_usize; 2 * formula.boolean_count()];
-    formula.clauses().flatten().for_each(|literal| uses[literal.index()] += 1);
+    for literal in formula.clauses().flatten() {
+        uses[literal.index()] += 1;
+    }
     let constraints = formula.constraints_by_variable();
     let mut terms = vec!["true".to_owned()];
     for variable in formula.booleans() {

@@ -58,7 +58,9 @@ impl Cdcl {
             candidates.sort_by_cached_key(|variable| {
                 pass.count(variable.positive()) * pass.count(!variable.positive())
             });
-            candidates.iter().for_each(|&variable| _ = pass.try_to_eliminate(variable));
+            for &variable in candidates.iter() {
+                pass.try_to_eliminate(variable);
+            }
         }
         pass.finish();
         self.elimination.candidates = candidates;
@@ -68,10 +70,14 @@ impl Cdcl {
 impl<'c> Pass<'c> {
     fn new(cdcl: &'c mut Cdcl) -> Self {
         let (count, mut occurrences) = (cdcl.trail.variable_count(), Lists::default());
-        (0..count).for_each(|_| occurrences.add_variable());
+        for _ in 0..count {
+            occurrences.add_variable();
+        }
         let arena = &cdcl.clauses.arena;
         for clause in arena.clauses().filter(|&clause| !arena.has(clause, Flag::Learnt)) {
-            arena.literals(clause).iter().for_each(|&literal| occurrences.push(literal, clause));
+            for &literal in arena.literals(clause).iter() {
+                occurrences.push(literal, clause);
+            }
         }
         cdcl.statistics.ticks += 2 * (arena.words() + cdcl.clauses.binaries.items.len()) as u64;
         Self { cdcl, occurrences, units: Vec::new(), is_in_unit: vec![false; count] }
@@ -108,23 +114,33 @@ impl<'c> Pass<'c> {
     fn try_to_eliminate(&mut self, variable: Var) -> Option<()> {
         let literal = variable.positive();
         let is_small = self.count(literal) * self.count(!literal) <= 4 * MOST_PAIRS;
-        (is_small && !self.is_in_unit[variable.index()]).then_some(())?;
+        if !(is_small && !self.is_in_unit[variable.index()]) {
+            return None;
+        }
         let (positives, negatives) = (self.rests(literal), self.rests(!literal));
-        (positives.len() * negatives.len() <= MOST_PAIRS).then_some(())?;
+        if !(positives.len() * negatives.len() <= MOST_PAIRS) {
+            return None;
+        }
         let mut resolvents = Vec::<Clause>::new();
         for (one, other) in itertools::iproduct!(&positives, &negatives) {
             self.cdcl.statistics.ticks += (one.len() + other.len()) as u64;
-            (one.len() + other.len() <= LONGEST_RESOLVENT).then_some(())?;
+            if !(one.len() + other.len() <= LONGEST_RESOLVENT) {
+                return None;
+            }
             let mut resolvent: Clause = one.iter().chain(other).copied().collect();
             resolvent.sort_unstable();
             resolvent.dedup();
             let is_known = matches!(resolvent[..], [first, second] if self.has_binary(first, second));
             if !is_known && resolvent.windows(2).all(|pair| pair[0] != !pair[1]) {
-                (resolvents.len() < positives.len() + negatives.len()).then_some(())?;
+                if !(resolvents.len() < positives.len() + negatives.len()) {
+                    return None;
+                }
                 resolvents.push(resolvent);
             }
         }
-        resolvents.iter().for_each(|resolvent| self.add(resolvent));
+        for resolvent in resolvents.iter() {
+            self.add(resolvent);
+        }
         let Cdcl { clauses, trail, elimination, .. } = self.cdcl;
         for &clause in [literal, !literal].iter().flat_map(|&either| self.occurrences.get(either)) {
             clauses.arena.set(clause, Flag::Deleted, true);
@@ -143,7 +159,9 @@ impl<'c> Pass<'c> {
             [first, second] if self.has_binary(first, second) => {}
             _ => {
                 if let Reason::Clause(added) = self.cdcl.clauses.add(clause, Kind::Original) {
-                    clause.iter().for_each(|&literal| self.occurrences.push(literal, added));
+                    for &literal in clause.iter() {
+                        self.occurrences.push(literal, added);
+                    }
                 }
             }
         }
@@ -158,6 +176,8 @@ impl<'c> Pass<'c> {
         }
         clauses.binaries.compact(|first, &second| is_open(first) && is_open(second));
         clauses.collect_garbage(|_| None);
-        self.units.into_iter().for_each(|unit| _ = self.cdcl.add_clause(&mut vec![unit]));
+        for unit in self.units.into_iter() {
+            self.cdcl.add_clause(&mut vec![unit]);
+        }
     }
 }

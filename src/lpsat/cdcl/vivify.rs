@@ -43,10 +43,9 @@ impl Cdcl {
         };
         let clauses = self.clauses.learnt.iter().filter(is_candidate).copied().collect_vec();
         let mut occurrences = vec![0u32; 2 * self.trail.variable_count()];
-        clauses
-            .iter()
-            .flat_map(|&clause| arena.literals(clause))
-            .for_each(|literal| occurrences[literal.index()] += 1);
+        for literal in clauses.iter().flat_map(|&clause| arena.literals(clause)) {
+            occurrences[literal.index()] += 1;
+        }
         let rank = |literal: &Lit| (Reverse(occurrences[literal.index()]), *literal);
         let sorted =
             |clause| (arena.literals(clause).iter().copied().sorted_by_key(rank).collect_vec(), clause);

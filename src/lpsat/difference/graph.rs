@@ -209,7 +209,9 @@ mod tests {
                 cycles += 1;
                 edges.pop();
                 let kept = random.random_range(0..edges.len());
-                edges.drain(kept..).rev().for_each(|edge| graph.edges.pop(edge));
+                for edge in edges.drain(kept..).rev() {
+                    graph.edges.pop(edge);
+                }
             }
             assert!(cycles > 1000);
         }

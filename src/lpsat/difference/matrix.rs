@@ -40,7 +40,9 @@ pub struct Matrix {
 impl Matrix {
     pub fn new(nodes: usize) -> Self {
         let mut lengths = vec![INFINITE; nodes * nodes];
-        lengths.iter_mut().step_by(nodes + 1).for_each(|length| *length = 0);
+        for length in lengths.iter_mut().step_by(nodes + 1) {
+            *length = 0;
+        }
         let none = Path {
             cell: 0,
             length: INFINITE,
@@ -144,7 +146,9 @@ impl Matrix {
     pub fn positions(&self) -> Vec<i64> {
         let mut positions = vec![0; self.nodes];
         for row in self.lengths.chunks_exact(self.nodes) {
-            positions.iter_mut().zip(row).for_each(|(position, &length)| *position = length.min(*position));
+            for (position, &length) in positions.iter_mut().zip(row) {
+                *position = length.min(*position);
+            }
         }
         positions
     }

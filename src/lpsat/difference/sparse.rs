@@ -85,7 +85,9 @@ impl Theory for Sparse {
     fn atom(&mut self, inequality: &Constraint<NumVar>, fresh: Var) -> Lit {
         let literal = self.atoms.literal(inequality, fresh);
         if literal.var() == fresh {
-            self.atoms.sides(fresh).into_iter().for_each(|(side, edge)| self.candidates.push(edge, side));
+            for (side, edge) in self.atoms.sides(fresh).into_iter() {
+                self.candidates.push(edge, side);
+            }
         }
         self.ticks += 20;
         literal

@@ -39,7 +39,9 @@ fn both_reasoners_agree_with_the_simplex() {
         let (formula, assumptions) = random_formula(&mut random, 2 + usize::from(round % 5 == 0));
         let with = |is_dense| Solver::with_theory(&options, reasoner(&formula, is_dense).unwrap());
         let mut solvers = [Solver::new(&options), with(false), with(true)];
-        solvers.iter_mut().for_each(|solver| solver.load(&formula));
+        for solver in solvers.iter_mut() {
+            solver.load(&formula);
+        }
         for assumed in [&assumptions[..], &[]] {
             let answers = solvers.each_mut().map(|solver| solver.solve(assumed, u64::MAX));
             assert!(answers.iter().all_equal(), "round {round}: {answers:?}");

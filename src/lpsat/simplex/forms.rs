@@ -58,7 +58,9 @@ impl Forms {
         let factor = if terms[0].1.is_positive() { divisor } else { -divisor };
         if !factor.is_one() {
             let inverse = factor.inverse();
-            terms.iter_mut().for_each(|term| term.1 *= &inverse);
+            for term in terms.iter_mut() {
+                term.1 *= &inverse;
+            }
         }
         let mut key = FxBuildHasher.hash_one(&terms);
         while let Some(&slack) = self.slacks.get(&key) {

@@ -132,7 +132,9 @@ impl Tableau {
             row.binary_search_by_key(&entering, |entry| entry.0).expect("the entering column is in the row");
         let inverse = row.remove(at).1.inverse();
         let scale = -&inverse;
-        row.iter_mut().for_each(|entry| entry.1 *= &scale);
+        for entry in row.iter_mut() {
+            entry.1 *= &scale;
+        }
         if !self.is_frozen[leaving as usize] {
             row.insert(row.partition_point(|entry| entry.0 < leaving), (leaving, inverse));
         }
@@ -146,7 +148,9 @@ impl Tableau {
         self.users[entering as usize] = users;
         self.user_counts[entering as usize] = 0;
         if forms.is_structural(entering) {
-            row.iter().for_each(|entry| self.add_user(entry.0, entering));
+            for entry in row.iter() {
+                self.add_user(entry.0, entering);
+            }
             self.rows[entering as usize].append(row);
             self.squared_norms[entering as usize] = None;
         }

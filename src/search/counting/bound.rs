@@ -9,9 +9,9 @@ use crate::lcnf::{Direction, Formula, Lit, NumVar, Objective, Optimum, Sort};
 use crate::lpsat::{Optimization, Optimizer, Options, Solver};
 use crate::num::{Linear, Rational};
 use crate::search::effort::Effort;
-use crate::search::forward::Workshop;
 use crate::search::member::{Answer, Member, Turn};
 use crate::search::patterns::Cheapest;
+use crate::search::states::SearchContext;
 use crate::task::{ActionId, GroundPlan, Side};
 
 /// The pattern is run once, twice, four times and so on, up to so many places for actions.
@@ -27,7 +27,7 @@ enum Phase<'g> {
 }
 
 pub struct CountingBound<'g, 't> {
-    workshop: &'g Workshop<'t>,
+    context: &'g SearchContext<'t>,
     preparation: Preparation<'t>,
     equation: Option<StateEquation<'t>>,
     phase: Phase<'g>,
@@ -36,10 +36,10 @@ pub struct CountingBound<'g, 't> {
 
 impl<'g, 't> CountingBound<'g, 't> {
     /// The task must have costs.
-    pub fn new(workshop: &'g Workshop<'t>) -> Self {
+    pub fn new(context: &'g SearchContext<'t>) -> Self {
         Self {
-            workshop,
-            preparation: Preparation::new(workshop.analyses.clone()),
+            context,
+            preparation: Preparation::new(context.analyses.clone()),
             equation: None,
             phase: Phase::Preparing,
             ticks: 0,
@@ -47,12 +47,12 @@ impl<'g, 't> CountingBound<'g, 't> {
     }
 
     fn count(&mut self, sort: Sort) -> Phase<'g> {
-        let (guide, mut formula) = (self.workshop.guide(), Formula::default());
+        let (relaxation, mut formula) = (self.context.relaxation(), Formula::default());
         let Some(equation) = &self.equation else { return Phase::Over };
         let values = equation.write(&mut formula, sort, |_, _| Lit::TRUE);
-        if let Some(floors) = self.workshop.analyses.floors() {
-            let mut cuts = LmCut::new(guide, floors);
-            for landmark in cuts.landmarks(guide, &guide.task.initial) {
+        if let Some(floors) = self.context.analyses.floors() {
+            let mut cuts = LmCut::new(relaxation, floors);
+            for landmark in cuts.landmarks(relaxation, &relaxation.task.initial) {
                 let terms = landmark
                     .into_iter()
                     .filter_map(|(action, share)| Some((equation.counts[action.index()]?, share)));
@@ -63,7 +63,7 @@ impl<'g, 't> CountingBound<'g, 't> {
             }
             self.ticks += cuts.ticks;
         }
-        let expression = guide.task.cost_expression().substitute(|fluent| &values[fluent.index()]);
+        let expression = relaxation.task.cost_expression().substitute(|fluent| &values[fluent.index()]);
         let mut solver = Box::new(Solver::new(&Options::default()));
         solver.load(&formula);
         Phase::Counting {
@@ -76,20 +76,23 @@ impl<'g, 't> CountingBound<'g, 't> {
 
     /// The actions for which `is_used`, in the two orders of a pattern.
     fn order(&self, is_used: impl Fn(NumVar) -> bool) -> Phase<'g> {
-        let (guide, Some(equation)) = (self.workshop.guide(), &self.equation) else { return Phase::Over };
-        let estimate = Estimate::new(guide.task, &guide.network, &guide.task.initial, Default::default());
-        let mut selection = Selection::new(&guide.network, &estimate, []);
-        selection.complete(&guide.network, &estimate);
-        let patterns = selection.patterns(&guide.network, &estimate);
+        let (relaxation, Some(equation)) = (self.context.relaxation(), &self.equation) else {
+            return Phase::Over;
+        };
+        let estimate =
+            Estimate::new(relaxation.task, &relaxation.relaxed, &relaxation.task.initial, Default::default());
+        let mut selection = Selection::new(&relaxation.relaxed, &estimate, []);
+        selection.complete(&relaxation.relaxed, &estimate);
+        let patterns = selection.patterns(&relaxation.relaxed, &estimate);
         let mut pattern = [patterns.outward, patterns.inward];
-        pattern.iter_mut().for_each(|actions| {
+        for actions in pattern.iter_mut() {
             actions.retain(|action| equation.counts[action.index()].is_some_and(&is_used))
-        });
+        }
         Phase::Ordering { pattern, steps: 1, attempt: None }
     }
 
     fn advance(&mut self, turn: &mut Turn) -> Answer {
-        let guide = self.workshop.guide();
+        let relaxation = self.context.relaxation();
         match std::mem::replace(&mut self.phase, Phase::Over) {
             Phase::Over => return Answer::GivesUp,
             Phase::Preparing if self.preparation.is_hopeless() => {}
@@ -126,7 +129,8 @@ impl<'g, 't> CountingBound<'g, 't> {
                 let before = attempt.as_ref().map_or(0, |attempt| attempt.ticks());
                 let mut attempt = attempt.unwrap_or_else(|| {
                     let actions = pattern.iter().cycle().take(steps).flatten().copied();
-                    Cheapest::new(guide.task, &to_beat.start, &guide.ranges, actions, &to_beat.cost).into()
+                    Cheapest::new(relaxation.task, &to_beat.start, &relaxation.ranges, actions, &to_beat.cost)
+                        .into()
                 });
                 let (runs, is_over) = attempt.advance(turn.meter.left());
                 self.ticks += attempt.ticks() - before;
@@ -137,7 +141,7 @@ impl<'g, 't> CountingBound<'g, 't> {
                     attempt,
                 };
                 if let Some(runs) = runs {
-                    return Answer::Plan(GroundPlan::sequence(&runs, to_beat.start.chosen(guide.task)));
+                    return Answer::Plan(GroundPlan::sequence(&runs, to_beat.start.chosen(relaxation.task)));
                 }
             }
         }

@@ -1,10 +1,12 @@
 //! What the equalities of the state equation rule out because counts are whole numbers.
 
+use fixedbitset::FixedBitSet;
+
 use crate::encode::StateEquation;
 use crate::lcnf::NumVar;
 use crate::num::{Linear, Rational, Relation};
 use crate::search::member::Imbalance;
-use crate::task::{StateVariable, Task, bits};
+use crate::task::{StateVariable, Task};
 
 /// Elimination is cubic, so it is left out beyond this many operations on words.
 const MOST_WORK: usize = 200_000_000;
@@ -29,27 +31,28 @@ pub fn imbalance(task: &Task, equation: &StateEquation, ticks: &mut u64) -> Opti
 fn odd_sum(rows: &[Row], counts: usize, ticks: &mut u64) -> Option<Vec<StateVariable>> {
     // A bit for each count, one for the constant, and one for each row that went into the sum.
     let words = (counts + 1 + rows.len()).div_ceil(64);
-    (rows.len().pow(2) * words <= MOST_WORK).then_some(())?;
-    let mut pivots: Vec<(usize, Vec<u64>)> = Vec::new();
+    if !(rows.len().pow(2) * words <= MOST_WORK) {
+        return None;
+    }
+    let mut pivots: Vec<(usize, FixedBitSet)> = Vec::new();
     for (position, (row, _)) in rows.iter().enumerate() {
         let unit = Some(row.step().gcd(&row.constant)).filter(Rational::is_positive).unwrap_or(Rational::ONE);
         let is_odd = |number: &Rational| !(number / &unit / Rational::from(2)).is_integer();
-        let mut sum = vec![0; words];
+        let mut sum = FixedBitSet::with_capacity(64 * words);
         let odd = row.terms().iter().filter(|term| is_odd(&term.1)).map(|term| term.0.0 as usize);
-        odd.chain(is_odd(&row.constant).then_some(counts))
-            .chain([counts + 1 + position])
-            .for_each(|bit| bits::insert(&mut sum, bit));
+        for bit in odd.chain(is_odd(&row.constant).then_some(counts)).chain([counts + 1 + position]) {
+            sum.insert(bit);
+        }
         *ticks += (5 * row.terms().len() + pivots.len() * (1 + words / 32)) as u64;
         for (pivot, earlier) in &pivots {
-            if bits::contains(&sum, *pivot) {
-                bits::combine(&mut sum, earlier, |own, other| own ^ other);
+            if sum.contains(*pivot) {
+                sum.symmetric_difference_with(earlier);
             }
         }
-        let mut members = bits::members(sum.clone());
-        match members.next() {
+        match sum.minimum() {
             Some(first) if first < counts => pivots.push((first, sum)),
             Some(first) if first == counts => {
-                return Some(members.flat_map(|bit| &rows[bit - counts - 1].1).copied().collect());
+                return Some(sum.ones().skip(1).flat_map(|bit| &rows[bit - counts - 1].1).copied().collect());
             }
             _ => {}
         }

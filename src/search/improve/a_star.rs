@@ -7,8 +7,8 @@
 use crate::heuristic::{Cost, LmCut};
 use crate::num::Rational;
 use crate::search::effort::Effort;
-use crate::search::forward::{Node, Open, Packer, Quest, Space, Workshop};
 use crate::search::member::{Answer, Member, Turn};
+use crate::search::states::{Node, Open, Packer, SearchContext, Space, Subproblem};
 use crate::task::{ActionId, GroundPlan};
 
 /// A bound is announced at most once in so many ticks.
@@ -38,7 +38,7 @@ struct Search<'g> {
 }
 
 pub struct AStar<'g, 't> {
-    workshop: &'g Workshop<'t>,
+    context: &'g SearchContext<'t>,
     is_informed: bool,
     memory_bytes: usize,
     search: Option<Search<'g>>,
@@ -65,12 +65,12 @@ impl Search<'_> {
         self.space.ticks() + self.cuts.as_ref().map_or(0, |cuts| cuts.ticks)
     }
 
-    /// The key of the way to the point.
+    /// The key of the way to the current state.
     fn spent(&self) -> Cost {
         let Some((scale, (fluent, code))) = self.scale.as_ref().zip(self.space.cost_so_far()) else {
             return 0;
         };
-        scale.key(&(self.space.stepper.numbers.value(fluent, code) - scale.start.clone()))
+        scale.key(&(self.space.simulator.numbers.value(fluent, code) - scale.start.clone()))
     }
 
     /// Among equal keys, the state that is nearest to the goal goes first.
@@ -82,17 +82,19 @@ impl Search<'_> {
     /// Takes up the first state. Those with a key above `highest` are dropped. Notes the goal states in `ends`.
     fn step(&mut self, highest: Cost, ends: &mut Vec<(Node, Rational)>) {
         let Some((node, ahead, is_own)) = self.open.pop() else { return };
-        self.space.stepper.ticks += 6;
+        self.space.simulator.ticks += 6;
         if self.space.store.is_stale(node) && self.scale.is_some() {
             return;
         }
         self.space.go_to(node);
         let spent = self.spent();
         if let Some(cuts) = self.cuts.as_mut().filter(|_| !is_own) {
-            self.space.read(&mut cuts.reading);
-            let bound = cuts.bound(&self.space.quest.guide.network, highest.saturating_sub(spent), |need| {
-                self.space.shortfall(need)
-            });
+            self.space.read(&mut cuts.valuation);
+            let bound = cuts.bound(
+                &self.space.subproblem.relaxation.relaxed,
+                highest.saturating_sub(spent),
+                |need| self.space.shortfall(need),
+            );
             match bound.filter(|bound| spent + bound <= highest) {
                 Some(bound) if bound > ahead => return self.push(spent, (node, bound, true)),
                 Some(_) => {}
@@ -106,7 +108,7 @@ impl Search<'_> {
                 continue;
             }
             let Some(child) = self.space.arrive() else { continue };
-            self.space.stepper.ticks += 10;
+            self.space.simulator.ticks += 10;
             ends.extend((self.space.unmet(1) == 0).then(|| (child, self.space.cost())));
             let own = self.spent();
             self.push(own, (child, (spent + ahead).saturating_sub(own), false));
@@ -116,10 +118,10 @@ impl Search<'_> {
 
 impl<'g, 't> AStar<'g, 't> {
     /// With LM-cut if `is_informed`, and else with no heuristic, which is many times quicker for each state.
-    pub fn new(workshop: &'g Workshop<'t>, is_informed: bool, memory_bytes: usize) -> Self {
-        let (packer, grain) = (Packer::new(workshop), workshop.analyses.task.cost_grain());
+    pub fn new(context: &'g SearchContext<'t>, is_informed: bool, memory_bytes: usize) -> Self {
+        let (packer, grain) = (Packer::new(context), context.analyses.task.cost_grain());
         Self {
-            workshop,
+            context,
             is_informed,
             memory_bytes,
             search: None,
@@ -132,16 +134,16 @@ impl<'g, 't> AStar<'g, 't> {
     }
 
     fn begin(&mut self, space: Space<'g>) -> Answer {
-        let guide = space.quest.guide;
-        let floors = self.workshop.analyses.floors();
-        let cuts = floors.map(|floors| LmCut::new(guide, floors));
+        let relaxation = space.subproblem.relaxation;
+        let floors = self.context.analyses.floors();
+        let cuts = floors.map(|floors| LmCut::new(relaxation, floors));
         if self.is_informed && floors.is_none_or(|floors| floors.actions.iter().all(Rational::is_zero)) {
             return Answer::GivesUp;
         }
-        let start = guide
+        let start = relaxation
             .task
             .cost_so_far
-            .map(|cost| guide.task.initial.values[cost.index()].clone())
+            .map(|cost| relaxation.task.initial.values[cost.index()].clone())
             .unwrap_or_default();
         let scale = floors.zip(cuts.as_ref()).map(|(floors, cuts)| Scale {
             origin: &start + &floors.rest,
@@ -156,9 +158,13 @@ impl<'g, 't> AStar<'g, 't> {
             cuts: cuts.filter(|_| self.is_informed),
             actions: Vec::new(),
         };
-        self.search.insert(search).push(0, (0, 0, false));
-        self.packer = Packer::new(self.workshop);
-        if is_there { self.offer(vec![(0, guide.task.cost(&guide.task.initial))]) } else { Answer::NotYet }
+        self.search.insert(search).push(0, (Node::ROOT, 0, false));
+        self.packer = Packer::new(self.context);
+        if is_there {
+            self.offer(vec![(Node::ROOT, relaxation.task.cost(&relaxation.task.initial))])
+        } else {
+            Answer::NotYet
+        }
     }
 
     fn offer(&mut self, ends: Vec<(Node, Rational)>) -> Answer {
@@ -170,7 +176,7 @@ impl<'g, 't> AStar<'g, 't> {
         let Some(search) = &mut self.search else { return Answer::NotYet };
         let Some(runs) = search.space.plan_to(node) else { return Answer::NotYet };
         // After rounding, the cost may be off.
-        self.best = if search.space.stepper.numbers.has_rounded { self.best.take() } else { Some(cost) };
+        self.best = if search.space.simulator.numbers.has_rounded { self.best.take() } else { Some(cost) };
         Answer::Plan(GroundPlan::sequence(&runs, Vec::new()))
     }
 
@@ -201,8 +207,9 @@ impl Member for AStar<'_, '_> {
         self.best = self.best.take().into_iter().chain(turn.to_beat.map(|best| best.cost.clone())).min();
         let highest = self.highest_key();
         let Some(search) = self.search.as_mut().filter(|_| !self.is_over) else {
-            let quest = if self.is_over { return Answer::GivesUp } else { self.workshop.quest(turn.meter) };
-            return quest.map_or(Answer::NotYet, |quest| self.begin(Space::new(quest)));
+            let subproblem =
+                if self.is_over { return Answer::GivesUp } else { self.context.subproblem(turn.meter) };
+            return subproblem.map_or(Answer::NotYet, |subproblem| self.begin(Space::new(subproblem)));
         };
         let (before, mut ends) = (search.ticks(), Vec::new());
         let is_open = |search: &Search| {
@@ -218,9 +225,9 @@ impl Member for AStar<'_, '_> {
         turn.meter.charge(1 + search.ticks() - before);
         if !ends.is_empty() {
             return self.offer(ends);
-        } else if search.space.stepper.numbers.has_rounded {
-            let quest = Quest { is_exact: true, ..search.space.quest.clone() };
-            return self.begin(Space::new(quest));
+        } else if search.space.simulator.numbers.has_rounded {
+            let subproblem = Subproblem { is_exact: true, ..search.space.subproblem.clone() };
+            return self.begin(Space::new(subproblem));
         }
         let (Some(best), least) = (self.best.clone(), is_open(search)) else { return Answer::NotYet };
         self.is_over = least.is_none() || search.space.bytes() + search.open.bytes() > self.memory_bytes;

@@ -3,16 +3,16 @@
 
 use crate::lpsat::Options;
 use crate::search::effort::Effort;
-use crate::search::forward::Workshop;
 use crate::search::member::{Answer, Member, Turn};
 use crate::search::patterns::{Approach, PatternSearch};
+use crate::search::states::SearchContext;
 
 /// Later tries seldom beat a plan that has been repaired for so long.
 const MOST_TRIES: u64 = 4;
 const MOST_TICKS: u64 = 40_000_000;
 
 pub struct Afresh<'g, 't> {
-    workshop: &'g Workshop<'t>,
+    context: &'g SearchContext<'t>,
     engine: Options,
     search: PatternSearch<'g, 't>,
     tries: u64,
@@ -20,9 +20,9 @@ pub struct Afresh<'g, 't> {
 }
 
 impl<'g, 't> Afresh<'g, 't> {
-    pub fn new(workshop: &'g Workshop<'t>, engine: Options) -> Self {
-        let search = PatternSearch::new(workshop, Approach::Staged, engine.clone());
-        Self { workshop, engine, search, tries: 0, retired: Effort::default() }
+    pub fn new(context: &'g SearchContext<'t>, engine: Options) -> Self {
+        let search = PatternSearch::new(context, Approach::Staged, engine.clone());
+        Self { context, engine, search, tries: 0, retired: Effort::default() }
     }
 }
 
@@ -39,7 +39,7 @@ impl Member for Afresh<'_, '_> {
         if let Answer::Plan(_) = answer {
             (self.retired, self.tries) = (self.effort(), self.tries + 1);
             let engine = Options { seed: self.engine.seed.wrapping_add(self.tries), ..self.engine.clone() };
-            self.search = PatternSearch::new(self.workshop, Approach::Staged, engine);
+            self.search = PatternSearch::new(self.context, Approach::Staged, engine);
         }
         answer
     }

@@ -10,8 +10,8 @@ use crate::lcnf::{Direction, Objective, Optimum};
 use crate::lpsat::{Optimization, Optimizer, Options};
 use crate::num::{Constraint, Linear, Rational, Relation};
 use crate::search::effort::Effort;
+use crate::search::horizon::{Preparation, Prepared, Unrolling};
 use crate::search::member::{Answer, Member, Proof, Turn};
-use crate::search::steps::{Preparation, Prepared, Unrolling};
 use crate::semantics::Semantics;
 use crate::task::Analyses;
 

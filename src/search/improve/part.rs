@@ -9,7 +9,7 @@ use rand::{Rng, RngExt};
 use rustc_hash::FxBuildHasher;
 
 use super::window::Window;
-use crate::heuristic::{Guide, Need};
+use crate::heuristic::{Need, Relaxation};
 use crate::num::{Linear, Rational, Relation};
 use crate::task::{
     Action, ActionId, Comparison, Condition, Expression, FactId, FactLit, FluentId, Metric, Occurrence, Run,
@@ -64,7 +64,9 @@ impl Regression<'_> {
         for (parameter, argument) in action.parameters.iter().zip(&occurrence.arguments) {
             self.values[parameter.index()] = Linear::constant(argument.clone());
         }
-        action.conditions().for_each(|condition| self.keep(condition));
+        for condition in action.conditions() {
+            self.keep(condition);
+        }
         let firing: Vec<_> =
             action.effects.iter().filter(|effect| self.state.satisfies(&effect.condition)).collect();
         let updates = firing.iter().flat_map(|effect| &effect.updates);
@@ -80,16 +82,15 @@ impl Regression<'_> {
                 value.plus_scaled(&amount, &(times as i64).into())
             };
         }
-        firing
-            .iter()
-            .flat_map(|effect| &effect.facts)
-            .for_each(|literal| self.is_written[literal.fact().index()] = true);
+        for literal in firing.iter().flat_map(|effect| &effect.facts) {
+            self.is_written[literal.fact().index()] = true;
+        }
         (self.state.repeat(self.task, occurrence, times) == times).then_some(())
     }
 
     /// The goal and the metric for a state like `state`, from which `rest` leads to the task's goal.
     fn of(task: &Task, state: State, rest: &[Run]) -> Option<(Condition, Expression)> {
-        let values = (0..task.fluents.len() as u32).map(FluentId).map(Linear::variable).collect();
+        let values = FluentId::below(task.fluents.len()).map(Linear::variable).collect();
         let (literals, comparisons) = Default::default();
         let mut regression = Regression {
             task,
@@ -125,30 +126,30 @@ impl Regression<'_> {
 
 /// The actions that can be reached from `start` without those that `is_barred`, ignoring deletes and numbers.
 fn reachable(
-    Guide { task, network, .. }: &Guide,
+    Relaxation { task, relaxed, .. }: &Relaxation,
     start: &State,
     is_barred: impl Fn(&Action) -> bool,
 ) -> Vec<ActionId> {
-    let holds = |&need: &Need| need as usize >= network.literal_count || start.has(FactLit(need));
-    let mut is_reached: Vec<_> = (0..network.need_count() as Need).map(|need| holds(&need)).collect();
-    let mut pending: Vec<_> = (0..network.need_count() as Need).filter(holds).collect();
-    let mut missing: Vec<_> = network.operators.iter().map(|operator| operator.needs.len()).collect();
-    let (mut ready, mut actions) = (network.free_operators.clone(), Vec::new());
+    let holds = |&need: &Need| need.index() >= relaxed.literal_count || start.has(FactLit(need.0));
+    let mut is_reached: Vec<_> = Need::below(relaxed.need_count()).map(|need| holds(&need)).collect();
+    let mut pending: Vec<_> = Need::below(relaxed.need_count()).filter(holds).collect();
+    let mut missing: Vec<_> = relaxed.operators.iter().map(|operator| operator.needs.len()).collect();
+    let (mut ready, mut actions) = (relaxed.free_operators.clone(), Vec::new());
     loop {
         for operator in ready.drain(..) {
             let Some(action) =
-                network.operator(operator).action.filter(|&action| !is_barred(task.action(action)))
+                relaxed.operator(operator).action.filter(|&action| !is_barred(task.action(action)))
             else {
                 continue;
             };
             actions.push(action);
-            let gifts = network.useful_gifts.row(operator).iter();
-            pending.extend(gifts.filter(|&&need| !std::mem::replace(&mut is_reached[need as usize], true)));
+            let adds = relaxed.useful_adds.row(operator).iter();
+            pending.extend(adds.filter(|&&need| !std::mem::replace(&mut is_reached[need.index()], true)));
         }
         let Some(need) = pending.pop() else { return actions };
-        for &consumer in network.consumers.row(need) {
-            missing[consumer as usize] -= 1;
-            ready.extend((missing[consumer as usize] == 0).then_some(consumer));
+        for &consumer in relaxed.consumers.row(need) {
+            missing[consumer.index()] -= 1;
+            ready.extend((missing[consumer.index()] == 0).then_some(consumer));
         }
     }
 }
@@ -175,31 +176,38 @@ fn renumber(condition: &mut Condition, numbers: &[Option<FactId>], start: &State
 
 impl Part {
     /// `start` is the state before the window. `None` if the plan does not work in the window's order.
-    pub fn new(guide: &Guide, start: State, window: &Window, random: &mut impl Rng) -> Option<Self> {
-        let task = guide.task;
+    pub fn new(
+        relaxation: &Relaxation,
+        start: State,
+        window: &Window,
+        random: &mut impl Rng,
+    ) -> Option<Self> {
+        let task = relaxation.task;
         let (mut goal, expression) = Regression::of(task, start.after(task, &window.runs)?, &window.after)?;
         // All that the rest of the plan relies on stays as it is, but for what the window changes and a few more.
         let (mut is_kept, mut is_held) = (vec![false; 2 * task.facts.len()], vec![false; task.fluents.len()]);
-        goal.facts.iter().for_each(|literal| is_kept[literal.index()] = true);
-        goal.comparisons
-            .iter()
-            .flat_map(|test| test.expression.variables())
-            .for_each(|fluent| is_held[fluent.index()] = true);
+        for literal in goal.facts.iter() {
+            is_kept[literal.index()] = true;
+        }
+        for fluent in goal.comparisons.iter().flat_map(|test| test.expression.variables()) {
+            is_held[fluent.index()] = true;
+        }
         let others = (0..random.random_range(0..4))
             .filter_map(|_| window.after.get(random.random_range(0..window.after.len().max(1))));
         for effect in
             window.runs.iter().chain(others).flat_map(|run| &task.action(run.occurrence.action).effects)
         {
-            effect
-                .facts
-                .iter()
-                .for_each(|&literal| [is_kept[literal.index()], is_kept[(!literal).index()]] = [false; 2]);
-            effect.updates.iter().for_each(|update| is_held[update.fluent.index()] = false);
+            for &literal in effect.facts.iter() {
+                [is_kept[literal.index()], is_kept[(!literal).index()]] = [false; 2];
+            }
+            for update in effect.updates.iter() {
+                is_held[update.fluent.index()] = false;
+            }
         }
         if random.random_bool(0.3) {
             is_held.fill(false);
         }
-        let mut originals = reachable(guide, &start, |action| {
+        let mut originals = reachable(relaxation, &start, |action| {
             action.certain_effects().iter().any(|&literal| is_kept[(!literal).index()])
                 || action.updates().any(|update| is_held[update.fluent.index()])
         });
@@ -223,9 +231,13 @@ impl Part {
                 action.precondition = Condition::never();
             }
             action.effects.retain_mut(|effect| renumber(&mut effect.condition, &numbers, &start));
-            action.effects.iter_mut().for_each(|effect| effect.dropped.clear());
+            for effect in action.effects.iter_mut() {
+                effect.dropped.clear();
+            }
         }
-        renumber(&mut goal, &numbers, &start).then_some(())?;
+        if !renumber(&mut goal, &numbers, &start) {
+            return None;
+        }
         let part = Task {
             facts: vec![String::new(); facts.len()],
             fluents: task.fluents.clone(),

@@ -34,7 +34,9 @@ impl<'t> Pumps<'t> {
     /// The state without its resources.
     fn key(&self, state: &State) -> State {
         let mut key = state.clone();
-        self.resources.iter().for_each(|(fluent, _)| key.values[fluent.index()] = Default::default());
+        for (fluent, _) in self.resources.iter() {
+            key.values[fluent.index()] = Default::default();
+        }
         key
     }
 

@@ -13,9 +13,9 @@ use super::window::Window;
 use crate::heuristic::{Estimate, Selection, Weights};
 use crate::num::Rational;
 use crate::search::effort::Effort;
-use crate::search::forward::Workshop;
 use crate::search::member::{Answer, Incumbent, Member, Turn};
 use crate::search::patterns::Cheapest;
+use crate::search::states::SearchContext;
 use crate::task::{Analyses, GroundPlan, Run};
 
 const FIRST_SIZE: f32 = 8.0;
@@ -41,7 +41,7 @@ pub enum Tool {
 }
 
 pub struct Repair<'g, 't> {
-    workshop: &'g Workshop<'t>,
+    context: &'g SearchContext<'t>,
     tool: Tool,
     random: Xoshiro256PlusPlus,
     /// Its own last plan, with its cost, until it hears of one that is as good or its excursion is over.
@@ -57,10 +57,10 @@ pub struct Repair<'g, 't> {
 }
 
 impl<'g, 't> Repair<'g, 't> {
-    pub fn new(workshop: &'g Workshop<'t>, tool: Tool, seed: u64) -> Self {
+    pub fn new(context: &'g SearchContext<'t>, tool: Tool, seed: u64) -> Self {
         let random = Xoshiro256PlusPlus::seed_from_u64(seed ^ tool as u64);
         Self {
-            workshop,
+            context,
             tool,
             random,
             own: None,
@@ -74,44 +74,52 @@ impl<'g, 't> Repair<'g, 't> {
 
     /// For less than `cost`, or else in any way.
     fn solve_a_part(&mut self, best: &Incumbent, plan: &[Run], cost: Option<&Rational>) -> Option<Vec<Run>> {
-        let guide = self.workshop.guide();
+        let relaxation = self.context.relaxation();
         let size = (self.size
             * if cost.is_none() { EXCURSION_SCALE } else { 1.0 }
             * self.random.random_range(0.5..1.5)) as usize;
-        let window = Window::pick(guide.task, plan, size.max(2), &mut self.random);
-        self.ticks += 1_000 + 60 * plan.len() as u64 + guide.network.size / 2;
-        let part =
-            Part::new(guide, best.start.after(guide.task, &window.before)?, &window, &mut self.random)?;
-        let workshop = Workshop::new(Analyses::new(&part.task), self.workshop.techniques);
-        self.ticks += 2 * workshop.cost_of_building();
+        let window = Window::pick(relaxation.task, plan, size.max(2), &mut self.random);
+        self.ticks += 1_000 + 60 * plan.len() as u64 + relaxation.relaxed.size / 2;
+        let part = Part::new(
+            relaxation,
+            best.start.after(relaxation.task, &window.before)?,
+            &window,
+            &mut self.random,
+        )?;
+        let context = SearchContext::new(Analyses::new(&part.task), self.context.without);
+        self.ticks += 2 * context.cost_of_building();
         let Some(cost) = cost else {
-            let runs =
-                self.anyhow(&workshop, &(&best.cost.abs() * &Rational::from(2) + Rational::from(1)))?;
+            let runs = self.anyhow(&context, &(&best.cost.abs() * &Rational::from(2) + Rational::from(1)))?;
             return Some([window.before, part.outward(&runs), window.after].concat());
         };
         let (runs, is_over) = match self.tool {
-            Tool::Pattern => self.by_pattern(&workshop, &part.inward(&window.runs), cost),
-            Tool::Search => self.by_search(&workshop, cost),
+            Tool::Pattern => self.by_pattern(&context, &part.inward(&window.runs), cost),
+            Tool::Search => self.by_search(&context, cost),
         };
         self.size = (self.size * if is_over { 1.08 } else { 0.9 }).clamp(3.0, plan.len() as f32 + 3.0);
         Some([window.before, part.outward(&runs?), window.after].concat())
     }
 
     /// The first plan of a greedy search.
-    fn anyhow(&mut self, workshop: &Workshop, to_beat: &Rational) -> Option<Vec<Run>> {
-        let mut search = Weighted::new(workshop.unpaid_quest(), GREEDY_WEIGHT, false, self.random.next_u64());
+    fn anyhow(&mut self, context: &SearchContext, to_beat: &Rational) -> Option<Vec<Run>> {
+        let mut search =
+            Weighted::new(context.unpaid_subproblem(), GREEDY_WEIGHT, false, self.random.next_u64());
         let finding = search.advance(to_beat, self.budget);
         self.ticks += search.ticks();
         if let Finding::Plan(runs, _) = finding { Some(runs) } else { None }
     }
 
     /// The cheapest plan that it finds, and whether it ran to its end.
-    fn by_search(&mut self, workshop: &Workshop, to_beat: &Rational) -> (Option<Vec<Run>>, bool) {
+    fn by_search(&mut self, context: &SearchContext, to_beat: &Rational) -> (Option<Vec<Run>>, bool) {
         let weight = [1.0, 1.5, 2.0, 3.0][self.random.random_range(0..4)];
-        let mut search =
-            Weighted::new(workshop.unpaid_quest(), weight, self.prunes == Some(true), self.random.next_u64());
+        let mut search = Weighted::new(
+            context.unpaid_subproblem(),
+            weight,
+            self.prunes == Some(true),
+            self.random.next_u64(),
+        );
         let (mut best, mut to_beat, mut is_over) = (None, to_beat.clone(), false);
-        let end = self.budget + workshop.cost_of_building();
+        let end = self.budget + context.cost_of_building();
         while !is_over {
             match search.advance(&to_beat, end) {
                 Finding::Nothing => break,
@@ -126,24 +134,24 @@ impl<'g, 't> Repair<'g, 't> {
 
     fn by_pattern(
         &mut self,
-        workshop: &Workshop,
+        context: &SearchContext,
         own: &[Run],
         to_beat: &Rational,
     ) -> (Option<Vec<Run>>, bool) {
-        let guide = workshop.guide();
-        let (task, network) = (guide.task, &guide.network);
+        let relaxation = context.relaxation();
+        let (task, relaxed) = (relaxation.task, &relaxation.relaxed);
         let estimate = Estimate::new(
             task,
-            network,
+            relaxed,
             &task.initial,
             Weights { noise: self.random.next_u64(), heeds_prices: true },
         );
         let mut selection =
-            Selection::new(network, &estimate, network.goals.iter().flat_map(|goal| &goal.1).copied());
+            Selection::new(relaxed, &estimate, relaxed.goals.iter().flat_map(|goal| &goal.1).copied());
         for _ in 0..self.random.random_range(0..4) {
-            selection.widen(network, &estimate);
+            selection.widen(relaxed, &estimate);
         }
-        let mut further = selection.patterns(network, &estimate).outward;
+        let mut further = selection.patterns(relaxed, &estimate).outward;
         further.truncate(if self.random.random_bool(0.3) { 0 } else { MOST_FURTHER_ACTIONS });
         let places = |run: &Run| {
             if task.action(run.occurrence.action).can_roll() { 1 } else { run.count.min(20) as usize }
@@ -151,7 +159,7 @@ impl<'g, 't> Repair<'g, 't> {
         let own = own.iter().flat_map(|run| std::iter::repeat_n(run.occurrence.action, places(run)));
         let pattern = further.iter().copied().chain(own).chain(further.iter().copied());
         let (mut cheapest, mut best, mut is_over) =
-            (Cheapest::new(task, &task.initial, &guide.ranges, pattern, to_beat), None, false);
+            (Cheapest::new(task, &task.initial, &relaxation.ranges, pattern, to_beat), None, false);
         let end = 2 * cheapest.ticks() + self.budget;
         while !is_over && cheapest.ticks() < end {
             let found;
@@ -172,11 +180,11 @@ impl Member for Repair<'_, '_> {
     }
 
     fn work(&mut self, turn: &mut Turn) -> Answer {
-        let (Some(best), Workshop { analyses, .. }) = (turn.to_beat, self.workshop) else {
+        let (Some(best), SearchContext { analyses, .. }) = (turn.to_beat, self.context) else {
             return Answer::GivesUp;
         };
         if self.prunes.is_none() {
-            turn.meter.charge(self.workshop.cost_of_building());
+            turn.meter.charge(self.context.cost_of_building());
             self.prunes = Some(analyses.costs_only_rise());
             return Answer::NotYet;
         } else if !turn.meter.affords(self.budget) {

@@ -3,8 +3,8 @@
 
 use super::weighted::{Finding, Weighted};
 use crate::search::effort::Effort;
-use crate::search::forward::{Quest, Workshop};
 use crate::search::member::{Answer, Member, Turn};
+use crate::search::states::{SearchContext, Subproblem};
 use crate::task::GroundPlan;
 
 /// LAMA's, in turn; each round through them breaks ties another way, and has twice the patience.
@@ -12,23 +12,23 @@ const WEIGHTS: [f32; 5] = [5.0, 3.0, 2.0, 1.5, 1.0];
 const FIRST_PATIENCE: u64 = 10_000_000;
 
 pub struct Restarts<'g, 't> {
-    workshop: &'g Workshop<'t>,
+    context: &'g SearchContext<'t>,
     memory_bytes: usize,
     seed: u64,
     /// With whether no action lowers the cost.
-    quest: Option<(Quest<'g>, bool)>,
+    subproblem: Option<(Subproblem<'g>, bool)>,
     search: Option<Weighted<'g>>,
     starts: usize,
     retired: Effort,
 }
 
 impl<'g, 't> Restarts<'g, 't> {
-    pub fn new(workshop: &'g Workshop<'t>, seed: u64, memory_bytes: usize) -> Self {
+    pub fn new(context: &'g SearchContext<'t>, seed: u64, memory_bytes: usize) -> Self {
         Self {
-            workshop,
+            context,
             memory_bytes,
             seed,
-            quest: None,
+            subproblem: None,
             search: None,
             starts: 0,
             retired: Effort::default(),
@@ -43,17 +43,17 @@ impl Member for Restarts<'_, '_> {
 
     fn work(&mut self, turn: &mut Turn) -> Answer {
         let Some(to_beat) = turn.to_beat else { return Answer::GivesUp };
-        let Some((quest, prunes)) = &self.quest else {
-            self.quest = self
-                .workshop
-                .quest(turn.meter)
-                .map(|quest| (quest, self.workshop.analyses.costs_only_rise()));
+        let Some((subproblem, prunes)) = &self.subproblem else {
+            self.subproblem = self
+                .context
+                .subproblem(turn.meter)
+                .map(|subproblem| (subproblem, self.context.analyses.costs_only_rise()));
             return Answer::NotYet;
         };
         let (round, before) = (self.starts / WEIGHTS.len(), self.search.as_ref().map_or(0, Weighted::ticks));
         let noise = self.seed.wrapping_add((round as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15));
         let search = self.search.get_or_insert_with(|| {
-            Weighted::new(quest.clone(), WEIGHTS[self.starts % WEIGHTS.len()], *prunes, noise)
+            Weighted::new(subproblem.clone(), WEIGHTS[self.starts % WEIGHTS.len()], *prunes, noise)
         });
         // At least one step, even if setting the search up has used the piece.
         let finding = search.advance(&to_beat.cost, (before + turn.meter.piece()).max(search.ticks() + 1));

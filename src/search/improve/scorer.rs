@@ -45,10 +45,9 @@ impl<'t> Scorer<'t> {
         let (runs, _) = Elimination::of_sequence(task, &start, plan.runs(), &task.goal, ELIMINATION_TICKS);
         let end = start.after(task, &runs).filter(|end| end.satisfies(&task.goal))?;
         let cost = task.cost(&end);
-        self.cost
-            .as_ref()
-            .is_none_or(|best| cost < *best && Run::total(&runs) <= MOST_ACTIONS)
-            .then_some(())?;
+        if !self.cost.as_ref().is_none_or(|best| cost < *best && Run::total(&runs) <= MOST_ACTIONS) {
+            return None;
+        }
         self.is_unbounded = self.pumps.is_within(&start, &runs) || self.pumps.can_follow(&end);
         self.cost = Some(cost.clone());
         Some(Incumbent { cost, start, runs })

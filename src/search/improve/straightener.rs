@@ -4,13 +4,13 @@ use super::repair::{LEAST_TICKS, MOST_TICKS};
 use super::shortcuts::take_shortcuts;
 use crate::num::Rational;
 use crate::search::effort::Effort;
-use crate::search::forward::{Quest, Workshop};
 use crate::search::member::{Answer, Member, Turn};
+use crate::search::states::{SearchContext, Subproblem};
 use crate::task::{GroundPlan, Run};
 
 pub struct Straightener<'g, 't> {
-    workshop: &'g Workshop<'t>,
-    quest: Option<Quest<'g>>,
+    context: &'g SearchContext<'t>,
+    subproblem: Option<Subproblem<'g>>,
     /// Its own last plan, with its cost, until it hears of one that is as good.
     own: Option<(Vec<Run>, Rational)>,
     budget: u64,
@@ -18,8 +18,8 @@ pub struct Straightener<'g, 't> {
 }
 
 impl<'g, 't> Straightener<'g, 't> {
-    pub fn new(workshop: &'g Workshop<'t>) -> Self {
-        Self { workshop, quest: None, own: None, budget: LEAST_TICKS, ticks: 0 }
+    pub fn new(context: &'g SearchContext<'t>) -> Self {
+        Self { context, subproblem: None, own: None, budget: LEAST_TICKS, ticks: 0 }
     }
 }
 
@@ -30,8 +30,8 @@ impl Member for Straightener<'_, '_> {
 
     fn work(&mut self, turn: &mut Turn) -> Answer {
         let Some(best) = turn.to_beat else { return Answer::GivesUp };
-        let Some(quest) = &self.quest else {
-            self.quest = self.workshop.quest(turn.meter);
+        let Some(subproblem) = &self.subproblem else {
+            self.subproblem = self.context.subproblem(turn.meter);
             return Answer::NotYet;
         };
         if !turn.meter.affords(self.budget) {
@@ -39,8 +39,8 @@ impl Member for Straightener<'_, '_> {
         }
         self.own.take_if(|own| own.1 >= best.cost);
         let (plan, cost) = self.own.as_ref().map_or((&best.runs, &best.cost), |own| (&own.0, &own.1));
-        let (runs, ticks) = take_shortcuts(quest.clone(), plan.clone(), self.budget);
-        let (task, spent) = (quest.guide.task, ticks.max(self.budget / 4));
+        let (runs, ticks) = take_shortcuts(subproblem.clone(), plan.clone(), self.budget);
+        let (task, spent) = (subproblem.relaxation.task, ticks.max(self.budget / 4));
         self.ticks += spent;
         turn.meter.charge(spent);
         match best.priced(task, runs).filter(|priced| priced.1 < *cost) {

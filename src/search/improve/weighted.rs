@@ -2,7 +2,7 @@
 
 use crate::heuristic::{Estimate, Need, RelaxedPlan, scrambled};
 use crate::num::Rational;
-use crate::search::forward::{Alternation, Node, Quest, Space, key_of};
+use crate::search::states::{Alternation, Node, Space, Subproblem, key_of};
 use crate::task::{ActionId, Run};
 
 /// In the relaxed plan an action of the mean price weighs this much more than a free one.
@@ -41,26 +41,26 @@ pub enum Finding {
 
 impl<'g> Weighted<'g> {
     /// `noise` breaks the ties of relaxed plans another way, unless it is 0.
-    pub fn new(quest: Quest<'g>, weight: f32, prunes: bool, noise: u64) -> Self {
-        let (task, network) = (quest.guide.task, &quest.guide.network);
+    pub fn new(subproblem: Subproblem<'g>, weight: f32, prunes: bool, noise: u64) -> Self {
+        let (task, relaxed) = (subproblem.relaxation.task, &subproblem.relaxation.relaxed);
         let mean = task.actions.iter().map(|action| action.price / task.actions.len() as f32).sum::<f32>();
         let weight_of = |action: ActionId| {
             let jitter = if noise == 0 { 1.0 } else { 1.0 + 0.3 * scrambled(action.0, noise) };
-            ((1.0 + WEIGHT_OF_MEAN_PRICE * network.tolls[action.index()]) * jitter).floor()
+            ((1.0 + WEIGHT_OF_MEAN_PRICE * relaxed.relative_prices[action.index()]) * jitter).floor()
         };
         Self {
             weight,
             prunes,
             trust: 0.75 + 0.5 * scrambled(u32::MAX, noise),
-            goals: quest.needs(),
-            estimate: Estimate::weighing(network, weight_of),
-            plan: RelaxedPlan::new(network),
+            goals: subproblem.needs(),
+            estimate: Estimate::weighing(relaxed, weight_of),
+            plan: RelaxedPlan::new(relaxed),
             least_price: if mean > 0.0 { LEAST_PRICE * mean } else { 1.0 },
             queues: Default::default(),
             least_estimate: f32::INFINITY,
             actions: Vec::new(),
             has_begun: false,
-            space: Space::new(quest),
+            space: Space::new(subproblem),
         }
     }
 
@@ -83,12 +83,12 @@ impl<'g> Weighted<'g> {
 
     /// Looks at one more state.
     pub fn step(&mut self, to_beat: &Rational) -> Finding {
-        let mut node = 0;
+        let mut node = Node::ROOT;
         if std::mem::replace(&mut self.has_begun, true) {
             let Some((parent, action, count)) = self.queues.next_turn().pop() else {
                 return Finding::Exhausted;
             };
-            self.space.stepper.ticks += 6;
+            self.space.simulator.ticks += 6;
             if self.space.store.is_stale(parent) && self.prunes {
                 return Finding::Nothing;
             }
@@ -104,27 +104,27 @@ impl<'g> Weighted<'g> {
         let (cost, is_there) = (self.space.cost(), self.space.unmet(1) == 0);
         self.expand(node, cost.to_f64() as f32, to_beat.to_f64() as f32);
         let way = (is_there && cost < *to_beat).then(|| self.space.way_to(node)).flatten();
-        let task = self.space.quest.guide.task;
+        let task = self.space.subproblem.relaxation.task;
         let plan = way.map(|(runs, end)| (runs, task.cost(&end), end.satisfies(&task.goal)));
         plan.filter(|plan| plan.2 && plan.1 < *to_beat)
             .map_or(Finding::Nothing, |plan| Finding::Plan(plan.0, plan.1))
     }
 
     fn expand(&mut self, node: Node, spent: f32, to_beat: f32) {
-        let guide = self.space.quest.guide;
-        self.space.read(&mut self.estimate.reading);
-        if !self.estimate.update(&guide.network, &self.goals) {
+        let relaxation = self.space.subproblem.relaxation;
+        self.space.read(&mut self.estimate.valuation);
+        if !self.estimate.update(&relaxation.relaxed, &self.goals) {
             return;
         }
-        self.plan.extract(&guide.network, &self.estimate, &self.goals);
+        self.plan.extract(&relaxation.relaxed, &self.estimate, &self.goals);
         let steps = || {
             self.plan.steps.iter().filter_map(|&(operator, uses)| {
-                Some((operator, guide.network.operator(operator).action?, uses))
+                Some((operator, relaxation.relaxed.operator(operator).action?, uses))
             })
         };
-        let price = |action: ActionId| guide.task.action(action).price;
+        let price = |action: ActionId| relaxation.task.action(action).price;
         let ahead: f32 = steps().map(|(_, action, uses)| uses * (price(action) + self.least_price)).sum();
-        if self.prunes && spent + self.trust * ahead >= to_beat && node > 0 {
+        if self.prunes && spent + self.trust * ahead >= to_beat && node != Node::ROOT {
             return;
         }
         if ahead < self.least_estimate {
@@ -140,7 +140,7 @@ impl<'g> Weighted<'g> {
             }
         }
         self.space.expand(&mut self.actions);
-        self.space.stepper.ticks += 20 + 4 * (self.actions.len() + self.plan.steps.len()) as u64;
+        self.space.simulator.ticks += 20 + 4 * (self.actions.len() + self.plan.steps.len()) as u64;
         for &action in &self.actions {
             self.queues.all.push(key(price(action), 0.0), (node, action, 1));
         }

@@ -10,14 +10,14 @@ use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::heuristic::{Guide, Need};
+use crate::heuristic::{Need, Relaxation};
 use crate::task::{Analyses, FactLit, Invariants, State};
 
 /// Ordering is quadratic in the number of goals.
 const MOST_ORDERED_GOALS: usize = 1000;
 
 pub struct Agenda<'g, 't> {
-    guide: &'g Guide<'g>,
+    relaxation: &'g Relaxation<'g>,
     /// `None` once the orders are known, or if none are looked for.
     synthesis: Option<Analyses<'t>>,
     /// Spent on the analysis.
@@ -30,11 +30,11 @@ pub struct Agenda<'g, 't> {
 }
 
 impl<'g, 't> Agenda<'g, 't> {
-    pub fn new(guide: &'g Guide<'g>, invariants: Analyses<'t>) -> Self {
-        let goals = guide.network.goals.len();
-        let is_ordered = (2..=MOST_ORDERED_GOALS).contains(&guide.task.goal.facts.len());
+    pub fn new(relaxation: &'g Relaxation<'g>, invariants: Analyses<'t>) -> Self {
+        let goals = relaxation.relaxed.goals.len();
+        let is_ordered = (2..=MOST_ORDERED_GOALS).contains(&relaxation.task.goal.facts.len());
         Self {
-            guide,
+            relaxation,
             synthesis: is_ordered.then_some(invariants),
             ticks: 0,
             sequence: (0..goals).collect(),
@@ -54,29 +54,29 @@ impl<'g, 't> Agenda<'g, 't> {
         self.ticks += spent + 1;
         let Some(invariants) = invariants else { return false };
         self.synthesis = None;
-        self.ticks += 5 * self.guide.task.goal.facts.len().pow(2) as u64;
+        self.ticks += 5 * self.relaxation.task.goal.facts.len().pow(2) as u64;
         self.order(&invariants);
         self.waits_for.iter().any(|earlier| !earlier.is_empty())
     }
 
     fn order(&mut self, invariants: &Invariants) {
-        let (network, facts) = (&self.guide.network, &self.guide.task.goal.facts);
+        let (relaxed, facts) = (&self.relaxation.relaxed, &self.relaxation.task.goal.facts);
         let undoes = |operator, later: FactLit| {
-            let operator = network.operator(operator);
+            let operator = relaxed.operator(operator);
             let literals = operator
                 .needs
                 .iter()
-                .chain(&operator.gives)
-                .filter(|&&need| (need as usize) < network.literal_count);
-            literals.into_iter().any(|&literal: &Need| invariants.excludes(FactLit(literal), later))
+                .chain(&operator.adds)
+                .filter(|&&need| need.index() < relaxed.literal_count);
+            literals.into_iter().any(|&literal: &Need| invariants.excludes(FactLit(literal.0), later))
         };
         let mut graph = DiGraph::<(), ()>::new();
         let nodes = self.sequence.iter().map(|_| graph.add_node(())).collect_vec();
         for ((first, earlier), (second, &later)) in
             facts.iter().enumerate().cartesian_product(facts.iter().enumerate())
         {
-            let givers = network.givers.row(earlier.0);
-            if first != second && !givers.is_empty() && givers.iter().all(|&giver| undoes(giver, later)) {
+            let adders = relaxed.adders.row(earlier.0);
+            if first != second && !adders.is_empty() && adders.iter().all(|&adder| undoes(adder, later)) {
                 graph.add_edge(nodes[second], nodes[first], ());
             }
         }
@@ -96,7 +96,7 @@ impl<'g, 't> Agenda<'g, 't> {
         let mut is_met = vec![false; self.sequence.len()];
         self.sequence.iter().partition(|&&goal| {
             is_met[goal] = self.waits_for[goal].iter().all(|&earlier| is_met[earlier])
-                && state.satisfies(&self.guide.network.goals[goal].0);
+                && state.satisfies(&self.relaxation.relaxed.goals[goal].0);
             is_met[goal]
         })
     }

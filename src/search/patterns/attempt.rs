@@ -3,7 +3,7 @@
 use super::route::{Leg, Waypoint};
 use super::target::Target;
 use crate::encode::PatternEncoding;
-use crate::heuristic::Guide;
+use crate::heuristic::Relaxation;
 use crate::lcnf::{Direction, Formula, Lit, NumVar, Objective};
 use crate::lpsat::{Optimization, Optimizer, Options, Solver, Statistics};
 use crate::num::Linear;
@@ -39,16 +39,23 @@ fn minimizer(expression: Linear<NumVar>, assumption: Lit) -> Optimizer {
 
 impl<'g> Attempt<'g> {
     pub fn new<'p>(
-        guide: &'g Guide,
+        relaxation: &'g Relaxation,
         start: &Waypoint,
         steps: impl Iterator<Item = &'p [ActionId]>,
         target: &Target,
         options: &Options,
     ) -> Self {
         let mut formula = Formula::default();
-        let mut encoding =
-            PatternEncoding::new(guide.task, &start.state, &guide.ranges, !start.is_origin, &mut formula);
-        steps.for_each(|pattern| encoding.add_step(&mut formula, pattern.iter().copied()));
+        let mut encoding = PatternEncoding::new(
+            relaxation.task,
+            &start.state,
+            &relaxation.ranges,
+            !start.is_origin,
+            &mut formula,
+        );
+        for pattern in steps {
+            encoding.add_step(&mut formula, pattern.iter().copied());
+        }
         encoding.add_step(&mut formula, Run::actions(&start.tail));
         encoding.require(&mut formula, Lit::TRUE, &target.kept);
         let count = encoding.total_count();

@@ -16,7 +16,7 @@
 use super::attempt::{Attempt, Outcome};
 use super::route::{Leg, Waypoint};
 use super::target::Target;
-use crate::heuristic::{Estimate, Guide, Lookahead, Patterns, Selection, Weights};
+use crate::heuristic::{Estimate, Lookahead, Patterns, Relaxation, Selection, Weights};
 use crate::lpsat::{Options, Statistics};
 use crate::search::meter::Meter;
 
@@ -58,7 +58,7 @@ pub enum Approach {
 }
 
 pub struct Ladder<'g> {
-    guide: &'g Guide<'g>,
+    relaxation: &'g Relaxation<'g>,
     start: Waypoint,
     estimate: Estimate,
     pub target: Target,
@@ -89,19 +89,19 @@ fn patience_for(attempt: &Attempt) -> u64 {
 
 impl<'g> Ladder<'g> {
     pub fn new(
-        guide: &'g Guide<'g>,
+        relaxation: &'g Relaxation<'g>,
         start: Waypoint,
         estimate: Estimate,
         target: Target,
         approach: Approach,
         weights: Weights,
     ) -> Self {
-        let mut selection = Selection::new(&guide.network, &estimate, target.needs.iter().copied());
+        let mut selection = Selection::new(&relaxation.relaxed, &estimate, target.needs.iter().copied());
         if approach == Approach::Plain {
-            selection.complete(&guide.network, &estimate);
+            selection.complete(&relaxation.relaxed, &estimate);
         }
         Self {
-            guide,
+            relaxation,
             start,
             estimate,
             target,
@@ -111,7 +111,7 @@ impl<'g> Ladder<'g> {
             steps: 0,
             rung: 0,
             is_rung_chosen: false,
-            ticks_per_place: if guide.task.fluents.is_empty() {
+            ticks_per_place: if relaxation.task.fluents.is_empty() {
                 TICKS_PER_LOGICAL_PLACE
             } else {
                 TICKS_PER_NUMERIC_PLACE
@@ -206,11 +206,11 @@ impl<'g> Ladder<'g> {
             .min(MOST_LOOKAHEAD_ROUNDS);
         self.lookaheads += 1;
         let Lookahead { pattern, arrives, ticks } =
-            Lookahead::new(self.guide, &self.start.state, first, &self.target.needs, rounds, weights);
+            Lookahead::new(self.relaxation, &self.start.state, first, &self.target.needs, rounds, weights);
         tracing::trace!(actions = pattern.len(), arrives, "lookahead");
         self.scouted.get_or_insert_default().ticks += ticks + 100;
         let scout = Attempt::new(
-            self.guide,
+            self.relaxation,
             &self.start,
             [&pattern[..pattern.len().min(MOST_PLACES)]].into_iter(),
             &self.target,
@@ -232,9 +232,9 @@ impl<'g> Ladder<'g> {
     /// Widens the selection while it can, and lengthens the pattern at first and then every other time.
     fn choose_rung(&mut self) {
         if self.rung > 0 && !self.is_saturated {
-            self.is_saturated = !self.selection.widen(&self.guide.network, &self.estimate);
-            if self.is_saturated && self.guide.has_free_values {
-                self.selection.complete(&self.guide.network, &self.estimate);
+            self.is_saturated = !self.selection.widen(&self.relaxation.relaxed, &self.estimate);
+            if self.is_saturated && self.relaxation.has_free_values {
+                self.selection.complete(&self.relaxation.relaxed, &self.estimate);
             }
             self.patterns = None;
         }
@@ -253,11 +253,12 @@ impl<'g> Ladder<'g> {
             return;
         }
         self.is_rung_chosen = false;
-        let patterns =
-            self.patterns.get_or_insert_with(|| self.selection.patterns(&self.guide.network, &self.estimate));
+        let patterns = self
+            .patterns
+            .get_or_insert_with(|| self.selection.patterns(&self.relaxation.relaxed, &self.estimate));
         tracing::trace!(actions = patterns.outward.len(), steps = self.steps, "pattern");
         let steps = [&patterns.outward[..], &patterns.inward].into_iter().cycle().take(self.steps);
-        let attempt = Attempt::new(self.guide, &self.start, steps, &self.target, options);
+        let attempt = Attempt::new(self.relaxation, &self.start, steps, &self.target, options);
         self.ticks_per_place = attempt.ticks() / (self.places() as u64 + 10);
         let resisted = if self.attempts.is_empty() { 0 } else { 2 * self.patience };
         self.patience = resisted.max(patience_for(&attempt));

@@ -18,20 +18,20 @@ use ladder::Ladder;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use route::{Leg, Route};
-use setbacks::{Aim, Distance, Setbacks};
+use setbacks::{Distance, Setbacks, StageGoal};
 use target::Target;
 
 use super::effort::Effort;
-use super::forward::{Explorer, Greedy, Quest, Step, Workshop};
 use super::holdback;
 use super::member::{Answer, Member, Turn};
 use super::meter::Meter;
+use super::states::{Greedy, SearchContext, StateSearch, Status, Subproblem};
 use super::technique::Technique;
-use crate::heuristic::{Estimate, Guide, Weights};
+use crate::heuristic::{Estimate, Relaxation, Weights};
 use crate::lpsat::{Options, Statistics};
 use crate::task::State;
 
-/// A stage gets these ticks at first, and this many more for each link of the task's network.
+/// A stage gets these ticks at first, and this many more for each link of the relaxed task.
 const FIRST_EFFORT: u64 = 2_000_000;
 const EFFORT_PER_LINK: u64 = 40;
 /// After this, a setback ends the regard for prices: the cheap way can be the hard one.
@@ -39,7 +39,7 @@ const TICKS_WITH_PRICES: u64 = 6_000_000;
 const RESCUE_BYTES: usize = 100 << 20;
 
 pub struct PatternSearch<'g, 't> {
-    workshop: &'g Workshop<'t>,
+    context: &'g SearchContext<'t>,
     approach: Approach,
     options: Options,
     stages: Option<Stages<'g, 't>>,
@@ -47,8 +47,8 @@ pub struct PatternSearch<'g, 't> {
 
 impl<'g, 't> PatternSearch<'g, 't> {
     /// Does no work yet.
-    pub fn new(workshop: &'g Workshop<'t>, approach: Approach, options: Options) -> Self {
-        Self { workshop, approach, options, stages: None }
+    pub fn new(context: &'g SearchContext<'t>, approach: Approach, options: Options) -> Self {
+        Self { context, approach, options, stages: None }
     }
 }
 
@@ -65,9 +65,9 @@ impl Member for PatternSearch<'_, '_> {
         if let Some(stages) = &mut self.stages {
             return stages.work(turn.meter);
         }
-        let guide = self.workshop.guide();
-        turn.meter.charge(guide.ticks);
-        self.stages = Some(Stages::new(self.workshop, self.approach, self.options.clone()));
+        let relaxation = self.context.relaxation();
+        turn.meter.charge(relaxation.ticks);
+        self.stages = Some(Stages::new(self.context, self.approach, self.options.clone()));
         Answer::NotYet
     }
 
@@ -92,17 +92,17 @@ struct Stage<'g> {
 }
 
 struct Stages<'g, 't> {
-    guide: &'g Guide<'g>,
+    relaxation: &'g Relaxation<'g>,
     approach: Approach,
     options: Options,
     agenda: Agenda<'g, 't>,
-    workshop: &'g Workshop<'t>,
+    context: &'g SearchContext<'t>,
     /// A forward search for the goal of a stage that resisted, that goal, and how far it was.
     rescue: Option<(Box<Greedy<'g>>, usize, Distance)>,
     route: Route,
     stage: Option<Stage<'g>>,
     /// Of the next stage.
-    aim: Aim,
+    aim: StageGoal,
     setbacks: Setbacks,
     random: Xoshiro256PlusPlus,
     /// Ties are broken another way after each dead end.
@@ -113,22 +113,22 @@ struct Stages<'g, 't> {
 }
 
 impl<'g, 't> Stages<'g, 't> {
-    fn new(workshop: &'g Workshop<'t>, approach: Approach, options: Options) -> Self {
-        let guide = workshop.guide();
+    fn new(context: &'g SearchContext<'t>, approach: Approach, options: Options) -> Self {
+        let relaxation = context.relaxation();
         let effort = if approach == Approach::Staged {
-            FIRST_EFFORT + EFFORT_PER_LINK * guide.network.size
+            FIRST_EFFORT + EFFORT_PER_LINK * relaxation.relaxed.size
         } else {
             u64::MAX
         };
         Self {
-            guide,
+            relaxation,
             approach,
-            agenda: Agenda::new(guide, workshop.analyses.clone()),
-            workshop,
+            agenda: Agenda::new(relaxation, context.analyses.clone()),
+            context,
             rescue: None,
-            route: Route::new(guide.task.initial.clone()),
+            route: Route::new(relaxation.task.initial.clone()),
             stage: None,
-            aim: Aim::Goal,
+            aim: StageGoal::Goal,
             setbacks: Setbacks::new(effort),
             random: Xoshiro256PlusPlus::seed_from_u64(options.seed),
             weights: Weights { noise: options.seed, heeds_prices: approach != Approach::Plain },
@@ -162,7 +162,7 @@ impl<'g, 't> Stages<'g, 't> {
         if let Some(stage) = self.stage.take_if(|_| is_over) {
             self.retired += stage.ladder.statistics();
             match leg {
-                Some(leg) => meter.charge(self.route.extend(self.guide, leg, stage.ladder.target)),
+                Some(leg) => meter.charge(self.route.extend(self.relaxation, leg, stage.ladder.target)),
                 None if self.approach == Approach::Staged => self.give_up(stage.goal, stage.distance),
                 None => return Answer::GivesUp,
             }
@@ -174,35 +174,35 @@ impl<'g, 't> Stages<'g, 't> {
     fn analyzing(&self) -> bool {
         self.approach == Approach::Staged
             && self.agenda.is_analyzing()
-            && self.guide.ticks + 3 * self.agenda.ticks < self.statistics().ticks
+            && self.relaxation.ticks + 3 * self.agenda.ticks < self.statistics().ticks
     }
 
     fn analyze(&mut self, meter: &mut Meter) {
         let before = self.agenda.ticks;
         if self.agenda.analyze(meter.left().min(self.statistics().ticks / 4)) {
             self.retired = self.statistics();
-            (self.stage, self.rescue, self.aim) = (None, None, Aim::Goal);
+            (self.stage, self.rescue, self.aim) = (None, None, StageGoal::Goal);
             self.route.reopen(usize::MAX);
         }
         meter.charge(self.agenda.ticks - before);
     }
 
     fn begin_stage(&mut self, meter: &mut Meter) -> Answer {
-        let (Guide { task, network, .. }, here) = (self.guide, &self.route.here);
+        let (Relaxation { task, relaxed, .. }, here) = (self.relaxation, &self.route.here);
         let (met, unmet) = self.agenda.split(&here.destination);
         if self.route.action_count() > holdback::MOST_ACTIONS {
             return Answer::GivesUp;
         }
         if unmet.is_empty() {
-            let is_due = meter.affords(holdback::delay(self.guide, self.route.action_count()));
+            let is_due = meter.affords(holdback::delay(self.relaxation, self.route.action_count()));
             return if is_due { Answer::Plan(self.route.plan(task)) } else { Answer::NotYet };
         }
         if self.closest.as_ref().is_none_or(|closest| unmet.len() < closest.0) {
             self.closest = Some((unmet.len(), here.destination.clone()));
         }
-        let estimate = Estimate::new(task, network, &here.state, self.weights);
-        meter.charge(estimate.ticks + 20 * network.goals.len() as u64);
-        let cost = |goal: usize| estimate.total_cost(&network.goals[goal].1);
+        let estimate = Estimate::new(task, relaxed, &here.state, self.weights);
+        meter.charge(estimate.ticks + 20 * relaxed.goals.len() as u64);
+        let cost = |goal: usize| estimate.total_cost(&relaxed.goals[goal].1);
         if let Some(&lost) = unmet.iter().find(|&&goal| cost(goal).is_infinite()) {
             if here.is_origin {
                 return Answer::GivesUp;
@@ -211,27 +211,26 @@ impl<'g, 't> Stages<'g, 't> {
             return Answer::NotYet;
         }
         let goal = self.agenda.next(&unmet, cost);
-        let (aim, distance) = (std::mem::replace(&mut self.aim, Aim::Goal), (unmet.len(), cost(goal) as u32));
+        let (aim, distance) =
+            (std::mem::replace(&mut self.aim, StageGoal::Goal), (unmet.len(), cost(goal) as u32));
         tracing::trace!(?aim, goal, unmet = distance.0, estimate = distance.1, "stage");
-        let target = match aim {
-            _ if self.approach != Approach::Staged => Some(Target::goals(network, &unmet, &met)),
-            Aim::Goal | Aim::Forward => Some(Target::goals(network, &[goal], &met).or_closer(
-                network,
-                &here.destination,
-                goal,
-                &unmet,
-            )),
-            Aim::Halfway => estimate
-                .halfway(network, &network.goals[goal].1)
-                .map(|fact| Target::fact(network, fact, &met)),
-            Aim::Sacrifice => (!met.is_empty()).then(|| Target::goals(network, &[goal], &[])),
-        };
+        let target =
+            match aim {
+                _ if self.approach != Approach::Staged => Some(Target::goals(relaxed, &unmet, &met)),
+                StageGoal::Goal | StageGoal::Forward => Some(
+                    Target::goals(relaxed, &[goal], &met).or_closer(relaxed, &here.destination, goal, &unmet),
+                ),
+                StageGoal::Halfway => estimate
+                    .halfway(relaxed, &relaxed.goals[goal].1)
+                    .map(|fact| Target::fact(relaxed, fact, &met)),
+                StageGoal::Sacrifice => (!met.is_empty()).then(|| Target::goals(relaxed, &[goal], &[])),
+            };
         let Some(target) = target else {
             self.give_up(goal, distance);
             return Answer::NotYet;
         };
         let ladder = Ladder::new(
-            self.guide,
+            self.relaxation,
             here.clone(),
             estimate,
             target,
@@ -247,18 +246,18 @@ impl<'g, 't> Stages<'g, 't> {
         let Some((mut search, goal, distance)) = self.rescue.take() else { return };
         let before = search.ticks();
         let step = search.advance(meter.piece());
-        let runs = if let Step::Arrived(node) = step { search.space_mut().plan_to(node) } else { None };
+        let runs = if let Status::Arrived(node) = step { search.space_mut().plan_to(node) } else { None };
         meter.charge(1 + search.ticks() - before);
         if let Some(runs) = runs {
-            let (here, goals) = (&self.route.here, &search.space().quest.goals);
+            let (here, goals) = (&self.route.here, &search.space().subproblem.goals);
             let leg = Leg {
                 runs: [&here.tail[..], &runs].concat(),
                 start: here.state.clone(),
                 reaches_target: true,
             };
-            let target = Target::goals(&self.guide.network, &[goal], &goals[..goals.len() - 1]);
-            meter.charge(self.route.extend(self.guide, leg, target));
-        } else if step == Step::Exhausted
+            let target = Target::goals(&self.relaxation.relaxed, &[goal], &goals[..goals.len() - 1]);
+            meter.charge(self.route.extend(self.relaxation, leg, target));
+        } else if step == Status::Exhausted
             || search.ticks() > self.setbacks.effort
             || search.bytes() > RESCUE_BYTES
         {
@@ -276,13 +275,13 @@ impl<'g, 't> Stages<'g, 't> {
     fn give_up(&mut self, goal: usize, distance: Distance) {
         self.reconsider_prices();
         match self.setbacks.remedy(distance) {
-            Some(Aim::Forward) if self.workshop.techniques.has(Technique::HandOver) => {
+            Some(StageGoal::Forward) if !self.context.without.contains(Technique::HandOver) => {
                 let start = self.route.here.destination.clone();
                 let goals = self.agenda.split(&start).0.into_iter().chain([goal]).collect();
-                let quest = Quest { start, goals, ..self.workshop.unpaid_quest() };
-                self.rescue = Some((Greedy::new(quest).into(), goal, distance));
+                let subproblem = Subproblem { start, goals, ..self.context.unpaid_subproblem() };
+                self.rescue = Some((Greedy::new(subproblem).into(), goal, distance));
             }
-            Some(Aim::Forward) => self.give_up(goal, distance),
+            Some(StageGoal::Forward) => self.give_up(goal, distance),
             Some(aim) => self.aim = aim,
             None => self.reopen(goal, distance.0),
         }

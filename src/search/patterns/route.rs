@@ -4,7 +4,7 @@
 //! final. The rest, its tail, proves that there is a way back; the next stage may find a better one.
 
 use super::target::{Target, compared_to};
-use crate::heuristic::Guide;
+use crate::heuristic::Relaxation;
 use crate::num::Relation;
 use crate::search::tidy::Elimination;
 use crate::task::{Condition, GroundPlan, Run, State, Task};
@@ -64,8 +64,13 @@ impl Route {
     }
 
     /// Appends a stage, and returns the ticks that it took.
-    pub fn extend(&mut self, guide: &Guide, Leg { runs, start, reaches_target }: Leg, target: Target) -> u64 {
-        let task = guide.task;
+    pub fn extend(
+        &mut self,
+        relaxation: &Relaxation,
+        Leg { runs, start, reaches_target }: Leg,
+        target: Target,
+    ) -> u64 {
+        let task = relaxation.task;
         let Target { kept: mut achieved, wanted: mut gained, fallback, .. } = target;
         if let Some(fallback) = fallback.filter(|_| !reaches_target) {
             achieved.require(fallback.closer);
@@ -75,8 +80,8 @@ impl Route {
         achieved.require(gained.clone());
         let (mut runs, ticks) = Elimination::of_sequence(task, &start, runs, &achieved, ELIMINATION_TICKS);
         let destination = after(task, &start, &runs);
-        let met: Vec<_> = guide
-            .network
+        let met: Vec<_> = relaxation
+            .relaxed
             .goals
             .iter()
             .map(|goal| &goal.0)

@@ -6,7 +6,7 @@
 
 /// What a stage asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Aim {
+pub enum StageGoal {
     /// One more goal, with the earlier ones kept.
     Goal,
     /// The same, by forward search.
@@ -26,7 +26,7 @@ pub struct Setbacks {
     /// The least distance at which a stage resisted since the last reopening.
     stuck_at: Option<Distance>,
     /// The easier aims that are left to try there, last first.
-    remedies: Vec<Aim>,
+    remedies: Vec<StageGoal>,
     /// The fewest unmet goals at any dead end since the last return to the initial state.
     fewest_unmet: usize,
     reopening: usize,
@@ -38,10 +38,10 @@ impl Setbacks {
     }
 
     /// An easier aim for the stage that resisted at `distance`, if one is left.
-    pub fn remedy(&mut self, distance: Distance) -> Option<Aim> {
+    pub fn remedy(&mut self, distance: Distance) -> Option<StageGoal> {
         if self.stuck_at.is_none_or(|before| distance < before) {
             self.stuck_at = Some(distance);
-            self.remedies = vec![Aim::Sacrifice, Aim::Halfway, Aim::Forward];
+            self.remedies = vec![StageGoal::Sacrifice, StageGoal::Halfway, StageGoal::Forward];
         }
         self.remedies.pop()
     }

@@ -1,6 +1,6 @@
 //! What one stage asks for.
 
-use crate::heuristic::{Need, Network};
+use crate::heuristic::{Need, RelaxedTask};
 use crate::num::{Constraint, Linear, Relation};
 use crate::task::{Comparison, Condition, Expression, FactLit, State};
 
@@ -34,12 +34,12 @@ pub fn compared_to(state: &State, relation: Relation, expression: &Expression) -
 }
 
 impl Target {
-    /// The lists hold positions among the network's goals.
-    pub fn goals(network: &Network, wanted: &[usize], kept: &[usize]) -> Self {
+    /// The lists hold positions among the relaxed task's goals.
+    pub fn goals(relaxed: &RelaxedTask, wanted: &[usize], kept: &[usize]) -> Self {
         let mut needs = Vec::new();
         let [wanted, kept] = [wanted, kept].map(|goals| {
             let mut all = Condition::default();
-            for (condition, own_needs) in goals.iter().map(|&goal| &network.goals[goal]) {
+            for (condition, own_needs) in goals.iter().map(|&goal| &relaxed.goals[goal]) {
                 all.require(condition.clone());
                 needs.extend(own_needs);
             }
@@ -48,17 +48,17 @@ impl Target {
         Self { kept, wanted, fallback: None, needs }
     }
 
-    pub fn fact(network: &Network, fact: FactLit, kept: &[usize]) -> Self {
-        let mut target = Self::goals(network, &[], kept);
+    pub fn fact(relaxed: &RelaxedTask, fact: FactLit, kept: &[usize]) -> Self {
+        let mut target = Self::goals(relaxed, &[], kept);
         target.wanted.facts.push(fact);
-        target.needs.insert(0, fact.0);
+        target.needs.insert(0, fact.into());
         target
     }
 
     /// If the wanted `goal` is a comparison, lets the stage settle for being closer to it than `state` is.
-    pub fn or_closer(mut self, network: &Network, state: &State, goal: usize, unmet: &[usize]) -> Self {
-        if let Some((comparison, own)) = distance(&network.goals[goal].0, state) {
-            let others = unmet.iter().filter_map(|&goal| distance(&network.goals[goal].0, state));
+    pub fn or_closer(mut self, relaxed: &RelaxedTask, state: &State, goal: usize, unmet: &[usize]) -> Self {
+        if let Some((comparison, own)) = distance(&relaxed.goals[goal].0, state) {
+            let others = unmet.iter().filter_map(|&goal| distance(&relaxed.goals[goal].0, state));
             let mut comparisons: Vec<_> =
                 others.map(|other| compared_to(state, Relation::AtMost, &other.1)).collect();
             comparisons.push(compared_to(state, Relation::Less, &own));

@@ -15,24 +15,24 @@ use points::PointSearch;
 use rescheduler::Rescheduler;
 use zones::ZoneSearch;
 
-use super::forward::{ForwardSearch, Style};
 use super::portfolio::{Portfolio, Search};
 use super::race::Runner;
+use super::states::{ForwardSearch, Style};
 use super::technique::{Technique, Techniques};
 use crate::lpsat::Options;
 use crate::semantics::Semantics;
 use crate::task::Analyses;
-use crate::timed::{Compilations, Grain, Schedule, Timetable};
+use crate::timed::{Compilations, Granularity, TimedPlan, Timetable};
 
 /// Making a task without time, and its analyses, takes about this for each action.
 const TICKS_PER_ACTION: u64 = 600;
 
 pub struct TimedPortfolio<'t> {
     compilations: &'t Compilations<'t>,
-    /// By grain.
+    /// By granularity.
     portfolios: [OnceLock<Portfolio<'t>>; 3],
     search: Search,
-    techniques: Techniques,
+    without: Techniques,
     engine: Options,
     memory_bytes: u64,
 }
@@ -41,22 +41,22 @@ impl<'t> TimedPortfolio<'t> {
     pub fn new(
         compilations: &'t Compilations<'t>,
         search: Search,
-        techniques: Techniques,
+        without: Techniques,
         engine: Options,
         memory_bytes: u64,
     ) -> Self {
-        Self { compilations, portfolios: Default::default(), search, techniques, engine, memory_bytes }
+        Self { compilations, portfolios: Default::default(), search, without, engine, memory_bytes }
     }
 
-    fn portfolio(&self, grain: Grain) -> &Portfolio<'t> {
-        self.portfolios[grain as usize].get_or_init(|| {
-            let task = &self.compilations.get(grain).task;
+    fn portfolio(&self, granularity: Granularity) -> &Portfolio<'t> {
+        self.portfolios[granularity as usize].get_or_init(|| {
+            let task = &self.compilations.get(granularity).task;
             // Steps would not keep what lies behind derived facts from changing.
             let search = if task.derivation.is_empty() { self.search } else { Search::Forward };
             Portfolio::new(
                 Analyses::new(task),
                 search,
-                self.techniques,
+                self.without,
                 self.engine.clone(),
                 self.memory_bytes / 2,
             )
@@ -68,14 +68,15 @@ impl<'t> TimedPortfolio<'t> {
     }
 
     /// A forward search beside a timetable, which begins once it has saved up `delay`.
-    fn paced(&self, grain: Grain, style: Style, delay: u64, share: u64) -> Runner<'_> {
-        let name = ["units in time", "envelopes in time", "happenings in time"][grain as usize];
+    fn paced(&self, granularity: Granularity, style: Style, delay: u64, share: u64) -> Runner<'_> {
+        let name = ["units in time", "envelopes in time", "happenings in time"][granularity as usize];
         let member = Deferred::new(name, delay, move || {
-            let (compilation, portfolio) = (self.compilations.get(grain), self.portfolio(grain));
-            (!compilation.task.has_picked_values()).then_some(())?;
+            let (compilation, portfolio) = (self.compilations.get(granularity), self.portfolio(granularity));
+            if compilation.task.has_picked_values() {
+                return None;
+            }
             let timetable = Timetable::new(compilation, compilation.task.initial.clone());
-            let search =
-                ForwardSearch::new(&portfolio.workshop, style, portfolio.eighths(1)).paced(timetable);
+            let search = ForwardSearch::new(&portfolio.context, style, portfolio.eighths(1)).paced(timetable);
             Some(Scheduled::new(Box::new(search), compilation, None))
         });
         Runner::new(member, share)
@@ -94,11 +95,11 @@ impl<'t> TimedPortfolio<'t> {
 
     /// Only the time points and the zone search can prove that there is no plan.
     pub fn for_any_plan(&self) -> Vec<Runner<'_>> {
-        let (timed, units) = (self.compilations.timed, self.compilations.get(Grain::Units));
+        let (timed, units) = (self.compilations.timed, self.compilations.get(Granularity::Units));
         let (has_envelopes, has_events) = (self.compilations.has_envelopes(), !timed.events.is_empty());
-        let (portfolio, mut runners) = (self.portfolio(Grain::Units), Vec::new());
+        let (portfolio, mut runners) = (self.portfolio(Granularity::Units), Vec::new());
         let units_may_do = !has_envelopes
-            || portfolio.workshop.analyses.reachable(Semantics::Sequential).admits(&units.task.goal);
+            || portfolio.context.analyses.reachable(Semantics::Sequential).admits(&units.task.goal);
         if units_may_do
             && (timed.task.derivation.is_empty()
                 || self.search != Search::Lpsat && !units.task.has_picked_values())
@@ -110,21 +111,21 @@ impl<'t> TimedPortfolio<'t> {
         if self.search != Search::Lpsat {
             let delay = if units_may_do { self.cost_of_compiling() } else { 0 };
             for (style, technique) in [(Style::Greedy, Technique::Greedy), (Style::Width, Technique::Width)] {
-                let mut add = |is_wanted: bool, grain, delay, share| {
+                let mut add = |is_wanted: bool, granularity, delay, share| {
                     runners.extend(
-                        (is_wanted && self.techniques.has(technique))
-                            .then(|| self.paced(grain, style, delay, share)),
+                        (is_wanted && !self.without.contains(technique))
+                            .then(|| self.paced(granularity, style, delay, share)),
                     );
                 };
-                add(units_may_do && has_events, Grain::Units, 0, 12);
-                add(has_envelopes, Grain::Envelopes, delay, 12);
-                add(style == Style::Greedy, Grain::Happenings, 3 * self.cost_of_compiling(), 1);
+                add(units_may_do && has_events, Granularity::Units, 0, 12);
+                add(has_envelopes, Granularity::Envelopes, delay, 12);
+                add(style == Style::Greedy, Granularity::Happenings, 3 * self.cost_of_compiling(), 1);
             }
         }
         if self.search != Search::Lpsat && units_may_do && has_events && !units.task.has_picked_values() {
             // Its restarts try the goals in other orders, which is what deadlines ask for.
             let restarts = Deferred::new(Rescheduler::NAME, 4 * self.cost_of_compiling(), move || {
-                Some(Rescheduler::new(&portfolio.workshop, units, Vec::new(), self.engine.seed))
+                Some(Rescheduler::new(&portfolio.context, units, Vec::new(), self.engine.seed))
             });
             runners.push(Runner::new(restarts, 16));
         }
@@ -132,29 +133,30 @@ impl<'t> TimedPortfolio<'t> {
         let zones = Deferred::new(ZoneSearch::NAME, self.cost_of_compiling(), move || {
             ZoneSearch::new(timed, self.memory_bytes / 8)
         });
-        runners.extend(self.techniques.has(Technique::Exhaustive).then(|| Runner::new(zones, 1)));
+        runners.extend((!self.without.contains(Technique::Exhaustive)).then(|| Runner::new(zones, 1)));
         runners
     }
 
     /// They offer plans, of which the referee keeps those that are better.
-    pub fn for_best_plan(&self, first: &Schedule) -> Vec<Runner<'_>> {
+    pub fn for_best_plan(&self, first: &TimedPlan) -> Vec<Runner<'_>> {
         let mut runners = Vec::new();
-        let grain = first.origin.as_ref().map_or(Grain::Envelopes, |origin| origin.0);
+        let granularity = first.origin.as_ref().map_or(Granularity::Envelopes, |origin| origin.0);
         // Where units will do, overlap may still be faster.
-        let finer = (grain == Grain::Units && self.compilations.has_envelopes()).then_some(Grain::Envelopes);
-        for (grain, seed) in [(grain, 0), (finer.unwrap_or(grain), 1)] {
-            let compilation = self.compilations.get(grain);
+        let finer = (granularity == Granularity::Units && self.compilations.has_envelopes())
+            .then_some(Granularity::Envelopes);
+        for (granularity, seed) in [(granularity, 0), (finer.unwrap_or(granularity), 1)] {
+            let compilation = self.compilations.get(granularity);
             if self.search == Search::Lpsat || compilation.task.has_picked_values() {
                 continue;
             }
             let plan = first
                 .origin
                 .as_ref()
-                .filter(|origin| origin.0 == grain)
+                .filter(|origin| origin.0 == granularity)
                 .map(|origin| origin.1.runs())
                 .unwrap_or_default();
             let rescheduler = Rescheduler::new(
-                &self.portfolio(grain).workshop,
+                &self.portfolio(granularity).context,
                 compilation,
                 plan,
                 self.engine.seed.wrapping_mul(2).wrapping_add(seed),

@@ -6,8 +6,8 @@ use crate::lpsat::{self, Optimization, Optimizer, Options, Solver};
 use crate::num::Linear;
 use crate::num::Rational;
 use crate::search::effort::Effort;
+use crate::search::horizon::{Preparation, Prepared, bytes_of};
 use crate::search::member::{Answer, Cause, Member, Note, Proof, Turn};
-use crate::search::steps::{Preparation, Prepared, bytes_of};
 use crate::semantics::Semantics;
 use crate::task::Analyses;
 use crate::timed::Snaps;
@@ -85,7 +85,7 @@ impl<'t> PointSearch<'t> {
         self.formula.clear_constraints();
     }
 
-    /// Adds a point, or begins to solve.
+    /// Adds a state, or begins to solve.
     fn grow(&mut self, encoding: &mut TimedEncoding<'t>, turn: &mut Turn) -> Answer {
         let first = if let Aim::Optimal { cap: Some(cap) } = self.aim { cap } else { 0 };
         let wanted = self

@@ -9,11 +9,11 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::draft::Draft;
-use crate::heuristic::{TOLL_WEIGHT, scrambled};
+use crate::heuristic::{PRICE_WEIGHT, scrambled};
 use crate::num::Rational;
 use crate::search::effort::Effort;
-use crate::search::forward::{Explorer, Greedy, Quest, Step, Workshop};
 use crate::search::member::{Answer, Member, Turn};
+use crate::search::states::{Greedy, SearchContext, StateSearch, Status, Subproblem};
 use crate::search::tidy::Elimination;
 use crate::task::{ActionId, Condition, GroundPlan, Occurrence, Run};
 use crate::timed::{Compilation, Move, Timetable};
@@ -45,8 +45,8 @@ const RUINS: [Ruin; 10] = {
 };
 
 pub struct Rescheduler<'g, 't> {
-    workshop: &'g Workshop<'t>,
-    quest: Option<Quest<'g>>,
+    context: &'g SearchContext<'t>,
+    subproblem: Option<Subproblem<'g>>,
     empty: Draft<'g>,
     /// The plan to go on from; at first perhaps no plan at all.
     current: Draft<'g>,
@@ -63,7 +63,7 @@ impl<'g, 't> Rescheduler<'g, 't> {
 
     /// `plan` may be empty, or fall short of the goal.
     pub fn new(
-        workshop: &'g Workshop<'t>,
+        context: &'g SearchContext<'t>,
         compilation: &'g Compilation<'g>,
         plan: Vec<Run>,
         seed: u64,
@@ -71,11 +71,13 @@ impl<'g, 't> Rescheduler<'g, 't> {
         let state = compilation.task.initial.clone();
         let empty = Draft { moves: Vec::new(), timetable: Timetable::new(compilation, state.clone()), state };
         let mut current = empty.clone();
-        Run::expand(&plan).for_each(|occurrence| _ = current.add(&occurrence));
+        for occurrence in Run::expand(&plan) {
+            current.add(&occurrence);
+        }
         let best = current.state.satisfies(&compilation.task.goal).then(|| (current.cost(), current.score()));
         Self {
-            workshop,
-            quest: None,
+            context,
+            subproblem: None,
             empty,
             current,
             best,
@@ -89,21 +91,23 @@ impl<'g, 't> Rescheduler<'g, 't> {
     /// Of the moves, those that still work.
     fn replay<'o>(&mut self, moves: impl Iterator<Item = &'o Occurrence>) -> Draft<'g> {
         let mut draft = self.empty.clone();
-        moves.for_each(|occurrence| _ = draft.add(occurrence));
+        for occurrence in moves {
+            draft.add(occurrence);
+        }
         self.ticks += draft.timetable.ticks() + 20 * draft.moves.len() as u64;
         draft
     }
 
     fn eliminate(&mut self, moves: &[Occurrence], goal: &Condition) -> Draft<'g> {
-        let task = self.workshop.analyses.task;
+        let task = self.context.analyses.task;
         let runs = moves.iter().map(|occurrence| Run { occurrence: occurrence.clone(), count: 1 }).collect();
         let (runs, ticks) = Elimination::of_sequence(task, &task.initial, runs, goal, ELIMINATION_TICKS);
         self.ticks += ticks;
         self.replay(Run::expand(&runs).collect_vec().iter())
     }
 
-    fn ruin(&mut self, quest: &Quest) -> Draft<'g> {
-        let (task, moves) = (quest.guide.task, self.current.moves.clone());
+    fn ruin(&mut self, subproblem: &Subproblem) -> Draft<'g> {
+        let (task, moves) = (subproblem.relaxation.task, self.current.moves.clone());
         let ends = self.current.timetable.ends().map(Rational::to_f64).collect_vec();
         // By move, when its action ends.
         let mut ends = ends.into_iter();
@@ -145,7 +149,7 @@ impl<'g, 't> Rescheduler<'g, 't> {
         if kind != Ruin::Goals && self.random.random_bool(0.3) {
             return draft;
         }
-        let goals = &quest.guide.network.goals;
+        let goals = &subproblem.relaxation.relaxed.goals;
         let dropping = if kind != Ruin::Goals {
             0.0
         } else {
@@ -164,7 +168,7 @@ impl<'g, 't> Rescheduler<'g, 't> {
     fn reorder(&mut self, mut moves: Vec<Occurrence>, makespan: f64) -> Draft<'g> {
         let first = self.random.random_range(0..=moves.len());
         let mut rest = moves.split_off(first);
-        let (mut draft, task) = (self.replay(moves.iter()), self.workshop.analyses.task);
+        let (mut draft, task) = (self.replay(moves.iter()), self.context.analyses.task);
         let noise = makespan * self.random.random::<f64>().powi(3);
         for _ in 0..self.random.random_range(1..=rest.len().max(1)) {
             let applicable = rest
@@ -178,79 +182,89 @@ impl<'g, 't> Rescheduler<'g, 't> {
             draft.add(&rest.remove(position));
             self.ticks += 8 * WINDOW as u64;
         }
-        rest.iter().for_each(|occurrence| _ = draft.add(occurrence));
+        for occurrence in rest.iter() {
+            draft.add(occurrence);
+        }
         draft
     }
 
     /// Reaches the goals that are missing, a few at a time.
-    fn repair(&mut self, quest: &Quest<'g>, mut draft: Draft<'g>) -> Option<Draft<'g>> {
-        let (network, own_facts) = (&quest.guide.network, draft.timetable.compilation.timed.task.facts.len());
+    fn repair(&mut self, subproblem: &Subproblem<'g>, mut draft: Draft<'g>) -> Option<Draft<'g>> {
+        let (relaxed, own_facts) =
+            (&subproblem.relaxation.relaxed, draft.timetable.compilation.timed.task.facts.len());
         let is_own = |goal: &usize| {
-            network.goals[*goal].0.facts.iter().all(|literal| literal.fact().index() < own_facts)
+            relaxed.goals[*goal].0.facts.iter().all(|literal| literal.fact().index() < own_facts)
         };
-        let (mut goals, mut missing): (Vec<_>, Vec<_>) = quest
+        let (mut goals, mut missing): (Vec<_>, Vec<_>) = subproblem
             .goals
             .iter()
             .copied()
             .filter(is_own)
-            .partition(|&goal| draft.state.satisfies(&network.goals[goal].0));
+            .partition(|&goal| draft.state.satisfies(&relaxed.goals[goal].0));
         missing.shuffle(&mut self.random);
         let at_a_time = [1, 1, 2, usize::MAX].choose(&mut self.random)?.max(&(missing.len() / 8)).to_owned();
         let (impatience, noise) =
             ([0.0, 0.05, 0.2, 0.5, 1.0].choose(&mut self.random)?, self.random.random::<f32>());
-        let mean_price = quest.guide.task.actions.iter().map(|action| action.price).sum::<f32>()
-            / network.tolls.len() as f32;
-        let per_time =
-            quest.guide.task.metric.as_ref().map_or(1.0, |metric| metric.per_step.abs().to_f64() as f32)
-                / mean_price.max(f32::MIN_POSITIVE);
-        let mut patience = (100_000 + 100 * network.size) << (self.rounds.trailing_zeros() / 2).min(6);
-        while !draft.state.satisfies(&quest.guide.task.goal) {
+        let mean_price = subproblem.relaxation.task.actions.iter().map(|action| action.price).sum::<f32>()
+            / relaxed.relative_prices.len() as f32;
+        let per_time = subproblem
+            .relaxation
+            .task
+            .metric
+            .as_ref()
+            .map_or(1.0, |metric| metric.per_step.abs().to_f64() as f32)
+            / mean_price.max(f32::MIN_POSITIVE);
+        let mut patience = (100_000 + 100 * relaxed.size) << (self.rounds.trailing_zeros() / 2).min(6);
+        while !draft.state.satisfies(&subproblem.relaxation.task.goal) {
             goals.extend(missing.drain(..at_a_time.min(missing.len())));
             let goals = if missing.is_empty() {
                 goals
                     .iter()
                     .copied()
-                    .chain(quest.goals.iter().copied().filter(|goal| !is_own(goal)))
+                    .chain(subproblem.goals.iter().copied().filter(|goal| !is_own(goal)))
                     .collect()
             } else {
                 goals.clone()
             };
             let (seed, start) = (self.random.random(), draft.state.clone());
             let weight = |action: ActionId| {
-                let price = quest.guide.task.action(action).price / mean_price.max(f32::MIN_POSITIVE);
+                let price =
+                    subproblem.relaxation.task.action(action).price / mean_price.max(f32::MIN_POSITIVE);
                 let waiting = if *impatience > 0.0 {
                     impatience * per_time * draft.ready_for(action) as f32
                 } else {
                     0.0
                 };
-                1.0 + (TOLL_WEIGHT * (price + waiting) * (1.0 + noise * scrambled(action.0, seed)))
+                1.0 + (PRICE_WEIGHT * (price + waiting) * (1.0 + noise * scrambled(action.0, seed)))
                     .min(1e4)
                     .round()
             };
             let mut search = Greedy::weighing(
-                Quest { start, goals, timetable: Some(draft.timetable.clone()), ..quest.clone() },
+                Subproblem { start, goals, timetable: Some(draft.timetable.clone()), ..subproblem.clone() },
                 weight,
             );
             let (before, step) = (search.ticks(), search.advance(patience));
-            let spent = search.ticks() - before + network.size;
+            let spent = search.ticks() - before + relaxed.size;
             (self.ticks, patience) = (self.ticks + spent, patience.saturating_sub(spent / 2));
-            let Step::Arrived(node) = step else { return None };
-            Run::expand(&search.space_mut().plan_to(node)?)
-                .all(|occurrence| draft.add(&occurrence))
-                .then_some(())?;
+            let Status::Arrived(node) = step else { return None };
+            if !Run::expand(&search.space_mut().plan_to(node)?).all(|occurrence| draft.add(&occurrence)) {
+                return None;
+            }
         }
-        let shorter = self.eliminate(&draft.moves, &quest.guide.task.goal);
-        Some(if shorter.state.satisfies(&quest.guide.task.goal) && shorter.score() <= draft.score() {
-            shorter
-        } else {
-            draft
-        })
+        let shorter = self.eliminate(&draft.moves, &subproblem.relaxation.task.goal);
+        Some(
+            if shorter.state.satisfies(&subproblem.relaxation.task.goal) && shorter.score() <= draft.score() {
+                shorter
+            } else {
+                draft
+            },
+        )
     }
 
     /// Returns whether the current plan is now the best so far.
-    fn round(&mut self, quest: &Quest<'g>) -> Option<bool> {
-        let ruined = self.ruin(quest);
-        let draft = self.repair(quest, ruined)?;
+    fn round(&mut self, subproblem: &Subproblem<'g>) -> Option<bool> {
+        let ruined = self.ruin(subproblem);
+        let draft = self.repair(subproblem, ruined)?;
         let (cost, score) = (draft.cost(), draft.score());
         let is_best = self.best.as_ref().is_none_or(|best| cost < best.0);
         let before = self.best.take();
@@ -273,12 +287,12 @@ impl Member for Rescheduler<'_, '_> {
     }
 
     fn work(&mut self, turn: &mut Turn) -> Answer {
-        let Some(quest) = self.quest.clone() else {
-            self.quest = self.workshop.quest(turn.meter);
+        let Some(subproblem) = self.subproblem.clone() else {
+            self.subproblem = self.context.subproblem(turn.meter);
             return Answer::NotYet;
         };
         self.rounds += 1;
-        let (before, is_best) = (self.ticks, self.round(&quest) == Some(true));
+        let (before, is_best) = (self.ticks, self.round(&subproblem) == Some(true));
         turn.meter.charge(100 + self.ticks - before);
         if !is_best {
             return if self.rounds > FRUITLESS_ROUNDS + 11 * self.last_success {

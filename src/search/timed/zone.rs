@@ -28,13 +28,17 @@ impl Zone {
 
     /// A new clock at that position, which reads 0.
     pub fn insert(&mut self, clock: usize) {
-        self.bounds.iter_mut().for_each(|row| row.insert(clock, row[0].clone()));
+        for row in self.bounds.iter_mut() {
+            row.insert(clock, row[0].clone());
+        }
         self.bounds.insert(clock, self.bounds[0].clone());
     }
 
     pub fn remove(&mut self, clock: usize) {
         self.bounds.remove(clock);
-        self.bounds.iter_mut().for_each(|row| _ = row.remove(clock));
+        for row in self.bounds.iter_mut() {
+            row.remove(clock);
+        }
     }
 
     pub fn reset(&mut self, clock: usize) {
@@ -43,7 +47,9 @@ impl Zone {
     }
 
     pub fn let_time_pass(&mut self) {
-        self.bounds[1..].iter_mut().for_each(|row| row[0] = None);
+        for row in self.bounds[1..].iter_mut() {
+            row[0] = None;
+        }
     }
 
     /// False if nothing is left.
@@ -64,7 +70,9 @@ impl Zone {
         let most = Some(most);
         if is_tighter(&most, &self.bounds[high][low]) {
             self.bounds[high][low] = most;
-            [high, low].into_iter().for_each(|clock| self.shorten_through(clock));
+            for clock in [high, low].into_iter() {
+                self.shorten_through(clock);
+            }
         }
         true
     }
@@ -92,7 +100,9 @@ impl Zone {
                     .map(|bound| bound.max(-&largest[low]));
             }
         }
-        (0..self.bounds.len()).for_each(|clock| self.shorten_through(clock));
+        for clock in 0..self.bounds.len() {
+            self.shorten_through(clock);
+        }
     }
 
     pub fn includes(&self, other: &Self) -> bool {

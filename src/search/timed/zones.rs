@@ -54,8 +54,9 @@ impl<'t> ZoneSearch<'t> {
         let task = timed.task;
         let reads_duration =
             task.actions.iter().flat_map(Action::phases).any(|phase| timed.reads_duration(phase));
-        (!task.has_floats() && !reads_duration && !timed.has_memos && timed.rates().next().is_none())
-            .then_some(())?;
+        if !(!task.has_floats() && !reads_duration && !timed.has_memos && timed.rates().next().is_none()) {
+            return None;
+        }
         let range = |action: &Action| {
             action.durative.as_ref().map(|durative| durative.widest_range(task.duration)).unwrap_or_default()
         };
@@ -102,7 +103,9 @@ impl<'t> ZoneSearch<'t> {
             zone.let_time_pass();
         }
         let next = events.get(place.passed).map(|event| &event.time);
-        next.is_none_or(|time| zone.at_most(BEGINNING, time)).then_some(())?;
+        if !next.is_none_or(|time| zone.at_most(BEGINNING, time)) {
+            return None;
+        }
         let mut largest = vec![
             Rational::ZERO,
             next.and(events.last()).map(|last| last.time.clone()).unwrap_or_default(),
@@ -110,7 +113,9 @@ impl<'t> ZoneSearch<'t> {
         ];
         for (position, running) in place.running.iter().enumerate() {
             let (least, most) = &self.ranges[running.0.index()];
-            most.as_ref().is_none_or(|most| zone.at_most(clocks(position)[1], most)).then_some(())?;
+            if !most.as_ref().is_none_or(|most| zone.at_most(clocks(position)[1], most)) {
+                return None;
+            }
             largest.extend([least, most.as_ref().unwrap_or(least).max(epsilon)].map(Rational::clone));
         }
         zone.widen(&largest);
@@ -119,7 +124,9 @@ impl<'t> ZoneSearch<'t> {
             + place.state.values.len()
             + place.state.facts.len() / 8) as u64
             + 50;
-        (!known.iter().any(|known| known.includes(&zone))).then_some(())?;
+        if known.iter().any(|known| known.includes(&zone)) {
+            return None;
+        }
         known.retain(|known| !zone.includes(known));
         known.push(zone.clone());
         self.zones += 1;
@@ -142,23 +149,28 @@ impl<'t> ZoneSearch<'t> {
     ) -> Option<(Place, Zone)> {
         let epsilon = &self.timed.epsilon;
         self.ticks += 3;
-        place.state.satisfies(&phase.precondition).then_some(())?;
+        if !place.state.satisfies(&phase.precondition) {
+            return None;
+        }
         let (mut next, mut zone) = (Place { last: Some(happening), ..place.clone() }, zone.clone());
         next.state.perform(self.timed.task, phase);
-        place
-            .last
-            .is_none_or(|last| !self.must_be_apart(last, happening) || zone.at_least(LAST, epsilon))
-            .then_some(())?;
+        if !place.last.is_none_or(|last| !self.must_be_apart(last, happening) || zone.at_least(LAST, epsilon))
+        {
+            return None;
+        }
         for (position, &(action, _)) in place.running.iter().enumerate() {
             let since_last = clocks(position)[1];
-            (!self.must_be_apart(Move::Start(action), happening) || zone.at_least(since_last, epsilon))
-                .then_some(())?;
+            if !(!self.must_be_apart(Move::Start(action), happening) || zone.at_least(since_last, epsilon)) {
+                return None;
+            }
             if let Some(most) =
                 self.ranges[action.index()].1.as_ref().filter(|_| happening != Move::End(action))
             {
-                (!self.must_be_apart(happening, Move::End(action))
+                if !(!self.must_be_apart(happening, Move::End(action))
                     || zone.at_most(since_last, &(most - epsilon)))
-                .then_some(())?;
+                {
+                    return None;
+                }
             }
         }
         zone.reset(LAST);
@@ -176,7 +188,9 @@ impl<'t> ZoneSearch<'t> {
             }
             Err(position) => {
                 next.running.insert(position, (id, false));
-                clocks(position).into_iter().for_each(|clock| zone.insert(clock));
+                for clock in clocks(position).into_iter() {
+                    zone.insert(clock);
+                }
             }
         }
         self.arrive(next, zone)
@@ -187,13 +201,19 @@ impl<'t> ZoneSearch<'t> {
         let (mut next, mut zone) =
             self.after(place, zone, Move::End(id), &self.timed.task.action(id).durative.as_ref()?.end)?;
         let least = self.ranges[id.index()].0.clone();
-        zone.at_least(since_first, &least).then_some(())?;
+        if !zone.at_least(since_first, &least) {
+            return None;
+        }
         if is_multiple {
             self.arrive(next.clone(), zone.clone());
         }
-        zone.at_least(since_last, &least).then_some(())?;
+        if !zone.at_least(since_last, &least) {
+            return None;
+        }
         next.running.remove(position);
-        [since_last, since_first].into_iter().for_each(|clock| zone.remove(clock));
+        for clock in [since_last, since_first].into_iter() {
+            zone.remove(clock);
+        }
         self.arrive(next, zone)
     }
 
@@ -222,8 +242,12 @@ impl Member for ZoneSearch<'_> {
         {
             return Answer::GivesUp;
         }
-        task.action_ids().for_each(|action| _ = self.start(&place, &zone, action));
-        (0..place.running.len()).for_each(|position| _ = self.end(&place, &zone, position));
+        for action in task.action_ids() {
+            self.start(&place, &zone, action);
+        }
+        for position in 0..place.running.len() {
+            self.end(&place, &zone, position);
+        }
         self.pass_event(&place, &zone);
         turn.meter.charge(1 + self.ticks - before);
         Answer::NotYet

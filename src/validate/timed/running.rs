@@ -6,8 +6,9 @@ use std::ops::ControlFlow::Continue;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::access::Access;
 use crate::num::Rational;
-use crate::pddl::{Condition, ConditionKind, GroundAtom, Mention, Mentions, Model, Origin, Phase, Usage};
+use crate::pddl::{Condition, ConditionKind, GroundAtom, Mention, Mentions, Model, Origin, Phase};
 use crate::plan::Call;
 use crate::validate::evaluate::Evaluator;
 use crate::validate::fault::{Fault, Reason};
@@ -66,7 +67,10 @@ impl<'a> Running<'a> {
         }
         self.stirred.insert(index);
         self.mentions.of(call.schema(self.model), &call.objects, Phase::During, &mut |mention, usage| {
-            self.watchers.entry(mention).or_default().extend((usage == Usage::Reads).then_some(index));
+            self.watchers
+                .entry(mention)
+                .or_default()
+                .extend((usage.access == Access::Reads).then_some(index));
         });
         Ok(outcome)
     }
@@ -80,7 +84,9 @@ impl<'a> Running<'a> {
         state.facts.extend(memos.iter().cloned());
         let (condition, effects) = call.schema(self.model).phase(Phase::End);
         let outcome = Evaluator::new(self.model, state, Some(call)).perform(condition, effects);
-        memos.iter().for_each(|memo| _ = state.facts.remove(memo));
+        for memo in memos.iter() {
+            state.facts.remove(memo);
+        }
         let mut outcome = outcome.map_err(|reasons| self.fault(index, "cannot end", reasons))?;
         self.take_memos(&mut outcome);
         Ok(outcome)
@@ -203,7 +209,9 @@ fn gather_gaps(evaluator: &mut Evaluator, condition: &Condition, gaps: &mut Vec<
         }
         ConditionKind::Not(inner) => gather_gaps(evaluator, inner, gaps),
         ConditionKind::And(parts) | ConditionKind::Or(parts) => {
-            parts.iter().for_each(|part| gather_gaps(evaluator, part, gaps))
+            for part in parts.iter() {
+                gather_gaps(evaluator, part, gaps);
+            }
         }
         ConditionKind::Forall(slots, body) | ConditionKind::Exists(slots, body) => {
             _ = evaluator.each_binding::<()>(slots, &[], &mut |bound| {

@@ -3,15 +3,13 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::access::Access;
 use crate::num::Rational;
-use crate::pddl::{Mention, Mentions, Model, Phase, Usage, Write};
+use crate::pddl::{Mention, Mentions, Model, Phase, Usage};
 use crate::plan::Call;
 use crate::validate::fault::Fault;
 use crate::validate::outcome::Outcome;
 use crate::validate::replay::blame;
-
-/// `None` is a read.
-type Access = Option<Write>;
 
 struct Use<'a> {
     access: Access,
@@ -31,11 +29,11 @@ pub struct Separation<'a> {
 
 fn verb(access: Access) -> &'static str {
     match access {
-        None => "reads",
-        Some(Write::Add) => "adds",
-        Some(Write::Delete) => "deletes",
-        Some(Write::Influence) => "changes",
-        Some(Write::Set) => "sets",
+        Access::Reads | Access::NeedsTrue | Access::NeedsFalse => "reads",
+        Access::Adds => "adds",
+        Access::Deletes => "deletes",
+        Access::Influences => "changes",
+        Access::Sets => "sets",
     }
 }
 
@@ -57,20 +55,18 @@ impl<'a> Separation<'a> {
         self.mentions.of(call.schema(self.model), &call.objects, phase, &mut |mention, usage| {
             let fires = |how| {
                 outcome.is_some_and(|outcome| match &mention {
-                    Mention::Fact(fact) => outcome.facts.get(fact) == Some(&(how == Write::Add)),
+                    Mention::Fact(fact) => outcome.facts.get(fact) == Some(&(how == Access::Adds)),
                     Mention::Fluent(fluent) => outcome.values.contains_key(fluent),
                 })
             };
-            let access = match usage {
-                Usage::Reads => None,
-                Usage::Writes { how, is_conditional } if !is_conditional || fires(how) => Some(how),
-                Usage::Writes { .. } => return,
-            };
-            own.push((mention, Use { access, time, call, phase, is_action }));
+            let Usage { access, is_conditional } = usage;
+            if !is_conditional || fires(access) {
+                own.push((mention, Use { access, time, call, phase, is_action }));
+            }
         });
         for (mention, later) in &own {
             let clashes = |earlier: &&Use| {
-                (earlier.access != later.access || later.access == Some(Write::Set))
+                earlier.access.clashes_with(later.access)
                     && (earlier.is_action || is_action)
                     && (earlier.time == time || time - earlier.time < *self.least)
             };

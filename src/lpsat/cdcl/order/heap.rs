@@ -52,7 +52,9 @@ impl Heap {
     pub fn decay(&mut self) {
         self.increment /= DECAY;
         if self.increment > RESCALE_ABOVE {
-            self.scores.iter_mut().for_each(|score| *score /= RESCALE_ABOVE);
+            for score in self.scores.iter_mut() {
+                *score /= RESCALE_ABOVE;
+            }
             self.increment /= RESCALE_ABOVE;
         }
     }

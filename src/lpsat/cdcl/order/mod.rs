@@ -88,7 +88,9 @@ impl Order {
     /// Favours the variables of a conflict, which are all assigned.
     pub fn bump(&mut self, variables: &mut [Var]) {
         if self.uses_heap {
-            variables.iter().for_each(|&variable| self.heap.bump(variable));
+            for &variable in variables.iter() {
+                self.heap.bump(variable);
+            }
             self.heap.decay();
         } else {
             variables.sort_unstable_by_key(|&variable| self.queue.stamp(variable));
@@ -118,7 +120,9 @@ impl Order {
     pub fn switch(&mut self, uses_heap: bool) {
         self.uses_heap = uses_heap;
         self.queue.rewind();
-        (0..self.is_enabled.len() as u32).for_each(|variable| self.reinsert(Var(variable)));
+        for variable in 0..self.is_enabled.len() as u32 {
+            self.reinsert(Var(variable));
+        }
     }
 }
 

@@ -33,7 +33,9 @@ impl ConflictSets {
 
     pub fn note_variables(&mut self, sorts: &[Sort]) {
         if self.learning == Learning::Best {
-            sorts[self.probe.numeric_count..].iter().for_each(|&sort| self.probe.simplex.add_variable(sort));
+            for &sort in sorts[self.probe.numeric_count..].iter() {
+                self.probe.simplex.add_variable(sort);
+            }
             self.probe.numeric_count = sorts.len();
         }
     }
@@ -82,7 +84,9 @@ impl Probe {
     /// Among the `literals` at the positions in `subset`, those of a minimal conflict set.
     fn minimal_conflict_set(&mut self, literals: &[Lit], subset: &[usize]) -> Option<Vec<usize>> {
         self.trail.open_level();
-        subset.iter().for_each(|&rank| self.trail.assign(literals[rank], Reason::Decision));
+        for &rank in subset.iter() {
+            self.trail.assign(literals[rank], Reason::Decision);
+        }
         let mut clause = Vec::new();
         let check = self.simplex.propagate(&mut self.trail, &mut clause, u64::MAX);
         self.trail.backtrack(0);

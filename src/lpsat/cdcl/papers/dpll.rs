@@ -102,11 +102,13 @@ impl Dpll {
         // The restricted pure-literal rule: a literal that asserts a constraint is never pure.
         let is_pure = |literal: &Lit| weight(!*literal) == 0 && !self.is_atom[literal.var().index()];
         let pure: Vec<Lit> = mentioned.iter().copied().filter(is_pure).collect();
-        trace
-            .iter_mut()
-            .for_each(|trace| trace.next_level_is(if pure.is_empty() { "decide" } else { "pure" }));
+        for trace in trace.iter_mut() {
+            trace.next_level_is(if pure.is_empty() { "decide" } else { "pure" });
+        }
         if !pure.is_empty() {
-            pure.into_iter().for_each(|literal| self.open_level(cdcl, literal, false));
+            for literal in pure.into_iter() {
+                self.open_level(cdcl, literal, false);
+            }
             return None;
         }
         let score =
@@ -134,7 +136,9 @@ impl Dpll {
             FinalCheck::Recheck => return None,
             FinalCheck::Conflict => {
                 cdcl.statistics.theory_conflicts += 1;
-                trace.iter_mut().for_each(|trace| trace.conflict(&cdcl.conflict, true, &cdcl.trail));
+                for trace in trace.iter_mut() {
+                    trace.conflict(&cdcl.conflict, true, &cdcl.trail);
+                }
                 return self.backtrack(cdcl, theory);
             }
             FinalCheck::Split(literal) => (literal, true),

@@ -69,12 +69,16 @@ impl Papers {
     pub fn note_atom(&mut self, literal: Lit, inequality: &Constraint<NumVar>) {
         self.splitter.note_trigger(literal.var());
         self.conflict_sets.note_atom(literal, inequality);
-        self.dpll.iter_mut().for_each(|dpll| dpll.note_atom(literal.var()));
+        for dpll in self.dpll.iter_mut() {
+            dpll.note_atom(literal.var());
+        }
     }
 
     /// Tautologies count too: of two opposite triggers in a clause, one has to be made true.
     pub fn note_clause(&mut self, clause: &[Lit]) {
-        self.dpll.iter_mut().for_each(|dpll| dpll.add_clause(clause));
+        for dpll in self.dpll.iter_mut() {
+            dpll.add_clause(clause);
+        }
     }
 
     /// As [`Cdcl::search`], with the options of the papers.
@@ -141,7 +145,9 @@ impl Papers {
         self.show(cdcl, |trace, trail| trace.conflict(&cdcl.conflict, among_constraints, trail));
         if let Some(dpll) = &mut self.dpll {
             let answer = dpll.backtrack(cdcl, theory);
-            self.trace.iter_mut().filter(|_| answer.is_none()).for_each(|trace| trace.backtrack(&cdcl.trail));
+            for trace in self.trace.iter_mut().filter(|_| answer.is_none()) {
+                trace.backtrack(&cdcl.trail);
+            }
             return answer;
         }
         cdcl.learn_from_conflict(theory);
@@ -166,7 +172,9 @@ impl Papers {
         } else {
             return false;
         }
-        self.trace.iter_mut().for_each(|trace| trace.restart(&cdcl.trail));
+        for trace in self.trace.iter_mut() {
+            trace.restart(&cdcl.trail);
+        }
         true
     }
 
@@ -178,7 +186,9 @@ impl Papers {
     ) -> Option<Answer> {
         if let Some(&assumption) = cdcl.assumptions.get(cdcl.trail.level() as usize) {
             let holds = cdcl.assume(assumption, theory);
-            self.trace.iter_mut().for_each(|trace| trace.next_level_is("assume"));
+            for trace in self.trace.iter_mut() {
+                trace.next_level_is("assume");
+            }
             return (!holds).then_some(Answer::Unsat);
         }
         if let Some(dpll) = &mut self.dpll {
@@ -196,7 +206,9 @@ impl Papers {
             None if cdcl.is_complete(theory) => return Some(Answer::Sat),
             None => {}
         }
-        self.trace.iter_mut().for_each(|trace| trace.next_level_is("decide"));
+        for trace in self.trace.iter_mut() {
+            trace.next_level_is("decide");
+        }
         None
     }
 }

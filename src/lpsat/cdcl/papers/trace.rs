@@ -43,7 +43,9 @@ impl Trace {
         }
         for ((trigger, constraint), atoms) in formula.triggers().iter().zip(atoms) {
             let entry = (engine_literals[trigger.index()], spelling.literal(trigger.positive()));
-            atoms.iter().for_each(|&atom| trace.asserted_by.entry(atom).or_default().push(entry.clone()));
+            for &atom in atoms.iter() {
+                trace.asserted_by.entry(atom).or_default().push(entry.clone());
+            }
             for (&atom, expression) in
                 atoms.iter().zip([constraint.expression.clone(), -&constraint.expression])
             {

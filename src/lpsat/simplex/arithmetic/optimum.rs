@@ -43,7 +43,9 @@ impl Arithmetic {
     /// integer solution at hand, it then does so over the integers too.
     fn is_unbounded_without_splits(&mut self, goal: Side, trail: &Trail) -> bool {
         let mut required = Bounds::default();
-        (0..self.simplex.column_count()).for_each(|_| required.add_column());
+        for _ in 0..self.simplex.column_count() {
+            required.add_column();
+        }
         for &literal in trail.literals() {
             if let Some((side, limit)) = self.atoms.bound(literal)
                 && self.atoms.role(literal) == Role::Required
