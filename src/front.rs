@@ -60,7 +60,7 @@ pub fn lints(task: &Task) -> Result<Vec<Diagnostic>, Error> {
 pub fn lcnf(task: &Task, horizon: usize) -> Result<String, Error> {
     let (grounding, mut formula) = (ground::ground(task.model(), false)?, Formula::named());
     if task.has_time() {
-        let timed = grounding.with_time(default_epsilon());
+        let timed = grounding.with_time(&grounding.task, default_epsilon());
         require_encodable(&timed)?;
         encode::translate_timed(&timed, horizon, false, &mut formula);
     } else {

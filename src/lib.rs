@@ -36,7 +36,10 @@ mod plan;
 mod search;
 mod semantics;
 mod task;
+#[cfg(test)]
+mod testing;
 mod timed;
+mod transform;
 mod validate;
 
 pub use api::{Error, Event, Lcnf, LcnfSolution, NoPlan, Observer, Options, Outcome, Stage, Task};

@@ -27,7 +27,8 @@ const PIPELINE: &[(&str, &[&str])] = &[
     ("ground", &["pddl", "timed", "interrupt"]),
     ("lint", &["ground"]),
     ("heuristic", &["task"]),
-    ("encode", &["heuristic", "timed", "lcnf"]),
+    ("transform", &["heuristic", "timed"]),
+    ("encode", &["transform", "lcnf"]),
     ("search", &["encode", "lpsat", "interrupt"]),
     ("explain", &["ground", "search"]),
     ("api", &["explain", "validate"]),
@@ -35,8 +36,8 @@ const PIPELINE: &[(&str, &[&str])] = &[
     ("front", &["output", "lint"]),
     ("cli", &["output", "lint", "dtp"]),
 ];
-/// The crate's roots, and a module that holds only tests.
-const OUTSIDE: [&str; 3] = ["lib", "main", "mutation"];
+/// The crate's roots, and the modules that serve only tests.
+const OUTSIDE: [&str; 4] = ["lib", "main", "mutation", "testing"];
 
 fn may_import(module: &str, imported: &str) -> bool {
     let row = PIPELINE.iter().find(|row| row.0 == module);

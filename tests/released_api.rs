@@ -116,3 +116,22 @@ const _: () = {
         is_error::<Fault>,
     );
 };
+
+/// What 215703f added for time.
+#[test]
+fn time() {
+    let task = Task::parse(
+        "(define (domain d) (:requirements :durative-actions :fluents :continuous-effects) (:functions (x))
+           (:durative-action fill :duration (= ?duration 2) :effect (increase (x) (* #t 3))))",
+        "(define (problem p) (:domain d) (:init (= (x) 0)) (:goal (= (x) 6)))",
+    )
+    .unwrap();
+    let mut options = Options::default();
+    options.epsilon = Some(number("0.5"));
+    let Ok(Outcome::Solved(plan)) = task.solve(&options) else { panic!("no plan") };
+    let (Action { time, duration, .. }, Step { time: end, flows, .. }) =
+        (&plan.steps[0].actions[0], &plan.steps[1]);
+    assert_eq!((time, duration), (&Some(number("0")), &Some(number("2"))));
+    assert_eq!((end, &flows[0].after), (&plan.makespan, &number("6")));
+    assert!(task.has_time() && task.validate_with("1: (fill) [2]", &options).unwrap().is_ok());
+}

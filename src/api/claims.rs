@@ -1,10 +1,12 @@
 //! Verdicts become claims here: what an answer about a formula proves of the task.
 
-use crate::input::count;
+use crate::input::{Diagnostic, Severity, count};
 use crate::lcnf::Optimum;
 use crate::num::Rational;
 use crate::plan::{Optimality, Plan};
 use crate::semantics::Semantics;
+use crate::task::Task;
+use crate::timed::TimedTask;
 
 pub const NO_PLAN: &str = "no plan exists";
 
@@ -70,6 +72,29 @@ impl Coverage {
             _ => Optimality::BestFound,
         }
     }
+}
+
+/// Fails unless the task can be a formula. Returns the plans that such a formula stands for.
+pub fn require_encodable(timed: &TimedTask) -> Result<Coverage, Diagnostic> {
+    if let Some(obstacle) = timed.obstacle_to_encoding() {
+        let refusal = Diagnostic::new(Severity::Unsupported, format!("no formula can express {obstacle}"));
+        return Err(refusal.with_help("plan without --horizon, --shortest and --optimize"));
+    }
+    Ok(Coverage::Points {
+        assumes_firing: timed.has_uncertain_contacts(),
+        misses_twins: timed.may_need_twins(),
+    })
+}
+
+/// The plan, with what the optimum of a formula for `horizon` steps has proved.
+pub fn within_horizon(plan: Plan, task: &Task, coverage: Coverage, optimum: Optimum, horizon: usize) -> Plan {
+    // A plan with more steps has more actions than that, and takes more time.
+    let longer_may_be_better = match &task.metric {
+        Some(metric) => metric.expression.as_constant().is_none() || metric.cost_per_time().is_negative(),
+        None => plan.actions().count() > horizon + 1,
+    };
+    let suggests_best = longer_may_be_better && optimum != Optimum::Unbounded && plan.makespan.is_none();
+    Plan { suggests_best, ..plan }.claiming(coverage.optimality(optimum, horizon))
 }
 
 /// The plan, with what a search among plans of any length has proved: a `bound` on their values, or that

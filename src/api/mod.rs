@@ -1,21 +1,22 @@
 //! The whole pipeline, and the library's interface to it.
 
-mod best;
 mod claims;
 mod finish;
+mod improve;
+mod inquiry;
 mod lcnf;
 mod mode;
 mod observer;
 mod options;
 mod outcome;
 mod pipeline;
-mod run;
+mod referee;
 mod task;
 #[cfg(test)]
 mod tests;
-mod timed;
+mod verdict;
 
-pub use claims::{Coverage, with_epsilon};
+pub use claims::{Coverage, require_encodable, with_epsilon};
 pub use finish::{finish, finish_timed};
 pub use lcnf::{Lcnf, LcnfSolution};
 pub use mode::Mode;
@@ -24,4 +25,3 @@ pub use options::Options;
 pub use outcome::{Error, NoPlan, Outcome};
 pub use pipeline::run;
 pub use task::Task;
-pub use timed::require_encodable;

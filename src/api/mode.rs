@@ -92,6 +92,16 @@ impl Mode {
         }
     }
 
+    /// Whether the question goes to the whole race, and not to one formula.
+    pub fn is_for_the_roster(&self) -> bool {
+        matches!(self.question, Question::AnyPlan | Question::Best)
+    }
+
+    /// Whether the plan keeps the steps in which it was found.
+    pub fn keeps_steps(&self) -> bool {
+        !self.is_for_the_roster() && !matches!(self.question, Question::Scheduled { keeps_steps: false, .. })
+    }
+
     pub fn needs_metric(&self) -> bool {
         matches!(self.question, Question::Optimal(_))
     }

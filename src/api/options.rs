@@ -7,7 +7,7 @@ use super::outcome::Error;
 use crate::interrupt::CancelToken;
 use crate::lpsat;
 use crate::num::Rational;
-use crate::search::{BranchingRule, HorizonSchedule, Search, Techniques};
+use crate::search::{BranchingRule, HorizonSchedule, Search, Settings, Techniques};
 use crate::semantics::{Semantics, default_epsilon};
 
 /// What to search for. The default is any plan, as fast as possible.
@@ -60,6 +60,15 @@ impl Options {
 
     pub(crate) fn engine(&self) -> lpsat::Options {
         lpsat::Options { seed: self.seed, on_progress: None, ..self.engine.clone() }
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            search: self.search,
+            without: self.without,
+            engine: self.engine(),
+            memory_bytes: self.search_bytes(),
+        }
     }
 
     /// The memory that the searches may share. It leaves room for the task, for learnt clauses and for tables

@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let of_steps = |semantics| Coverage::of_steps(semantics, grounding.doubt.is_some());
     let has_time = stored.model.has_time();
     let coverage = match has_time {
-        true => api::require_encodable(&grounding.with_time(stored.epsilon.clone()))?,
+        true => api::require_encodable(&grounding.with_time(&grounding.task, stored.epsilon.clone()))?,
         false => stored.semantics.map_or(Coverage::Pattern, of_steps),
     };
     let Claim::Satisfiable(values, optimum) = claim else {

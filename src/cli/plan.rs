@@ -1,6 +1,7 @@
 //! `mplan DOMAIN PROBLEM`: searches for a plan and prints it.
 
 use std::path::PathBuf;
+use std::sync::atomic::Ordering::SeqCst;
 
 use anyhow::Result;
 use clap::ValueHint::FilePath;
@@ -78,6 +79,7 @@ impl Arguments {
             branching: self.branching,
             memory_limit: session.options.memory_limit_bytes(),
             engine: self.engine.options(session.options.seed, false),
+            cancel: Some(session.hurry.clone()),
             is_last_work: true,
             ..Options::default()
         }
@@ -104,6 +106,9 @@ impl Watcher<'_> {
 impl Observer for Watcher<'_> {
     fn notify(&self, event: &Event) {
         self.journal.notify(event);
+        if let Event::Stage(stage) = event {
+            self.session.is_finishing.store(matches!(stage, Stage::Tidying | Stage::Validating), SeqCst);
+        }
         match *event {
             Event::Stage(Stage::Improving) => {}
             Event::Stage(stage) => console::set_status(stage.name().into()),

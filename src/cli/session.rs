@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -11,6 +12,7 @@ use super::failure::{Failure, UsageError};
 use super::options::GlobalOptions;
 use super::{Exit, console, ending, files};
 use crate::input::{Diagnostic, Diagnostics, Severity, Source};
+use crate::interrupt::CancelToken;
 use crate::lock::lock;
 use crate::output::text::Look;
 use crate::pddl::{self, Model};
@@ -19,6 +21,9 @@ type LastWord = Box<dyn FnOnce(&Failure) -> Result<Exit> + Send>;
 
 pub struct Session {
     pub options: GlobalOptions,
+    /// Set while a plan that has been found is being tidied and validated. The time limit then only cancels `hurry`.
+    pub is_finishing: AtomicBool,
+    pub hurry: CancelToken,
     started: Instant,
     /// The inputs so far, which no output may replace.
     inputs: Mutex<Vec<PathBuf>>,
@@ -31,8 +36,8 @@ impl Session {
     pub fn start(options: GlobalOptions) -> &'static Self {
         let started = Instant::now();
         console::start(&options, started);
-        let (inputs, warnings, last_word) = Default::default();
-        Box::leak(Box::new(Self { options, started, inputs, warnings, last_word }))
+        let (is_finishing, hurry, inputs, warnings, last_word) = Default::default();
+        Box::leak(Box::new(Self { options, is_finishing, hurry, started, inputs, warnings, last_word }))
     }
 
     pub fn elapsed(&self) -> Duration {

@@ -70,7 +70,7 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let (mut formula, horizon) = (Formula::named(), horizon as usize);
     let (table, semantics) = match encoding {
         Encoding::Step if model.has_time() && semantics.is_none() => {
-            let timed = grounding.with_time(epsilon.clone());
+            let timed = grounding.with_time(&grounding.task, epsilon.clone());
             api::require_encodable(&timed)?;
             (encode::translate_timed(&timed, horizon, optimize, &mut formula), None)
         }

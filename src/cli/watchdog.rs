@@ -1,6 +1,6 @@
 //! A thread that ends the process at a limit or a signal, whatever the other threads are doing.
 //!
-//! No stage needs to look at a clock.
+//! No stage needs to look at a clock. The time limit alone waits for a plan that is found but not yet validated.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
@@ -66,7 +66,7 @@ fn watch(session: &Session, caught: &AtomicUsize) -> Stop {
     // Most runs end before there is anything to watch.
     let mut nap = Duration::from_millis(if memory_limit.is_some() { 0 } else { 5 });
     loop {
-        thread::sleep(nap.min(time_limit.saturating_sub(session.elapsed())));
+        thread::sleep(nap.min(time_limit.saturating_sub(session.elapsed()).max(SHORTEST_NAP)));
         match caught.load(SeqCst) as i32 {
             0 => {}
             number @ (signal::SIGINT | signal::SIGTERM) => return Stop::Signal(number),
@@ -76,7 +76,10 @@ fn watch(session: &Session, caught: &AtomicUsize) -> Stop {
             return Stop::SystemMemory;
         }
         if session.elapsed() >= time_limit {
-            return Stop::Time(time_limit);
+            if !session.is_finishing.load(SeqCst) {
+                return Stop::Time(time_limit);
+            }
+            session.hurry.cancel();
         }
         let in_use = memory::in_use();
         let default = || memory::available().map_or(u64::MAX, |free| in_use + free / 10 * 9);

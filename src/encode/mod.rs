@@ -32,7 +32,8 @@ pub use timed::TimedEncoding;
 use crate::lcnf::{Formula, Lit};
 use crate::semantics::Semantics;
 use crate::task::Task;
-use crate::timed::{Snaps, TimedTask};
+use crate::timed::TimedTask;
+use crate::transform::Snaps;
 
 /// Writes into `formula` that a plan of at most `horizon` steps exists, with the objective if
 /// `optimize`.

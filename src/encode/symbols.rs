@@ -62,7 +62,7 @@ impl SymbolTable {
         TimedPlan {
             entries: self.steps.iter().flatten().filter_map(entry).collect(),
             chosen: self.decode(model).chosen,
-            origin: None,
+            sequence: None,
         }
     }
 

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reason::{MOST_LISTED, Reason, list};
 use super::waiver::with_waivers;
+use crate::encode::StepEncoding;
 use crate::encode::{Analysis, Clausify};
 use crate::ground::{Grounding, ground_loosely};
 use crate::input::count;
@@ -57,7 +58,11 @@ pub fn minimal_conflict(
     let mut ticks = ticks.checked_sub(TICKS_PER_ACTION * as_grounded.explored_actions as u64)?;
     let (model, mut conditions) = with_waivers(original);
     let grounding = ground_loosely(&model).ok()?;
-    let mut unrolling = Unrolling::new(Analysis::of(&grounding.task, semantics).into(), &Options::default());
+    let mut unrolling = Unrolling::<StepEncoding>::new(
+        (),
+        Analysis::of(&grounding.task, semantics).into(),
+        &Options::default(),
+    );
     for _ in 0..horizon {
         ticks = ticks.checked_sub(unrolling.add_step(false).ticks)?;
     }

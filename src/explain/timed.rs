@@ -9,7 +9,8 @@ use crate::pddl::Model;
 use crate::search::Cause;
 use crate::semantics::Semantics;
 use crate::task::Analyses;
-use crate::timed::{Snaps, TimedTask};
+use crate::timed::TimedTask;
+use crate::transform::Snaps;
 
 pub fn why_no_timed_plan(
     model: &Model,

@@ -33,7 +33,8 @@ pub fn forbid_rival_values(action: &mut Action, symbols: &Symbols) -> bool {
             .map(|literal| (&symbols.facts[literal.fact().index()], &effect.condition))
     });
     let values = values.collect_vec();
-    let mut rivals = values.iter().array_combinations().filter(|[one, other]| one.0.is_rival_of(other.0));
+    let mut rivals =
+        values.iter().array_combinations().filter(|[one, other]| one.0.differs_only_in_resources(other.0));
     rivals.all(|[one, other]| action.precondition.require_any(one.1.negation().chain(other.1.negation())))
 }
 

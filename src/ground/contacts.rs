@@ -10,7 +10,7 @@ use super::Grounding;
 use crate::lock::lock;
 use crate::num::Rational;
 use crate::pddl::{Mention, Mentions, Origin, Phase, Usage};
-use crate::task::{Access, Action};
+use crate::task::{Access, Action, Task};
 use crate::timed::{Contact, Footprint, TimedTask};
 
 fn contact(variable: u32, rank: u32, usage: Usage) -> Contact {
@@ -18,7 +18,8 @@ fn contact(variable: u32, rank: u32, usage: Usage) -> Contact {
 }
 
 impl Grounding<'_> {
-    pub fn with_time(&self, epsilon: Rational) -> TimedTask<'_> {
+    /// `task` is the grounding's own, or one with the same actions.
+    pub fn with_time<'t>(&'t self, task: &'t Task, epsilon: Rational) -> TimedTask<'t> {
         let model = self.symbols.model;
         let (mentions, variables) =
             (Mentions::new(model), Mutex::<IndexSet<Mention, FxBuildHasher>>::default());
@@ -48,6 +49,6 @@ impl Grounding<'_> {
             }
         };
         let has_memos = model.predicates.iter().any(|predicate| predicate.origin == Origin::Memo);
-        TimedTask::new(&self.task, epsilon, has_memos, Box::new(find))
+        TimedTask::new(task, epsilon, has_memos, Box::new(find))
     }
 }

@@ -77,8 +77,18 @@ impl Relaxation<'_> {
         if !self.admits(&action.precondition) {
             return false;
         }
+        let mut all_fired = self.fire(action, progress);
+        if let Some(durative) = &action.durative {
+            // Continuous effects begin with the start, so they may be what makes an `over all` condition true.
+            all_fired &= self.fire(&durative.during, progress);
+            all_fired &= self.apply(&durative.end, progress);
+        }
+        all_fired
+    }
+
+    fn fire(&mut self, phase: &Action, progress: &mut bool) -> bool {
         let mut all_fired = true;
-        for effect in &action.effects {
+        for effect in &phase.effects {
             if !self.admits(&effect.condition) {
                 all_fired = false;
                 continue;
@@ -90,9 +100,7 @@ impl Relaxation<'_> {
                 *progress |= !std::mem::replace(&mut self.varies[update.fluent.index()], true);
             }
         }
-        for later in action.phases().skip(1) {
-            all_fired &= self.apply(later, progress);
-        }
+
         all_fired
     }
 }

@@ -3,6 +3,7 @@
 use super::fold::Folding;
 use super::instantiate::Instantiator;
 use super::relevance::look_through_terms;
+use super::request::MetricUse;
 use super::symbols::{Quantity, Symbols};
 use crate::input::{Diagnostic, Severity};
 use crate::num::Rational;
@@ -24,10 +25,18 @@ impl<'m> UnfoldedMetric<'m> {
         Self { lifted, value, guards }
     }
 
-    /// Fails unless the metric has a value in every state.
-    pub fn fold(self, symbols: &Symbols, folding: &Folding) -> Result<Metric, Diagnostic> {
+    /// The metric, and the condition under which it has a value.
+    pub fn fold(
+        self,
+        symbols: &Symbols,
+        folding: &Folding,
+        usage: MetricUse,
+    ) -> Result<(Metric, Condition), Diagnostic> {
         let Self { lifted, value, mut guards } = self;
-        let Some(value) = value.filter(|_| folding.fold_condition(&mut guards) && guards.is_true()) else {
+        let may_have_value = folding.fold_condition(&mut guards);
+        let Some(value) =
+            value.filter(|_| may_have_value && (guards.is_true() || usage == MetricUse::WhereDefined))
+        else {
             let message = "this metric cannot be optimized, since it may have no value";
             return Err((symbols.model.diagnostic(Severity::Unsupported, lifted.expression.span, message))
                 .with_help(
@@ -50,6 +59,6 @@ impl<'m> UnfoldedMetric<'m> {
             per_step = expression.coefficient(time).cloned().unwrap_or_default();
             expression = expression.plus_scaled(&Expression::variable(time), &-&per_step);
         }
-        Ok(Metric { direction: lifted.direction, expression, per_step })
+        Ok((Metric { direction: lifted.direction, expression, per_step }, guards))
     }
 }

@@ -32,13 +32,13 @@ pub use goal::Conjunct;
 use metric::UnfoldedMetric;
 use relevance::Relevance;
 use renumber::Numbering;
-pub use request::{Doubt, Refusal, Request};
+pub use request::{Doubt, MetricUse, Refusal, Request};
 pub use symbols::definedness_name;
 use symbols::{Nonlinear, Quantity, Symbols};
 
 use itertools::Itertools;
 
-use crate::input::{Diagnostic, Severity, Span};
+use crate::input::{Diagnostic, Severity, Span, limits};
 use crate::interrupt::Interrupt;
 use crate::pddl::{GroundAtom, Model, Operator};
 use crate::task::{Action, Condition, Fluent, FluentId, FluentKind, State, Task};
@@ -69,8 +69,11 @@ pub fn ground(model: &Model, metric: bool) -> Result<Grounding<'_>, Diagnostic> 
 
 /// For a task that need not be linear.
 pub fn ground_with_terms(model: &Model) -> Result<Grounding<'_>, Diagnostic> {
-    ground_for(model, &Request { metric: false, doubt: Doubt::Fires, interrupt: &Interrupt::default() })
-        .map_err(Refusal::undisturbed)
+    ground_for(
+        model,
+        &Request { metric: MetricUse::Ignored, doubt: Doubt::Fires, interrupt: &Interrupt::default() },
+    )
+    .map_err(Refusal::undisturbed)
 }
 
 /// For proofs about steps: every valid plan has its like in this task.
@@ -93,6 +96,7 @@ fn undisturbed(
     doubt: Doubt,
     keeps_all: bool,
 ) -> Result<Grounding<'_>, Diagnostic> {
+    let metric = if metric { MetricUse::AlwaysDefined } else { MetricUse::Ignored };
     let request = Request { metric, doubt, interrupt: &Interrupt::default() };
     let grounding = ground_keeping(model, &request, keeps_all).map_err(Refusal::undisturbed)?;
     grounding.require_linear(LINEAR_HELP).map(|()| grounding)
@@ -110,7 +114,7 @@ fn ground_keeping<'m>(
     let explored_actions = actions.len();
     let mut goals = goal::conjuncts(&mut symbols, &mut database)?;
     drop(database);
-    let lifted_metric = model.metric.as_ref().filter(|_| request.metric);
+    let lifted_metric = model.metric.as_ref().filter(|_| request.metric != MetricUse::Ignored);
     let metric = lifted_metric.map(|lifted| UnfoldedMetric::new(&mut symbols, lifted));
 
     prices::set_prices(&mut symbols, &mut actions);
@@ -128,7 +132,9 @@ fn ground_keeping<'m>(
     for goal in goals.iter_mut() {
         goal.fold(&folding);
     }
-    let mut metric = metric.map(|metric| metric.fold(&symbols, &folding)).transpose()?;
+    let (mut metric, has_value) =
+        metric.map(|metric| metric.fold(&symbols, &folding, request.metric)).transpose()?.unzip();
+    let mut has_value = has_value.unwrap_or_default();
 
     let mut relevance = Relevance::new(&symbols, &folding);
     for goal in goals.iter() {
@@ -142,6 +148,7 @@ fn ground_keeping<'m>(
             relevance.want_changes(effect);
         }
     }
+    relevance.want(&has_value, false);
     relevance.select(&mut actions);
     request.interrupt.check()?;
 
@@ -155,9 +162,11 @@ fn ground_keeping<'m>(
     for metric in metric.iter_mut() {
         numbering.renumber_expression(&mut metric.expression);
     }
+    numbering.renumber_condition(&mut has_value);
     let rules = actions.extract_if(.., |action| relevance::is_rule(&symbols, action)).collect();
     let derivation = derived::derivation(&symbols, &folding, &numbering, rules);
     let mut task = Task { metric, derivation, ..assemble(&symbols, &numbering, actions, &goals) };
+    task.goal.require(has_value);
     task.derivation.update(&mut task.initial);
     let grounding = Grounding {
         task,
@@ -170,6 +179,7 @@ fn ground_keeping<'m>(
         numbering,
     };
     grounding.require_linear_durations()?;
+    grounding.require_short_terms()?;
     Ok(grounding)
 }
 
@@ -185,6 +195,18 @@ impl Grounding<'_> {
     /// For what cannot work with terms that are not linear. `help` says what does.
     pub fn require_linear(&self, help: &str) -> Result<(), Diagnostic> {
         self.refuse_terms(|_| true, help)
+    }
+
+    /// A term that has no value in the initial state would read as 0 in every search.
+    fn require_short_terms(&self) -> Result<(), Diagnostic> {
+        let overlong = self.task.initial.overlong_term(&self.task);
+        let Some(term) =
+            overlong.and_then(|term| self.symbols.nonlinear(self.numbering.old_fluents[term.fluent.index()]))
+        else {
+            return Ok(());
+        };
+        let message = format!("in the initial state this has more than {} digits", limits::VALUE_DIGITS);
+        Err(self.symbols.model.diagnostic(Severity::Unsupported, term.span, message))
     }
 
     /// No search can work with `?duration` in a term that is not linear.

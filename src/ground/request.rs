@@ -13,9 +13,18 @@ pub enum Doubt {
     NeverFires,
 }
 
+/// Whether to keep the metric, and what only it depends on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MetricUse {
+    Ignored,
+    /// The task is refused unless the metric has a value in every state.
+    AlwaysDefined,
+    /// The goal also asks that the metric have a value.
+    WhereDefined,
+}
+
 pub struct Request<'a> {
-    /// Whether to keep the metric, and what only it depends on.
-    pub metric: bool,
+    pub metric: MetricUse,
     pub doubt: Doubt,
     pub interrupt: &'a Interrupt,
 }

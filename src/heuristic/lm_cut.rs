@@ -14,7 +14,7 @@ use super::valuation::Valuation;
 use crate::num::Rational;
 use crate::task::{ActionId, CostFloors, Rows, State};
 
-/// A cost, in units of one [`LmCut::scale`]th.
+/// A cost, in units of one [`LmCut::scale_for`]th.
 pub type Cost = u64;
 
 const UNREACHED: Cost = Cost::MAX;
@@ -22,6 +22,8 @@ const UNREACHED: Cost = Cost::MAX;
 const HIGHEST: Cost = 1 << 40;
 /// A unit of cost is split into so many parts, where shares of actions may be needed.
 const PARTS: i64 = 1 << 10;
+/// Before that, the dearest action costs at most so many units, which leaves room for long plans.
+const MOST_UNITS_OF_AN_ACTION: i64 = 1 << 20;
 const NO_NEED: Need = Need(u32::MAX);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +34,6 @@ enum CutSide {
 }
 
 pub struct LmCut {
-    pub scale: Rational,
     pub valuation: Valuation,
     /// By left side: what all its constant gains are multiples of.
     units: Vec<Rational>,
@@ -74,11 +75,16 @@ fn price(cost: Cost, (gain, distance): (u64, u64)) -> Cost {
 }
 
 impl LmCut {
-    pub fn new(Relaxation { task, relaxed, .. }: &Relaxation, floors: &CostFloors) -> Self {
+    /// The units that a cost of 1 has: enough for every action to cost a whole number of them, within reason.
+    pub fn scale_for(relaxed: &RelaxedTask, floors: &CostFloors) -> Rational {
         let grain = floors.actions.iter().fold(Rational::ZERO, |grain, cost| grain.gcd(cost));
         let dearest = floors.actions.iter().max().filter(|cost| cost.is_positive()).unwrap_or(&Rational::ONE);
-        let scale = (dearest / &Rational::from(1 << 20)).max(grain).inverse();
-        let scale = if relaxed.left_sides.is_empty() { scale } else { scale * Rational::from(PARTS) };
+        let scale = (dearest / &Rational::from(MOST_UNITS_OF_AN_ACTION)).max(grain).inverse();
+        if relaxed.left_sides.is_empty() { scale } else { scale * Rational::from(PARTS) }
+    }
+
+    pub fn new(Relaxation { task, relaxed, .. }: &Relaxation, floors: &CostFloors) -> Self {
+        let scale = Self::scale_for(relaxed, floors);
         // The effects of one action may add up, so one use of it might do.
         let gain = |operator: OperatorId, rate: RateId| {
             let is_alone = relaxed
@@ -112,7 +118,6 @@ impl LmCut {
             floors.actions.iter().map(|cost| whole(&(cost * &scale).floor())).chain([0]).collect();
         let (needs, operators) = (relaxed.need_count(), &relaxed.operators);
         Self {
-            scale,
             valuation: Valuation::default(),
             gains: gains.collect(),
             units,

@@ -58,7 +58,7 @@ impl Lookahead {
             for (action, uses) in plan.actions(relaxed) {
                 let can_roll = task.action(action).can_roll();
                 let uses = (uses as u64).min(if can_roll { MOST_ROLLED_USES } else { MOST_UNROLLED_USES });
-                let applied = state.repeat(task, &Occurrence { action, arguments: Vec::new() }, uses);
+                let applied = state.repeat(task, &Occurrence::of(action), uses);
                 let places = if can_roll { 1 } else { applied };
                 // What did not apply may yet, with other counts before it.
                 let may_apply = round == 0 || !task.action(action).precondition.comparisons.is_empty();

@@ -56,14 +56,25 @@ impl RelaxedPlan {
         }
     }
 
-    /// The actions of the steps with their uses, to be tried in a real state.
+    /// The actions of the steps with their uses.
+    pub fn uses<'a>(&'a self, relaxed: &'a RelaxedTask) -> impl Iterator<Item = (ActionId, f32)> + 'a {
+        self.steps.iter().filter_map(|&(operator, uses)| Some((relaxed.operator(operator).action?, uses)))
+    }
+
+    /// Those of them whose needs all hold.
+    pub fn preferred<'a>(
+        &'a self,
+        relaxed: &'a RelaxedTask,
+        estimate: &'a Estimate,
+    ) -> impl Iterator<Item = (ActionId, f32)> + 'a {
+        let ready = self.steps.iter().filter(|step| estimate.operator_cost(step.0) == Some(0.0));
+        ready.filter_map(|&(operator, uses)| Some((relaxed.operator(operator).action?, uses)))
+    }
+
+    /// The same as [`Self::uses`], to be tried in a real state.
     pub fn actions<'a>(&'a self, relaxed: &'a RelaxedTask) -> impl Iterator<Item = (ActionId, f32)> + 'a {
-        let steps = self
-            .steps
-            .iter()
-            .filter_map(|&(operator, uses)| Some((relaxed.operator(operator).action?, uses)));
         let (mut last, mut in_a_row) = (None, 0);
-        steps.filter(move |&(action, _)| {
+        self.uses(relaxed).filter(move |&(action, _)| {
             in_a_row = if last.replace(action) == Some(action) { in_a_row + 1 } else { 1 };
             in_a_row <= MOST_STEPS_OF_AN_ACTION_IN_A_ROW
         })

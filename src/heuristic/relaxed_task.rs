@@ -152,6 +152,12 @@ impl RelaxedTask {
         self.literal_count + self.inequalities.len()
     }
 
+    /// The literal that the need is, unless it is an inequality or a disjunction.
+    #[inline]
+    pub fn literal(&self, need: Need) -> Option<FactLit> {
+        (need.index() < self.literal_count).then_some(FactLit(need.0))
+    }
+
     #[inline]
     pub fn inequality(&self, need: Need) -> Option<&Inequality> {
         self.inequalities[need.index().checked_sub(self.literal_count)?].as_ref()

@@ -1,6 +1,6 @@
 //! What the heuristics need to know of a state.
 
-use super::relaxed_task::{Need, RelaxedTask};
+use super::relaxed_task::{LeftSideId, Need, RelaxedTask};
 use crate::num::Rational;
 use crate::task::{FactLit, FluentId, Rows, State, Task};
 
@@ -25,12 +25,33 @@ pub fn narrowed(amount: f64) -> f32 {
     }
 }
 
+fn approximate(value: &Rational) -> f32 {
+    let floor = if value.is_zero() { 0.0 } else { f64::MIN_POSITIVE };
+    narrowed(value.to_f64().abs().max(floor) * if value.is_negative() { -1.0 } else { 1.0 })
+}
+
+impl RelaxedTask {
+    /// Of the inequalities of a left side with this value, adds those that hold to `holding`, and returns the others
+    /// with their gaps.
+    pub fn sort_inequalities(
+        &self,
+        left_side: LeftSideId,
+        value: &Rational,
+        holding: &mut Vec<Need>,
+    ) -> impl Iterator<Item = (Need, f32)> {
+        self.left_sides[left_side.index()].inequalities.iter().filter_map(move |&need| {
+            let inequality = self.inequality(need)?;
+            if inequality.admits(value) {
+                holding.push(need);
+                return None;
+            }
+            Some((need, approximate(&(value - &inequality.limit))))
+        })
+    }
+}
+
 impl Valuation {
     pub fn of(task: &Task, relaxed: &RelaxedTask, state: &State) -> Self {
-        let approximate = |value: &Rational| {
-            let floor = if value.is_zero() { 0.0 } else { f64::MIN_POSITIVE };
-            narrowed(value.to_f64().abs().max(floor) * if value.is_negative() { -1.0 } else { 1.0 })
-        };
         let is_picked = |fluent: FluentId| task.fluents[fluent.index()].kind.is_picked();
         let rates = relaxed.rates.iter().map(|rate| match rate.variables().any(is_picked) {
             true => f32::NEG_INFINITY,
@@ -39,16 +60,8 @@ impl Valuation {
         let mut holding: Vec<_> =
             relaxed.needed_literals.iter().copied().filter(|&need| state.has(FactLit(need.0))).collect();
         let mut failing = Rows::default();
-        for (form, left_side) in relaxed.forms.iter().zip(&relaxed.left_sides) {
-            let value = state.evaluate(form);
-            failing.push(left_side.inequalities.iter().filter_map(|&need| {
-                let inequality = relaxed.inequality(need)?;
-                if inequality.admits(&value) {
-                    holding.push(need);
-                    return None;
-                }
-                Some((need, approximate(&(&value - &inequality.limit))))
-            }));
+        for (left_side, form) in (0..).map(LeftSideId).zip(&relaxed.forms) {
+            failing.push(relaxed.sort_inequalities(left_side, &state.evaluate(form), &mut holding));
         }
         Self { holding, failing, rates: rates.collect() }
     }

@@ -20,6 +20,8 @@ pub const GROUND_SIZE: usize = 100_000_000;
 pub const JOINED_TUPLES: u64 = 1_000_000_000;
 /// Machine words in a value that a plan computes: about 100,000 digits.
 pub const VALUE_WORDS: usize = 5200;
+/// About as many decimal digits.
+pub const VALUE_DIGITS: usize = VALUE_WORDS * 19;
 /// The stack of a thread that walks input of depth [`NESTING`]; only the part in use takes memory.
 pub const STACK_BYTES: usize = 64 << 20;
 

@@ -76,7 +76,9 @@ impl Observer for Journal {
             Event::Trying { .. } => {}
             Event::Horizon { steps, has_plan, ticks } => statistics.horizons.push((steps, has_plan, ticks)),
             Event::BetterPlan(plan) => {
-                statistics.values.push((statistics.elapsed(), plan.cost()));
+                if plan.has_cost() {
+                    statistics.values.push((statistics.elapsed(), plan.cost()));
+                }
                 *best = Some(Plan {
                     best_bound: statistics.bounds.last().map(|bound| bound.1.clone()),
                     ..plan.clone()

@@ -21,7 +21,7 @@ impl<'a> Checker<'a> {
             }
             Some(("not", _)) => {
                 let [inner] = self.report.operands(node, "CONDITION")?;
-                let inner = self.condition(inner, scope)?;
+                let inner = self.negated_condition(inner, scope)?;
                 if !matches!(inner.kind, ConditionKind::Equal(..)) {
                     self.requirements.note(Feature::Negation, span);
                 }
@@ -31,7 +31,7 @@ impl<'a> Checker<'a> {
                 self.requirements.note(Feature::Disjunction, span);
                 let [premise, conclusion] = self.report.operands(node, "CONDITION CONDITION")?;
                 let (premise, conclusion) =
-                    (self.condition(premise, scope), self.condition(conclusion, scope));
+                    (self.negated_condition(premise, scope), self.condition(conclusion, scope));
                 premise?.implying(conclusion?).kind
             }
             Some((quantifier @ ("forall" | "exists"), _)) => {
@@ -69,6 +69,13 @@ impl<'a> Checker<'a> {
         Some(Condition { kind, span })
     }
 
+    fn negated_condition(&mut self, node: &Node<'a>, scope: &mut Scope<'a>) -> Option<Condition> {
+        scope.is_negated = !scope.is_negated;
+        let condition = self.condition(node, scope);
+        scope.is_negated = !scope.is_negated;
+        condition
+    }
+
     fn conditions(&mut self, nodes: &[Node<'a>], scope: &mut Scope<'a>) -> Vec<Condition> {
         let mut parts = Vec::with_capacity(nodes.len());
         parts.extend(nodes.iter().filter_map(|node| self.condition(node, scope)));
@@ -101,6 +108,9 @@ impl<'a> Checker<'a> {
         if let Some((function, value)) = sides.into_iter().find(|side| self.object_function(side.0).is_some())
             && comparator == Comparator::Equal
         {
+            if scope.is_negated {
+                return Some(ConditionKind::Equal(self.look_up(function, scope)?, self.term(value, scope)?));
+            }
             return self.has_value(function, value, scope).map(ConditionKind::Atom);
         }
         let is_object = |node: &Node| match node.kind {

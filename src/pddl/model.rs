@@ -288,7 +288,7 @@ pub struct GroundAtom {
 
 impl GroundAtom {
     /// Whether the two differ in their last object alone.
-    pub fn is_rival_of(&self, other: &Self) -> bool {
+    pub fn differs_only_in_resources(&self, other: &Self) -> bool {
         let subject = |atom: &Self| atom.objects.len().saturating_sub(1);
         self != other
             && self.symbol == other.symbol

@@ -4,7 +4,10 @@
 //! (= (place ?l) hall)        place(?l, hall)
 //! (warm (place ?l))          exists ?v: place(?l, ?v) and warm(?v)
 //! (assign (place ?l) hall)   forall ?v: not place(?l, ?v); and place(?l, hall), since an add beats a delete
+//! (not (warm (place ?l)))    not forall ?v: place(?l, ?v) implies warm(?v)
 //! ```
+//!
+//! So where the function has no value, neither a condition on it nor its negation holds.
 
 use super::checker::Checker;
 use super::model::*;
@@ -84,8 +87,13 @@ impl<'a> Checker<'a> {
         }
         let (slots, mut parts) = self.take_lookups(scope);
         let span = condition.as_ref()?.span;
-        parts.extend(condition);
-        Some(Condition { kind: ConditionKind::Exists(slots, Condition::all(parts, span).into()), span })
+        let kind = if scope.is_negated {
+            ConditionKind::Forall(slots, Condition::all(parts, span).implying(condition?).into())
+        } else {
+            parts.extend(condition);
+            ConditionKind::Exists(slots, Condition::all(parts, span).into())
+        };
+        Some(Condition { kind, span })
     }
 
     /// An effect that looks up an undefined value makes its action inapplicable, as with numbers.

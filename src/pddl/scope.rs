@@ -29,6 +29,8 @@ pub struct Scope<'a> {
     pub floats: Vec<FloatParameter>,
     /// Whether `#t` may stand here.
     pub is_rate: bool,
+    /// Whether the condition at hand stands under an odd number of negations.
+    pub is_negated: bool,
     /// What must hold for the effects so far to have all the objects that they look up.
     pub presumed: Vec<Condition>,
     /// The innermost come last, and hide earlier ones of the same name.
@@ -42,6 +44,7 @@ impl Scope<'_> {
             variables: Vec::new(),
             floats: Vec::new(),
             is_rate: false,
+            is_negated: false,
             presumed: Vec::new(),
             visible: Vec::new(),
         }

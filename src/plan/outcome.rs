@@ -52,6 +52,11 @@ impl Plan {
         Self { metric: self.metric.map(|metric| Metric { optimality, ..metric }), ..self }
     }
 
+    /// False if the metric has no value, so that [`Self::cost`] stands for something else.
+    pub(crate) fn has_cost(&self) -> bool {
+        self.metric.as_ref().is_none_or(|metric| metric.value.is_some())
+    }
+
     /// The value of the metric, or else the makespan, or else the number of actions.
     pub fn cost(&self) -> Rational {
         let value = self.metric.as_ref().and_then(|metric| metric.value.clone());

@@ -4,25 +4,41 @@ use super::effort::Effort;
 use super::meter::Meter;
 use crate::lcnf::Optimum;
 use crate::num::Rational;
-use crate::task::{GroundPlan, Run, State, StateVariable, Task};
-use crate::timed::TimedPlan;
+use crate::task::{GroundPlan, State, StateVariable};
+use crate::transform::FoundPlan;
 
-/// What a member has to say after a piece of work. A member that has cut anything off (a state, a count,
-/// a digit) may answer with plans, never with bounds or proofs.
+/// What a member has to say after a piece of work. It speaks of the task that it was given. A member that has cut
+/// anything off (a state, a count, a digit) may answer with plans, never with bounds or proofs.
 #[derive(Debug)]
 pub enum Answer {
     NotYet,
-    Plan(GroundPlan),
-    /// A plan of a task with time.
-    Schedule(Box<TimedPlan>),
+    Plan(FoundPlan),
     /// No plan costs less.
     Bound(Rational),
     Proof(Proof),
-    /// It has nothing left to try, or no memory to try it in. This proves nothing.
+    /// It has nothing left to try. This proves nothing.
     GivesUp,
+    /// It would go on but for this. That proves nothing either.
+    HitsLimit(Limit),
 }
 
-/// Each holds of the ground task, in the steps of the member's semantics.
+impl Answer {
+    pub fn plan(plan: GroundPlan) -> Self {
+        Self::Plan(FoundPlan::Steps(plan))
+    }
+}
+
+/// If members have hit several, the user is told of the last in this order, since more memory would not help then.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Limit {
+    Memory,
+    /// The plans that it finds have too many actions to write down.
+    PlanLength,
+    /// A value has too many digits.
+    Digits,
+}
+
+/// Each holds in the steps of the member's semantics.
 #[derive(Debug)]
 pub enum Proof {
     /// Of any length.
@@ -61,14 +77,21 @@ pub enum Imbalance {
     Sum(Vec<StateVariable>),
 }
 
-/// The best plan so far.
-#[derive(Debug)]
-pub struct Incumbent {
-    /// The cost to beat.
+/// A valid plan of the race's task, with time or without, and its metric as something to minimize.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub plan: FoundPlan,
     pub cost: Rational,
-    /// The initial state, with the values of its `float` functions.
-    pub start: State,
-    pub runs: Vec<Run>,
+}
+
+impl Solution {
+    /// The plan, unless the task has time.
+    pub fn without_time(&self) -> Option<&GroundPlan> {
+        match &self.plan {
+            FoundPlan::Steps(plan) => Some(plan),
+            FoundPlan::Timed(_) => None,
+        }
+    }
 }
 
 /// Progress, for those who watch. Nothing depends on it.
@@ -91,18 +114,22 @@ pub enum Note {
 pub struct Turn<'a> {
     /// Holds the slice of ticks.
     pub meter: &'a mut Meter,
-    pub to_beat: Option<&'a Incumbent>,
+    /// The best solution so far, whoever has found it. `None` in a race for the first.
+    pub best: Option<&'a Solution>,
     pub report: &'a (dyn Fn(Note) + Sync),
 }
 
 /// What a member does depends only on its task, its seed and its turns, never on a clock.
 pub trait Member: Send {
-    fn name(&self) -> &'static str;
-
     /// Does one piece of work, and charges it to the meter.
     fn work(&mut self, turn: &mut Turn) -> Answer;
 
     fn effort(&self) -> Effort;
+
+    /// A plan that it has found and holds back, for the case that the race is cut short.
+    fn held_plan(&self) -> Option<GroundPlan> {
+        None
+    }
 
     /// The fewest goals that fail in any state that it has reached, if it goes from state to state.
     fn fewest_unmet(&self) -> Option<usize> {
@@ -112,13 +139,5 @@ pub trait Member: Send {
     /// That state.
     fn closest(&self) -> Option<State> {
         None
-    }
-}
-
-impl Incumbent {
-    /// Other runs from the same start, with their cost, if they are a plan.
-    pub fn priced(&self, task: &Task, runs: Vec<Run>) -> Option<(Vec<Run>, Rational)> {
-        let end = self.start.after(task, &runs).filter(|end| end.satisfies(&task.goal))?;
-        Some((Run::join(runs), task.cost(&end)))
     }
 }

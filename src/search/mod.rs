@@ -1,27 +1,34 @@
-//! The race, and a folder for each way to search.
+//! The race, its roster, and a folder for each way to search.
 
 mod counting;
+mod earliest;
 mod effort;
+mod features;
 mod holdback;
 mod horizon;
-mod improve;
+mod judge;
 mod member;
 mod meter;
 mod patterns;
 mod portfolio;
+pub mod probe;
 mod race;
+mod repair;
+mod roster;
 mod states;
 mod technique;
 mod tidy;
-mod timed;
+mod variants;
 
 pub use effort::Effort;
-pub use horizon::{BranchingRule, HorizonSchedule, PlanOptimizer, StepSearch, StepSettings, Unrolling};
-pub use improve::Scorer;
-pub use member::{Answer, Cause, Imbalance, Incumbent, Note, Proof};
-pub use portfolio::{Portfolio, Search};
+pub use horizon::{BranchingRule, HorizonSchedule, StepSettings, Unrolling};
+pub use judge::CostJudge;
+pub use member::{Answer, Cause, Imbalance, Limit, Note, Proof, Solution};
+pub use portfolio::{Portfolio, Search, Settings};
 pub use race::{Ending, Race, Ruling, Runner};
+#[cfg(test)]
+pub use roster::{FOR_ANY_PLAN, FOR_BEST_PLAN, Row};
 pub use states::census;
 pub use technique::{Technique, Techniques};
 pub use tidy::tidy;
-pub use timed::{Aim, TimedPortfolio};
+pub use variants::Variants;

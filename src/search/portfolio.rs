@@ -1,21 +1,24 @@
-//! Who races for what, with what share of the time and of the memory.
+//! Turns the rows of the roster into the runners for one task.
 
-use super::counting::{CountingBound, Refutation};
-use super::horizon::{StepSearch, StepSettings};
-use super::improve::{AStar, Afresh, GrowingHorizon, Repair, Restarts, Straightener, Tool, take_shortcuts};
-use super::patterns::{Approach, PatternSearch};
-use super::race::Runner;
-use super::states::{ForwardSearch, SearchContext, Style};
+use std::sync::OnceLock;
+
+use super::features::{Feature, Features, features_of};
+use super::horizon::{Encoding, HorizonOptimizer, HorizonSchedule, HorizonSearch, Scope, StepSettings};
+use super::member::Solution;
+use super::race::{Entrant, Runner, View};
+use super::roster::{FOR_ANY_PLAN, FOR_BEST_PLAN, Family, Row, Setup, Subject};
+use super::states::SearchContext;
 use super::technique::{Technique, Techniques};
+use super::tidy::straighten;
+use super::variants::{Variant, Variants};
+use crate::encode::{StepEncoding, TimedEncoding};
 use crate::lpsat::Options;
-use crate::semantics::Semantics;
-use crate::task::{Analyses, GroundPlan};
+use crate::task::{Analyses, GroundPlan, Task};
+use crate::timed::TimedTask;
+use crate::transform::{FoundPlan, Granularity};
 
-/// Stages that keep reaching goals mostly go on to win, which is not true of the forward searches; and what has
-/// just found a better plan is the likeliest to find the next.
-const BOOST: u64 = 4;
-const STRAIGHTENING_TICKS_PER_RUN: u64 = 1_500;
-const MOST_STRAIGHTENING_TICKS: u64 = 5_000_000;
+/// Making a task without time, and its analyses, takes about this for each action.
+const TICKS_TO_COMPILE_AN_ACTION: u64 = 600;
 
 /// Which searches may take part.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,124 +34,229 @@ pub enum Search {
     Forward,
 }
 
+/// What the user has asked of every race.
+pub struct Settings {
+    pub search: Search,
+    pub without: Techniques,
+    pub engine: Options,
+    pub memory_bytes: u64,
+}
+
 pub struct Portfolio<'t> {
-    pub(super) context: SearchContext<'t>,
-    search: Search,
-    engine: Options,
-    memory_bytes: u64,
+    variants: &'t Variants<'t>,
+    settings: Settings,
+    /// By variant.
+    contexts: [OnceLock<Option<SearchContext<'t>>>; Variant::COUNT],
+    features: OnceLock<Features>,
+}
+
+fn about_steps<'t>(
+    name: &'static str,
+    search: HorizonSearch<'t, impl Encoding<'t> + 't>,
+    optimizes: bool,
+) -> Runner<'t> {
+    if optimizes {
+        Runner::direct(name, 1, HorizonOptimizer::new(search, Scope::WithinCap))
+    } else {
+        Runner::direct(name, 1, search)
+    }
 }
 
 impl<'t> Portfolio<'t> {
-    pub fn new(
-        analyses: Analyses<'t>,
-        search: Search,
-        without: Techniques,
-        engine: Options,
-        memory_bytes: u64,
-    ) -> Self {
-        // Forward search would have infinitely many values to try.
-        let (has_floats, derivation) = (analyses.task.has_picked_values(), &analyses.task.derivation);
-        let search = if has_floats {
-            Search::Lpsat
-        } else if derivation.terms.is_empty() {
-            search
-        } else {
-            Search::Forward
-        };
-        // These take each change for the effect of an action.
-        let by_effects = [
-            Technique::Counting,
-            Technique::RepairBySearch,
-            Technique::RepairByPatterns,
-            Technique::FreshPlans,
-        ];
-        let lacking = by_effects.into_iter().filter(|_| !derivation.is_empty());
-        let without = lacking
-            .chain((!derivation.terms.is_empty()).then_some(Technique::LmCut))
-            .fold(without, |all, one| all | one);
-        let without = if search == Search::Auto { without } else { without | Technique::HandOver };
-        Self { context: SearchContext::new(analyses, without), search, engine, memory_bytes }
+    pub fn new(variants: &'t Variants<'t>, settings: Settings) -> Self {
+        Self { variants, settings, contexts: Default::default(), features: OnceLock::new() }
     }
 
-    /// Each of their plans is a valid sequence of actions.
+    fn context(&self, variant: Variant) -> Option<&SearchContext<'t>> {
+        let make = || {
+            let task = self.variants.get(variant)?.0;
+            let mut without = self.settings.without;
+            // A stage is handed over from LPSAT to forward search, which takes both.
+            if self.settings.search != Search::Auto || task.has_picked_values() {
+                without |= Technique::HandOver;
+            }
+            Some(SearchContext::new(Analyses::new(task), without))
+        };
+        self.contexts[self.variants.canonical(variant) as usize].get_or_init(make).as_ref()
+    }
+
+    fn plain(&self) -> &SearchContext<'t> {
+        self.context(Variant::Plain).expect("every task has a plain variant")
+    }
+
+    /// Of the race's task, or with time of its units.
+    pub fn analyses(&self) -> &Analyses<'t> {
+        &self.plain().analyses
+    }
+
+    pub fn task(&self) -> &'t Task {
+        self.variants.task
+    }
+
+    pub fn timed(&self) -> Option<&'t TimedTask<'t>> {
+        self.variants.timed()
+    }
+
+    /// For a task without time.
+    pub fn task_with_costs(&self) -> &'t Task {
+        self.variants.get(Variant::Costs).expect("every task has costs").0
+    }
+
+    fn features(&self) -> Features {
+        *self.features.get_or_init(|| features_of(self.variants, self.analyses()))
+    }
+
+    /// Cuts the detours out of a plan of a task without time.
+    pub fn straighten(&self, plan: GroundPlan) -> GroundPlan {
+        straighten(self.plain(), plan)
+    }
+
     pub fn for_any_plan(&self) -> Vec<Runner<'_>> {
-        let Self { context, search, engine, .. } = self;
-        let SearchContext { analyses, without, .. } = context;
-        // Patterns do best where there are numbers to roll, and the step encoding where there are none.
-        let [staged, widening, plain, exists, greedy, width] =
-            if analyses.task.fluents.is_empty() { [6, 1, 1, 5, 8, 8] } else { [8, 3, 3, 2, 5, 6] };
+        self.runners(FOR_ANY_PLAN, None)
+    }
+
+    pub fn for_best_plan(&self, first: &Solution) -> Vec<Runner<'_>> {
+        self.runners(FOR_BEST_PLAN, Some(first))
+    }
+
+    /// The one runner for a question about steps or time points. If `optimizes`, the task must have its metric.
+    pub fn for_steps(&self, settings: StepSettings, optimizes: bool) -> Runner<'t> {
+        let name = match settings.schedule {
+            _ if self.variants.compilations.is_some() => "time points",
+            _ if optimizes => "branch and bound",
+            HorizonSchedule::Sequential => "shortest",
+            HorizonSchedule::B => "algorithm B",
+            HorizonSchedule::C => "algorithm C",
+        };
+        match self.variants.compilations {
+            None => about_steps(
+                name,
+                HorizonSearch::<StepEncoding>::new((), self.analyses().clone(), settings),
+                optimizes,
+            ),
+            Some(compilations) => {
+                let snaps = compilations.snaps();
+                let settings =
+                    StepSettings { memory_bytes: self.settings.memory_bytes, gives_up: true, ..settings };
+                about_steps(
+                    name,
+                    HorizonSearch::<TimedEncoding>::new(snaps, Analyses::new(&snaps.task), settings),
+                    optimizes,
+                )
+            }
+        }
+    }
+
+    fn runners(&self, rows: &'static [Row], first: Option<&Solution>) -> Vec<Runner<'_>> {
+        let features = self.features();
+        let compiling_ticks = if features.contains(Feature::Time) {
+            TICKS_TO_COMPILE_AN_ACTION * self.variants.task.actions.len() as u64
+        } else {
+            0
+        };
         let mut runners = Vec::new();
-        if *search != Search::Forward {
-            let patterns =
-                |approach, share| Runner::new(PatternSearch::new(context, approach, engine.clone()), share);
-            if analyses.task.derivation.is_empty() {
-                runners.push(patterns(Approach::Staged, staged).boosted(BOOST));
-                runners.extend([patterns(Approach::Widening, widening), patterns(Approach::Plain, plain)]);
+        for row in rows.iter().filter(|row| self.is_meant_for_the_task(row)) {
+            if let Some(reason) = self.reason_to_sit_out(row) {
+                tracing::info!("{} sits out: {reason}", row.name);
+                continue;
             }
-            let complete = StepSettings::shortest(Semantics::Forall, None, engine.clone());
-            let complete = StepSettings { memory_bytes: self.eighths(1) as u64, gives_up: true, ..complete };
-            for (settings, share) in
-                [(StepSettings::fastest(self.eighths(2) as u64, engine.clone()), exists), (complete, 1)]
-            {
-                let settings = StepSettings { without: *without, ..settings };
-                runners.push(Runner::new(StepSearch::new(analyses.clone(), settings), share));
-            }
-        }
-        for (style, technique, share, memory) in [
-            (Style::Greedy, Technique::Greedy, greedy, 1),
-            (Style::Width, Technique::Width, width, 2),
-            (Style::Exhaustive, Technique::Exhaustive, 1, 1),
-        ] {
-            if *search != Search::Lpsat && !without.contains(technique) {
-                runners.push(Runner::new(ForwardSearch::new(context, style, self.eighths(memory)), share));
-            }
-        }
-        if !without.contains(Technique::Counting) {
-            runners.push(Runner::new(Refutation::new(analyses.clone()), 1));
+            let variant = self.variant_for(row.subject, first);
+            let runner = Runner::new(row.name, (row.share)(features), move || self.enter(row, variant));
+            runners.push(runner.boosted(row.boost).entering_after((row.delay)(features) * compiling_ticks));
         }
         runners
     }
 
-    /// For a task with costs, once there is a plan.
-    pub fn for_best_plan(&self) -> Vec<Runner<'_>> {
-        let Self { context, search, engine, .. } = self;
-        let (lpsat, forward, seed) = (*search != Search::Forward, *search != Search::Lpsat, engine.seed);
-        let has_numbers = context.analyses.task.fluents.len() > 1;
-        let repair = |tool, share| Runner::new(Repair::new(context, tool, seed), share).boosted(BOOST);
-        let all = [
-            (forward, Technique::Shortcuts, Runner::new(Straightener::new(context), 1).boosted(BOOST)),
-            (forward, Technique::RepairBySearch, repair(Tool::Search, 5)),
-            (lpsat, Technique::RepairByPatterns, repair(Tool::Pattern, if has_numbers { 2 } else { 1 })),
-            (
-                forward,
-                Technique::Restarts,
-                Runner::new(Restarts::new(context, seed, self.eighths(1)), 2).boosted(BOOST),
-            ),
-            (lpsat, Technique::FreshPlans, Runner::new(Afresh::new(context, engine.clone()), 4)),
-            (forward, Technique::LmCut, Runner::new(AStar::new(context, true, self.eighths(3)), 8)),
-            (forward, Technique::BlindAStar, Runner::new(AStar::new(context, false, self.eighths(3)), 3)),
-            (true, Technique::Counting, Runner::new(CountingBound::new(context), 2)),
-        ];
-        let taking_part = all.into_iter().filter(|entry| entry.0 && !context.without.contains(entry.1));
-        let horizons =
-            || GrowingHorizon::new(context.analyses.clone(), engine.clone(), self.memory_bytes / 2);
-        taking_part.map(|entry| entry.2).chain((!forward).then(|| Runner::new(horizons(), 4))).collect()
-    }
-
-    /// Cuts the detours out of a plan from a greedy search, in time that is in proportion to its length.
-    pub fn straighten(&self, plan: GroundPlan) -> GroundPlan {
-        if !plan.may_wander || self.context.without.contains(Technique::Shortcuts) {
-            return plan;
+    /// Nobody needs to be told that the members for tasks with time sit out of one without, or the other way round.
+    fn is_meant_for_the_task(&self, row: &Row) -> bool {
+        if self.features().contains(Feature::Time) {
+            !row.excludes.contains(Feature::Time)
+        } else {
+            !row.needs_time()
         }
-        let runs = plan.runs();
-        let budget = (STRAIGHTENING_TICKS_PER_RUN * runs.len() as u64).min(MOST_STRAIGHTENING_TICKS);
-        GroundPlan::sequence(&take_shortcuts(self.context.unpaid_subproblem(), runs, budget).0, Vec::new())
     }
 
-    /// Of the memory. With one kind of search alone, there is more for each.
-    pub(super) fn eighths(&self, count: u64) -> usize {
-        let bytes = self.memory_bytes / 8
-            * if self.search == Search::Auto { count } else { (2 * count).min(count + 1) };
-        usize::try_from(bytes).unwrap_or(usize::MAX)
+    fn reason_to_sit_out(&self, row: &Row) -> Option<String> {
+        let features = self.features();
+        let mut needs = row.needs;
+        if features.contains(Feature::Time)
+            && matches!(row.subject, Subject::Variant(Variant::Plain | Variant::Linear))
+        {
+            needs |= Feature::UnitsMaySuffice;
+        }
+        if let Some(lacking) = (needs - features).iter().next() {
+            return Some(format!("it needs {}", lacking.in_words()));
+        } else if let Some(excluded) = (row.excludes & features).iter().next() {
+            return Some(format!("the task has {}", excluded.in_words()));
+        } else if row.technique.is_some_and(|technique| self.settings.without.contains(technique)) {
+            return Some("--without names it".into());
+        }
+        // Forward search cannot try every value, so LPSAT takes part in such tasks whatever was asked.
+        let needs_lpsat = features.contains(Feature::Floats)
+            || row.subject == Subject::Timed && features.contains(Feature::ValuesInTime);
+        match (row.family, self.settings.search) {
+            (Family::Lpsat, Search::Forward) if !needs_lpsat => Some("--search is forward".into()),
+            (Family::Forward, Search::Lpsat) => Some("--search is lpsat".into()),
+            (Family::LpsatAlone, Search::Auto | Search::Forward) if !needs_lpsat => {
+                Some("forward search does its work".into())
+            }
+            _ => None,
+        }
+    }
+
+    /// `None` for the task with time itself.
+    fn variant_for(&self, subject: Subject, first: Option<&Solution>) -> Option<Variant> {
+        let of_first_plan = || match (self.variants.compilations, first.map(|first| &first.plan)) {
+            (Some(compilations), Some(FoundPlan::Timed(plan))) => compilations.granularity_of(plan),
+            _ => Granularity::Units,
+        };
+        match subject {
+            Subject::Timed => None,
+            Subject::Variant(variant) => Some(variant),
+            Subject::OfFirstPlanWithOverlap
+                if of_first_plan() == Granularity::Units && self.features().contains(Feature::Envelopes) =>
+            {
+                Some(Variant::Envelopes)
+            }
+            Subject::OfFirstPlan | Subject::OfFirstPlanWithOverlap => Some(Variant::of(of_first_plan())),
+        }
+    }
+
+    fn enter(&self, row: &Row, variant: Option<Variant>) -> Option<Entrant<'_>> {
+        let own = variant.unwrap_or(Variant::Plain);
+        let Some(context) = self.context(own) else {
+            tracing::info!(
+                "{} sits out: a term that is not linear decides an effect, a rule or the metric",
+                row.name
+            );
+            return None;
+        };
+        if row.family == Family::Forward && context.analyses.task.has_picked_values() {
+            tracing::info!("{} sits out: the task has {}", row.name, Feature::Floats.in_words());
+            return None;
+        }
+        let compilations = self.variants.compilations.map(|all| (all, all.get(own.granularity())));
+        let setup = Setup {
+            context,
+            compilations,
+            engine: self.settings.engine.clone(),
+            memory_bytes: self.memory_for(row),
+        };
+        let view = if variant.is_some() { self.variants.get(own)?.1 } else { View::default() };
+        let mut entrant = Entrant::new((row.construct)(setup)?, view);
+        // Actions cannot be taken out of a plan once it has its times.
+        if compilations.is_some() && !matches!(own, Variant::Costs | Variant::LinearCosts) {
+            entrant.lift = Box::new(|view, plan| view.lift_tidied(context, plan));
+        }
+        Some(entrant)
+    }
+
+    /// With one family of searches alone, there is more for each. With time there are twice as many members.
+    fn memory_for(&self, row: &Row) -> usize {
+        let features = self.features();
+        let has_both_families = self.settings.search == Search::Auto && !features.contains(Feature::Floats);
+        let eighths = if has_both_families { row.memory } else { (2 * row.memory).min(row.memory + 1) };
+        let parts = if features.contains(Feature::Time) { 16 } else { 8 };
+        usize::try_from(self.settings.memory_bytes / parts * eighths).unwrap_or(usize::MAX)
     }
 }

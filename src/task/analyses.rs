@@ -56,7 +56,7 @@ impl<'t> Analyses<'t> {
     }
 
     /// Whether no action lowers the metric of a task with costs.
-    pub fn costs_only_rise(&self) -> bool {
+    pub fn costs_never_fall(&self) -> bool {
         self.task.cost_expression().terms().len() == 1 && self.floors().is_some()
     }
 

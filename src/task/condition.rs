@@ -24,6 +24,16 @@ impl Condition {
         self.facts.len() + self.comparisons.len() <= 1 && self.disjunctions.is_empty()
     }
 
+    /// The number of its literals and comparisons, however deep.
+    pub fn size(&self) -> usize {
+        self.parts().map(|part| part.facts.len() + part.comparisons.len()).sum()
+    }
+
+    /// Whether it is a conjunction of literals.
+    pub fn has_only_facts(&self) -> bool {
+        self.comparisons.is_empty() && self.disjunctions.is_empty()
+    }
+
     /// This conjunction and every one nested in it.
     pub fn parts(&self) -> impl Iterator<Item = &Condition> {
         let (mut next, mut pending) = (Some(self), Vec::new());

@@ -62,6 +62,47 @@ impl Condition {
         true
     }
 
+    /// Adds `other`, with each of its literals and comparisons replaced by what the callback for it adds.
+    #[must_use]
+    pub fn require_rewritten(
+        &mut self,
+        other: &Self,
+        literal: &impl Fn(FactLit, &mut Self) -> bool,
+        comparison: &impl Fn(&Comparison, &mut Self) -> bool,
+    ) -> bool {
+        let option = |option: &Self| {
+            let mut rewritten = Self::default();
+            rewritten.require_rewritten(option, literal, comparison).then_some(rewritten)
+        };
+        other.facts.iter().all(|&fact| literal(fact, self))
+            && other.comparisons.iter().all(|test| comparison(test, self))
+            && other.disjunctions.iter().all(|options| self.require_any(options.iter().filter_map(option)))
+    }
+
+    /// Replaces it by what [`Self::require_rewritten`] makes of it, or else by [`Self::never`].
+    pub fn rewrite(
+        &mut self,
+        literal: &impl Fn(FactLit, &mut Self) -> bool,
+        comparison: &impl Fn(&Comparison, &mut Self) -> bool,
+    ) {
+        let old = std::mem::take(self);
+        if !(self.require_rewritten(&old, literal, comparison) && self.tidy()) {
+            *self = Self::never();
+        }
+    }
+
+    /// The callback for a rewriting that leaves the literals as they are.
+    pub fn keep_literal(literal: FactLit, into: &mut Self) -> bool {
+        into.facts.push(literal);
+        true
+    }
+
+    /// The same for the comparisons.
+    pub fn keep_comparison(comparison: &Comparison, into: &mut Self) -> bool {
+        into.comparisons.push(comparison.clone());
+        true
+    }
+
     /// Each top-level conjunct as a condition of its own.
     pub fn conjuncts(&self) -> impl Iterator<Item = Self> + '_ {
         let comparisons =

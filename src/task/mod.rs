@@ -2,9 +2,11 @@
 
 mod analyses;
 
+mod composition;
 mod condition;
 mod costs;
 mod derivation;
+mod elimination;
 mod footprint;
 mod ids;
 mod interval;
@@ -14,6 +16,7 @@ mod logic;
 mod model;
 mod normal_form;
 mod parallel;
+mod regression;
 mod regroup;
 mod relaxed_graph;
 mod resources;
@@ -21,18 +24,22 @@ mod rolling;
 mod rows;
 mod state;
 mod strides;
+#[cfg(test)]
+mod tests;
 mod touch;
 mod variables;
 
 pub use analyses::Analyses;
 pub use condition::{Comparison, Condition, Expression};
 pub use costs::CostFloors;
-pub use derivation::{Derivation, Facts, Rule, Term};
+pub use derivation::{Derivable, Derivation, Outdated, Rule, Term};
+pub use elimination::Elimination;
 pub use ids::{ActionId, FactId, FactLit, FluentId};
 pub use interval::{Interval, Region, Side};
 use invariant_synthesis::InvariantSynthesis;
 pub use invariants::Invariants;
 pub use model::*;
+pub use regression::Regression;
 pub use regroup::regroup;
 pub use relaxed_graph::RelaxedGraph;
 pub use rolling::Run;

@@ -7,7 +7,7 @@
 //! - Within one [`Effect`] a fact or fluent occurs at most once.
 //! - No effect writes what is derived.
 //!
-//! A task with time is not searched as it stands: [`crate::timed`] makes tasks without time of it.
+//! A task with time is not searched as it stands: [`crate::transform`] makes tasks without time of it.
 
 use std::borrow::Cow;
 
@@ -107,8 +107,24 @@ impl Action {
         std::iter::once(&self.precondition).chain(self.effects.iter().map(|effect| &effect.condition))
     }
 
+    pub fn conditions_mut(&mut self) -> impl Iterator<Item = &mut Condition> {
+        std::iter::once(&mut self.precondition)
+            .chain(self.effects.iter_mut().map(|effect| &mut effect.condition))
+    }
+
     pub fn effects_under_conditions(&self) -> impl Iterator<Item = &Effect> {
         self.effects.iter().filter(|effect| !effect.condition.is_true())
+    }
+
+    /// Whether a condition or an update has a derived fact or a term in it.
+    pub fn reads_from(&self, derivation: &Derivation) -> bool {
+        let mut facts = self.conditions().flat_map(Condition::parts).flat_map(|part| &part.facts);
+        let mut fluents = self
+            .expressions()
+            .chain(self.limits().iter().map(|limit| &limit.expression))
+            .flat_map(Expression::variables);
+        facts.any(|literal| derivation.stratum(literal.fact()).is_some())
+            || fluents.any(|fluent| derivation.term(fluent).is_some())
     }
 
     /// What it compares, and what its updates read.
@@ -169,6 +185,16 @@ impl Metric {
         self.oriented(value + &self.per_step * Rational::from(steps as i64))
     }
 
+    /// The part that depends on the final state, as something to minimize.
+    pub fn cost_of_state(&self) -> Expression {
+        self.expression.scaled(&self.oriented(Rational::ONE))
+    }
+
+    /// What a step, or a unit of time, adds to the cost.
+    pub fn cost_per_time(&self) -> Rational {
+        self.oriented(self.per_step.clone())
+    }
+
     /// From a value to its cost, or back.
     pub fn oriented(&self, value: Rational) -> Rational {
         if self.direction == Direction::Minimize { value } else { -value }
@@ -190,7 +216,7 @@ pub struct Task {
     pub goal: Condition,
     /// Present only when the task was grounded for optimization.
     pub metric: Option<Metric>,
-    /// In a task from [`Task::with_costs`], the fluent that adds up the costs of the actions.
+    /// In a task from [`crate::transform::Costs`], the fluent that adds up the costs of the actions.
     pub cost_so_far: Option<FluentId>,
     pub derivation: Derivation,
     /// The timed literals and values, by time.
@@ -214,17 +240,52 @@ impl Task {
         FluentId(self.fluents.len() as u32 - 1)
     }
 
+    /// Whether it has durative actions or timed literals.
+    pub fn has_time(&self) -> bool {
+        !self.events.is_empty() || self.actions.iter().any(|action| action.durative.is_some())
+    }
+
+    /// Every phase of every action, and the timed literals.
+    pub fn phases(&self) -> impl Iterator<Item = &Action> {
+        self.actions.iter().flat_map(Action::phases).chain(self.events.iter().map(|event| &event.1))
+    }
+
+    pub fn for_each_phase(&mut self, mut change: impl FnMut(&mut Action)) {
+        for action in self.actions.iter_mut().chain(self.events.iter_mut().map(|event| &mut event.1)) {
+            action.for_each_phase(&mut change);
+        }
+    }
+
+    /// By fluent: whether it stands for a term that is not linear, or gets its value from one.
+    pub fn nonlinear_fluents(&self) -> Vec<bool> {
+        let mut is_nonlinear: Vec<_> =
+            self.fluents.iter().map(|fluent| fluent.kind == FluentKind::Term).collect();
+        let mut has_grown = is_nonlinear.contains(&true);
+        while std::mem::take(&mut has_grown) {
+            for update in self.phases().flat_map(Action::updates) {
+                if update.value.variables().any(|fluent| is_nonlinear[fluent.index()]) {
+                    has_grown |= !std::mem::replace(&mut is_nonlinear[update.fluent.index()], true);
+                }
+            }
+        }
+        is_nonlinear
+    }
+
+    pub fn mean_price(&self) -> f32 {
+        self.actions.iter().map(|action| action.price / self.actions.len() as f32).sum()
+    }
+
     pub fn has_picked_values(&self) -> bool {
         self.fluents.iter().any(|fluent| fluent.kind.is_picked())
     }
 
-    #[inline]
     /// Whether the solver picks any value but a duration.
     pub fn has_floats(&self) -> bool {
         self.fluents.iter().filter(|fluent| fluent.kind.is_picked()).count()
             > usize::from(self.duration.is_some())
     }
 
+    #[inline]
     pub fn action(&self, action: ActionId) -> &Action {
         &self.actions[action.index()]
     }

@@ -24,8 +24,7 @@ impl State {
             }
             applied(applies);
         }
-        self.write_effects(&effects, amounts);
-        task.derivation.update(self);
+        self.write_effects(task, &effects, amounts);
     }
 
     fn firing<'t>(&self, task: &'t Task, occurrence: &Occurrence) -> impl Iterator<Item = &'t Effect> {

@@ -33,7 +33,7 @@ impl Task {
         for operand in self.derivation.operands() {
             want_low(operand, true);
         }
-        for term in self.derivation.terms.iter() {
+        for term in self.derivation.terms().iter() {
             want_low(&Expression::variable(term.fluent), true);
         }
         match &self.metric {

@@ -96,6 +96,18 @@ impl Action {
     }
 }
 
+impl Task {
+    /// About what it takes to replay runs with these counts, which end in `end`.
+    pub fn ticks_to_replay(&self, counts: &[u64], end: &State) -> u64 {
+        const TICKS_PER_RUN: u64 = 6;
+        // Arithmetic on long numbers is quadratic, up to where the better algorithms begin.
+        let arithmetic =
+            TICKS_PER_RUN * counts.len().saturating_sub(1) as u64 * end.longest_value().pow(2).min(1000);
+        // Rules and terms may have to be worked out after each single use.
+        arithmetic + counts.iter().sum::<u64>() * self.derivation.most_ticks()
+    }
+}
+
 impl State {
     /// The state after the runs, if all apply.
     pub fn after(&self, task: &Task, runs: &[Run]) -> Option<Self> {

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{
-    Action, ActionId, Comparison, Condition, Derivation, Effect, Expression, FactLit, Facts, FluentId,
-    FluentKind, Rule, State, Task, UpdateKind,
+    Action, ActionId, Comparison, Condition, Derivable, Effect, Expression, FactLit, FluentId, FluentKind,
+    Outdated, Rule, State, Task, Term, UpdateKind,
 };
 use crate::num::Rational;
 
@@ -13,6 +13,13 @@ use crate::num::Rational;
 pub struct Occurrence {
     pub action: ActionId,
     pub arguments: Vec<Rational>,
+}
+
+impl Occurrence {
+    /// Of an action without float parameters.
+    pub fn of(action: ActionId) -> Self {
+        Self { action, arguments: Vec::new() }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -99,8 +106,7 @@ impl State {
                 action.effects.iter().filter(|effect| self.satisfies(&effect.condition)).collect();
             let updates = firing.iter().flat_map(|effect| &effect.updates);
             let amounts: SmallVec<[_; 4]> = updates.map(|update| self.evaluate(&update.value)).collect();
-            self.write_effects(&firing, amounts);
-            task.derivation.update(self);
+            self.write_effects(task, &firing, amounts);
         }
 
         applicable
@@ -109,7 +115,12 @@ impl State {
     /// Writes effects that fire together. `amounts` holds the value of each of their updates, in order,
     /// as read before any is written.
     #[inline]
-    pub fn write_effects(&mut self, effects: &[&Effect], amounts: impl IntoIterator<Item = Rational>) {
+    pub fn write_effects(
+        &mut self,
+        task: &Task,
+        effects: &[&Effect],
+        amounts: impl IntoIterator<Item = Rational>,
+    ) {
         for (update, amount) in effects.iter().flat_map(|effect| &effect.updates).zip(amounts) {
             match update.kind {
                 UpdateKind::Set => self.values[update.fluent.index()] = amount,
@@ -119,10 +130,32 @@ impl State {
         for literal in effects.iter().flat_map(|effect| &effect.facts) {
             self.facts[literal.fact().index()] = literal.is_positive();
         }
+        if !task.derivation.is_empty() {
+            self.derive_after(task, effects);
+        }
+    }
+
+    /// A term that is too long keeps its value. The validator refuses a plan that reads one.
+    fn derive_after(&mut self, task: &Task, effects: &[&Effect]) {
+        let mut outdated = Outdated::default();
+        for effect in effects {
+            for literal in &effect.facts {
+                task.derivation.note_fact(literal.fact(), &mut outdated);
+            }
+            for update in &effect.updates {
+                task.derivation.note_fluent(update.fluent, &mut outdated);
+            }
+        }
+        task.derivation.catch_up(self, &mut outdated);
+    }
+
+    /// The first term that is too long to work out here, if any.
+    pub fn overlong_term<'t>(&self, task: &'t Task) -> Option<&'t Term> {
+        task.derivation.terms().iter().find(|term| term.value(|operand| self.evaluate(operand)).is_none())
     }
 }
 
-impl Facts for State {
+impl Derivable for State {
     fn has(&self, literal: FactLit) -> bool {
         State::has(self, literal)
     }
@@ -134,19 +167,11 @@ impl Facts for State {
     fn fires(&self, _: usize, rule: &Rule) -> bool {
         self.satisfies(&rule.body)
     }
-}
 
-impl Derivation {
-    /// A term that is too long keeps its value; the validator refuses such a plan.
-    #[inline]
-    pub fn update(&self, state: &mut State) {
-        for term in &self.terms {
-            if let Some(value) = term.value(|operand| state.evaluate(operand)) {
-                state.values[term.fluent.index()] = value;
-            }
-        }
-        if !self.rules().is_empty() {
-            self.conclude(state);
-        }
+    fn refresh(&mut self, term: &Term) -> Option<bool> {
+        let value = term.value(|operand| self.evaluate(operand))?;
+        let has_changed = value != self.values[term.fluent.index()];
+        self.values[term.fluent.index()] = value;
+        Some(has_changed)
     }
 }

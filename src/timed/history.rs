@@ -1,4 +1,6 @@
-//! Who has used each variable so far, as far as that orders the happenings to come.
+//! Which time points have accessed each variable so far, as far as that orders the happenings to come.
+//!
+//! A *user* is a happening that mentions the variable. A *holder* is the end of an action that has read it `over all`.
 
 use std::ops::Range;
 
@@ -88,8 +90,13 @@ impl AccessHistory {
     pub fn undo_to(&mut self, mark: usize) {
         for (variable, groups) in self.log.drain(mark..).rev() {
             let accesses = &mut self.variables[variable as usize];
-            if groups.is_some() { &mut accesses.users } else { &mut accesses.holders }.pop();
-            accesses.groups = groups.unwrap_or(accesses.groups);
+            match groups {
+                Some(groups) => {
+                    accesses.users.pop();
+                    accesses.groups = groups;
+                }
+                None => _ = accesses.holders.pop(),
+            }
         }
     }
 }

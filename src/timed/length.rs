@@ -10,6 +10,11 @@ struct Limit {
 }
 
 impl Durative {
+    /// Whether its `over all` condition is a conjunction of literals that only effects change.
+    pub fn has_plain_invariant(&self) -> bool {
+        self.during.precondition.has_only_facts() && !self.during.reads_derived
+    }
+
     /// What a duration that is no constant must equal, if anything.
     pub fn equation(&self, duration: FluentId) -> Option<Expression> {
         self.limits
@@ -53,9 +58,7 @@ impl Durative {
         state: &State,
         margin: &Rational,
     ) -> (Rational, Option<Rational>) {
-        let (None, Some(duration)) = (&self.length, duration) else {
-            return (self.length.clone().unwrap_or_default(), self.length.clone());
-        };
+        let Some(duration) = duration.filter(|_| self.length.is_none()) else { return self.fixed_range() };
         let (lows, highs) = self.bounds(duration);
         let in_state = |bound: &Limit| (state.evaluate(&bound.value), bound.is_strict);
         let low = lows.iter().map(in_state).max().unwrap_or_default();
@@ -70,11 +73,13 @@ impl Durative {
         )
     }
 
+    fn fixed_range(&self) -> (Rational, Option<Rational>) {
+        (self.length.clone().unwrap_or_default(), self.length.clone())
+    }
+
     /// Bounds that hold in every state.
     pub fn widest_range(&self, duration: Option<FluentId>) -> (Rational, Option<Rational>) {
-        let (None, Some(duration)) = (&self.length, duration) else {
-            return (self.length.clone().unwrap_or_default(), self.length.clone());
-        };
+        let Some(duration) = duration.filter(|_| self.length.is_none()) else { return self.fixed_range() };
         let (lows, highs) = self.bounds(duration);
         let constant = |bound: &Limit| bound.value.as_constant().cloned();
         (lows.iter().filter_map(constant).max().unwrap_or_default(), highs.iter().filter_map(constant).min())

@@ -1,23 +1,18 @@
-//! Tasks with time: how they become tasks without, and how a sequence of actions gets its times back.
+//! Tasks with time: their happenings, which of those interfere, and the temporal network that gives them times.
 
-mod compilation;
 mod contacts;
-mod envelopes;
-mod frame;
+mod earliest;
 mod history;
 mod length;
 mod network;
 mod plan;
-mod sequence;
-mod snaps;
 mod task;
-mod timetable;
-mod units;
+#[cfg(test)]
+mod tests;
 
-pub use compilation::{Compilation, Compilations, Granularity};
 pub use contacts::{Contact, Contacts, Footprint, clash};
-pub use frame::Move;
-pub use plan::{TimedAction, TimedPlan};
-pub use snaps::Snaps;
+pub use earliest::EarliestTimes;
+pub use history::AccessHistory;
+pub use network::{TemporalNetwork, TimePoint};
+pub use plan::{Move, TimedAction, TimedPlan};
 pub use task::TimedTask;
-pub use timetable::Timetable;

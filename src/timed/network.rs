@@ -40,7 +40,8 @@ impl TemporalNetwork {
         &self.earliest[point.index()]
     }
 
-    /// Has `to` be at least `gap` after `from`. After a false, which means that it cannot be, the network is to be undone.
+    /// Adds the constraint `to - from >= gap`. Returns false if the network becomes inconsistent; the caller must
+    /// then backtrack.
     #[must_use]
     pub fn order(&mut self, from: TimePoint, to: TimePoint, gap: &Rational) -> bool {
         if from == to {
@@ -83,7 +84,7 @@ impl TemporalNetwork {
         is_in_time
     }
 
-    /// Has the point be no later than `time`.
+    /// Adds the constraint `point <= time`. Returns false as [`Self::order`] does.
     #[must_use]
     pub fn limit(&mut self, point: TimePoint, time: Rational) -> bool {
         let is_in_time = *self.time(point) <= time;
@@ -100,7 +101,11 @@ impl TemporalNetwork {
     pub fn undo_to(&mut self, mark: usize) {
         for change in self.log.drain(mark..).rev() {
             match change {
-                Change::Added => _ = (self.earliest.pop(), self.latest.pop(), self.edges.pop()),
+                Change::Added => {
+                    self.earliest.pop();
+                    self.latest.pop();
+                    self.edges.pop();
+                }
                 Change::Edge(point) => _ = self.edges[point.index()].pop(),
                 Change::Earliest(point, time) => self.earliest[point.index()] = time,
                 Change::Latest(point, time) => self.latest[point.index()] = time,

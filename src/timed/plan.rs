@@ -1,8 +1,19 @@
 //! A plan of a ground task with time.
 
-use super::compilation::Granularity;
+use super::task::TimedTask;
 use crate::num::Rational;
-use crate::task::{FluentId, GroundPlan, Occurrence};
+use crate::task::{ActionId, FluentId, Occurrence};
+
+/// What a search without time adds to a plan with time, by one of its actions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Move {
+    /// An action from its start to its end, or one without a duration.
+    Whole(ActionId),
+    Start(ActionId),
+    End(ActionId),
+    /// The timed literals at this position of [`TimedTask::events`].
+    Event(usize),
+}
 
 #[derive(Clone, Debug)]
 pub struct TimedAction {
@@ -17,6 +28,30 @@ pub struct TimedPlan {
     pub entries: Vec<TimedAction>,
     /// The values picked for `float` functions.
     pub chosen: Vec<(FluentId, Rational)>,
-    /// The plan of a compilation that it was made from, if any.
-    pub origin: Option<(Granularity, GroundPlan)>,
+    /// The moves that it was scheduled from, if it was.
+    pub sequence: Option<Vec<Move>>,
+}
+
+impl TimedPlan {
+    /// Its sequence, or else its happenings in the order of their times.
+    pub fn moves(&self, timed: &TimedTask) -> Vec<Move> {
+        if let Some(sequence) = &self.sequence {
+            return sequence.clone();
+        }
+        // At one time, ends come before timed literals and starts after them, as `over all` conditions ask.
+        let mut happenings = Vec::new();
+        for TimedAction { occurrence, start, duration } in &self.entries {
+            if duration.is_zero() {
+                happenings.push((start.clone(), 2, Move::Whole(occurrence.action)));
+            } else {
+                happenings.push((start.clone(), 2, Move::Start(occurrence.action)));
+                happenings.push((start + duration, 0, Move::End(occurrence.action)));
+            }
+        }
+        for (position, event) in timed.events.iter().enumerate() {
+            happenings.push((event.time.clone(), 1, Move::Event(position)));
+        }
+        happenings.sort_by(|one, other| (&one.0, one.1).cmp(&(&other.0, other.1)));
+        happenings.into_iter().map(|happening| happening.2).collect()
+    }
 }

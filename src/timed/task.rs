@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 
 use super::contacts::{Contacts, Footprint};
-use super::sequence::then;
 use crate::access::Access;
 use crate::num::Rational;
 use crate::task::{Action, ActionId, Condition, Expression, Task, UpdateKind};
@@ -34,7 +33,7 @@ pub struct TimedTask<'t> {
 impl<'t> TimedTask<'t> {
     pub fn new(task: &'t Task, epsilon: Rational, has_memos: bool, find: Finder<'t>) -> Self {
         let event = |group: &[(Rational, Action)]| {
-            let all = group.iter().try_fold(Action::default(), |all, event| then(all, &event.1));
+            let all = group.iter().try_fold(Action::default(), |all, event| Action::then(all, &event.1));
             let action = Action { schema: group[0].1.schema, ..all.expect("events have no conditions") };
             TimedLiterals {
                 time: group[0].0.clone(),
@@ -70,6 +69,14 @@ impl<'t> TimedTask<'t> {
         self.task.duration.is_some_and(|duration| {
             phase.expressions().any(|expression| expression.coefficient(duration).is_some())
         })
+    }
+
+    /// Whether the facts and values after some happenings may depend on when those came.
+    pub fn has_states_that_depend_on_time(&self) -> bool {
+        self.task.has_floats()
+            || self.has_memos
+            || self.rates().next().is_some()
+            || self.task.actions.iter().flat_map(Action::phases).any(|phase| self.reads_duration(phase))
     }
 
     /// Whether it may matter if a conditional effect fires, for how far apart happenings must be.

@@ -72,7 +72,7 @@ impl fmt::Display for Reason {
             Complaint::NoValue => "divides by zero",
             Complaint::Disagrees => "disagrees with another effect on the same fluent",
             Complaint::TooLarge => {
-                let digits = limits::VALUE_WORDS * 19;
+                let digits = limits::VALUE_DIGITS;
                 return write!(out, "{} gives a number beyond the limit of about {digits} digits", self.part);
             }
         };

@@ -4,6 +4,7 @@
 mod best;
 mod branching;
 mod claims;
+mod faults;
 mod files;
 mod formats;
 mod kinds;

@@ -98,3 +98,22 @@ fn every_released_flag_is_among_the_commands() {
         }
     }
 }
+
+/// The releases that know time have files for the task `timed-domain` and `timed-problem` too.
+#[test]
+fn plans_and_formulas_with_time_open_whole() {
+    let with_time: Vec<_> =
+        releases().into_iter().filter(|folder| folder.path("timed.lcnf").exists()).collect();
+    assert!(!with_time.is_empty());
+    for folder in with_time {
+        let decoded = folder.run("decode timed.lcnf timed.solution").expect(0, "");
+        assert_eq!(decoded.out, folder.read("timed.decoded"));
+        folder.run("solve timed.lcnf -o fresh").expect(0, "sat");
+        folder.run("decode timed.lcnf fresh").expect(0, "makespan");
+        let written: Value = serde_json::from_str(&folder.read("timed.json")).unwrap();
+        for name in ["timed-text.plan", "timed-ipc.plan", "timed-file.plan", "timed.json"] {
+            let command = format!("validate timed-domain timed-problem {name} --format json");
+            assert_eq!(folder.run(&command).expect(0, "").json()["steps"], written["steps"], "{name}");
+        }
+    }
+}

@@ -168,11 +168,13 @@ fn what_is_not_linear_in_time_is_refused_at_its_place() {
         )
     };
     let problem = "(:init (= (x) 1)) (:goal (> (x) 1)) (:metric minimize (* (x) (total-time)))";
-    for option in ["--best", "--optimize"] {
-        Folder::with_sections(&domain("1"), problem)
-            .run(&format!("domain problem {option}"))
-            .expect(34, "not linear in `total-time`");
-    }
+    let folder = Folder::with_sections(&domain("1"), problem);
+    folder.run("domain problem --optimize").expect(34, "not linear in `total-time`");
+    // `--best` has a plan by then, which it keeps.
+    folder
+        .run("domain problem --best")
+        .expect(0, "not linear in `total-time`")
+        .expect(0, "not proved optimal");
     for command in ["", "check"] {
         Folder::with_sections(&domain("(* (x) ?duration)"), problem)
             .run(&format!("{command} domain problem"))

@@ -5,10 +5,9 @@
 mod model;
 
 use std::num::NonZeroUsize;
-use std::time::Duration;
 
 use itertools::Itertools;
-use mplan::{Error, Options, Outcome, Plan, Rational, Search, Task};
+use mplan::{CancelToken, Error, Event, Options, Outcome, Plan, Rational, Search, Task};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -18,6 +17,8 @@ use model::{Model, Use};
 /// The grid has the whole numbers up to this, and its plans have up to `MOST_USES` actions.
 const LAST_START: i64 = 6;
 const MOST_USES: usize = 3;
+/// A search is cut off by its work and not by a clock, so that every run gives the same answers.
+const MOST_TICKS: u64 = 1_500_000;
 
 struct Case {
     model: Model,
@@ -33,12 +34,12 @@ fn epsilon() -> Rational {
 fn options() -> Options {
     let mut options = Options::default();
     (options.epsilon, options.threads) = (Some(epsilon()), NonZeroUsize::new(1));
-    options.time_limit = Some(Duration::from_millis(200));
+
     options
 }
 
 fn cases() -> impl Iterator<Item = Case> {
-    let count = std::env::var("MPLAN_RANDOM_TASKS").map_or(60, |count| count.parse().unwrap());
+    let count = std::env::var("MPLAN_RANDOM_TASKS").map_or(120, |count| count.parse().unwrap());
     (0..count).map(|seed| {
         let mut random = Random::seed_from_u64(seed);
         let model = Model::random(&mut random);
@@ -99,18 +100,33 @@ impl Case {
         );
     }
 
+    fn solve(&self, options: &Options) -> Result<Outcome, Error> {
+        let (mut options, token) = (options.clone(), CancelToken::new());
+        options.cancel = Some(token.clone());
+        let most_ticks = if options.best { MOST_TICKS / 4 } else { MOST_TICKS };
+        self.task.solve_observed(&options, &|event: &Event| {
+            if matches!(event, Event::Effort(effort) if effort.ticks > most_ticks) {
+                token.cancel();
+            }
+        })
+    }
+
     /// Checks the answer against a plan that is known to be valid and within the horizon, and names its kind.
     fn answer(&self, options: &Options, known: Option<&[Use]>) -> &'static str {
-        match self.task.solve(options) {
+        match self.solve(options) {
             Ok(Outcome::Solved(plan)) => {
-                let plan = uses(&plan);
-                self.require(self.model.accepts(&plan, &epsilon()), || {
-                    format!("invalid:\n{}", self.text(&plan))
+                self.require(self.model.accepts(&uses(&plan), &epsilon()), || {
+                    format!("invalid:\n{}", self.text(&uses(&plan)))
                 });
-                "plan"
+                let makespan = known.into_iter().flatten().map(|one| &one.start + &one.duration).max();
+                self.require(makespan.is_none() || plan.best_bound <= makespan, || {
+                    format!("{:?} is no bound", plan.best_bound)
+                });
+                if plan.proved_best { "best plan" } else { "plan" }
             }
             Ok(Outcome::NoPlanWithinHorizon(no_plan))
-                if no_plan.verdict.contains("an action twice") && known.is_some_and(has_twins) =>
+                if no_plan.verdict.contains("an action twice") && known.is_some_and(has_twins)
+                    || no_plan.verdict.contains("`when`") =>
             {
                 "beyond the formula"
             }
@@ -119,7 +135,7 @@ impl Case {
                 "no plan"
             }
             Err(error) => {
-                self.require(matches!(error, Error::OutOfTime), || format!("{error:?}"));
+                self.require(matches!(error, Error::Cancelled), || format!("{error:?}"));
                 if known.is_some() { "missed plan" } else { "undecided" }
             }
         }
@@ -139,19 +155,20 @@ fn no_plan_is_invalid_and_none_is_denied() {
         answers.push(case.answer(&options(), known.as_deref()));
         let mut within = options();
         within.horizon = Some(known.as_ref().map_or(4, |plan| case.time_points(plan)));
-        case.answer(&within, known.as_deref());
+        answers.push(case.answer(&within, known.as_deref()));
         if known.is_some() {
             for (search, best) in [(Search::Lpsat, false), (Search::Auto, true)] {
                 let mut other = options();
-                (other.search, other.best, other.time_limit) =
-                    (search, best, Some(Duration::from_millis(50)));
-                case.answer(&other, known.as_deref());
+                (other.search, other.best) = (search, best);
+                answers.push(case.answer(&other, known.as_deref()));
             }
         }
     }
     let counts = answers.iter().counts();
     println!("{counts:?}");
-    assert!(counts[&"plan"] > answers.len() / 8 && counts[&"no plan"] > answers.len() / 8);
+    let share = |kind| counts.get(&kind).copied().unwrap_or(0) as f64 / answers.len() as f64;
+    assert!(share("plan") > 0.2 && share("no plan") > 0.2 && share("best plan") > 0.04, "{counts:?}");
+    assert!(share("missed plan") < 0.012 && share("undecided") < 0.08, "{counts:?}");
 }
 
 #[test]

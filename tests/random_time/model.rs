@@ -9,14 +9,18 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 const FACTS: usize = 3;
 const VARIABLES: usize = 5;
 
+/// A test may also read the derived fact `(d)`, which holds if the first fact does and the second does not.
+const DERIVED: usize = VARIABLES;
+
 type State = [Rational; VARIABLES];
 
-/// `variable >= limit`, or `<=`.
+/// `variable >= limit`, or `<=`; or strictly so.
 #[derive(Clone, Copy)]
 struct Test {
     variable: usize,
     is_floor: bool,
     limit: i64,
+    is_strict: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -24,6 +28,8 @@ struct Change {
     variable: usize,
     sets: bool,
     amount: i64,
+    /// The condition of its `when`.
+    guard: Option<Test>,
 }
 
 #[derive(Default)]
@@ -48,6 +54,8 @@ pub struct Model {
     initial: [i64; VARIABLES],
     events: Vec<(i64, Happening)>,
     goal: Vec<Vec<Test>>,
+    /// Whether `(d)` also follows from itself, which changes nothing but keeps the rule from being inlined.
+    is_recursive: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -61,21 +69,31 @@ impl Test {
     fn random(random: &mut Random, variables: usize) -> Self {
         let (variable, is_floor) = (random.random_range(0..variables), random.random_bool(0.65));
         let limit = if variable < FACTS { is_floor.into() } else { random.random_range(0..4) };
-        Self { variable, is_floor, limit }
+        let is_strict = variable >= FACTS && random.random_bool(0.3);
+        let variable = if variable < FACTS && random.random_bool(0.12) { DERIVED } else { variable };
+        Self { variable, is_floor, limit, is_strict }
     }
 
     fn holds(&self, state: &State) -> bool {
-        let (value, limit) = (&state[self.variable], &Rational::from(self.limit));
-        if self.is_floor { value >= limit } else { value <= limit }
+        let derived = Rational::from(i64::from(state[0] > state[1]));
+        let (value, limit) = (state.get(self.variable).unwrap_or(&derived), &Rational::from(self.limit));
+        if value == limit { !self.is_strict } else { (value > limit) == self.is_floor }
+    }
+
+    fn mentions(&self, variable: usize) -> bool {
+        self.variable == variable || self.variable == DERIVED && variable < 2
     }
 
     fn pddl(&self) -> String {
-        let Self { variable, is_floor, limit } = self;
+        let Self { variable, is_floor, limit, is_strict } = self;
+        let or_equal = if *is_strict { "" } else { "=" };
         match (*variable < FACTS, is_floor) {
+            (_, true) if *variable == DERIVED => "(d)".into(),
+            (_, false) if *variable == DERIVED => "(not (d))".into(),
             (true, true) => format!("(v{variable})"),
             (true, false) => format!("(not (v{variable}))"),
-            (false, true) => format!("(>= (v{variable}) {limit})"),
-            (false, false) => format!("(<= (v{variable}) {limit})"),
+            (false, true) => format!("(>{or_equal} (v{variable}) {limit})"),
+            (false, false) => format!("(<{or_equal} (v{variable}) {limit})"),
         }
     }
 }
@@ -84,20 +102,28 @@ impl Change {
     fn random(random: &mut Random, variables: usize) -> Self {
         let variable = random.random_range(0..variables);
         match variable < FACTS {
-            true => Self { variable, sets: true, amount: random.random_bool(0.6).into() },
+            true => Self { variable, sets: true, amount: random.random_bool(0.6).into(), guard: None },
             false if random.random_bool(0.25) => {
-                Self { variable, sets: true, amount: random.random_range(0..4) }
+                Self { variable, sets: true, amount: random.random_range(0..4), guard: None }
             }
-            false => Self { variable, sets: false, amount: [-2, -1, 1, 2][random.random_range(0..4)] },
+            false => {
+                Self { variable, sets: false, amount: [-2, -1, 1, 2][random.random_range(0..4)], guard: None }
+            }
         }
     }
 
     fn pddl(&self, set: &str) -> String {
-        let Self { variable, sets, amount } = *self;
+        let Self { variable, sets, amount, .. } = *self;
         match variable < FACTS {
-            true => Test { variable, is_floor: amount == 1, limit: amount }.pddl(),
+            true => Test { variable, is_floor: amount == 1, limit: amount, is_strict: false }.pddl(),
             false => format!("({} (v{variable}) {amount})", if sets { set } else { "increase" }),
         }
+    }
+
+    /// As an effect of an action. `timed` puts a condition or an effect at its end of a durative one.
+    fn effect(&self, timed: impl Fn(String) -> String) -> String {
+        let effect = timed(self.pddl("assign"));
+        self.guard.map_or(effect.clone(), |guard| format!("(when {} {effect})", timed(guard.pddl())))
     }
 
     fn clashes_with(&self, other: &Self) -> bool {
@@ -129,13 +155,36 @@ fn clauses(needs: &[Vec<Test>]) -> impl Iterator<Item = String> {
 impl Happening {
     fn random(random: &mut Random, variables: usize) -> Self {
         let needs = random_needs(random, variables, 1);
-        let changes = (0..random.random_range(0..=2)).map(|_| Change::random(random, variables));
+        let changes = (0..random.random_range(0..=2)).map(|_| Change {
+            guard: random.random_bool(0.12).then(|| Test::random(random, variables)),
+            ..Change::random(random, variables)
+        });
         Self { needs, changes: changes.unique_by(|change| change.variable).collect() }
     }
 
+    fn firing(&self, state: &State) -> Vec<Change> {
+        self.changes
+            .iter()
+            .copied()
+            .filter(|change| change.guard.is_none_or(|guard| guard.holds(state)))
+            .collect()
+    }
+}
+
+/// A happening in a plan, and the changes that it has made.
+struct Happened<'m> {
+    time: Rational,
+    happening: &'m Happening,
+    is_action: bool,
+    changes: Vec<Change>,
+}
+
+impl Happened<'_> {
     fn disturbs(&self, other: &Self) -> bool {
+        let guards = other.happening.changes.iter().filter_map(|change| change.guard.as_ref());
+        let read = other.happening.needs.iter().flatten().chain(guards).collect_vec();
         self.changes.iter().any(|change| {
-            other.needs.iter().flatten().any(|test| test.variable == change.variable)
+            read.iter().any(|test| test.mentions(change.variable))
                 || other.changes.iter().any(|rival| rival.clashes_with(change))
         })
     }
@@ -157,22 +206,32 @@ impl Action {
         if let Some(lent) = start.changes.first().filter(|_| random.random_bool(0.4)) {
             let amount = if lent.variable < FACTS { 1 - lent.amount } else { -lent.amount };
             end.changes.retain(|change| change.variable != lent.variable);
-            end.changes.push(Change { amount, ..*lent });
+            end.changes.push(Change { amount, guard: None, ..*lent });
         }
-        let rate = (variables > FACTS && random.random_bool(0.2)).then(|| Change {
+        let rate = (variables > FACTS && random.random_bool(0.35)).then(|| Change {
             variable: random.random_range(FACTS..VARIABLES),
             sets: false,
             amount: [-1, 1][random.random_range(0..2)],
+            guard: None,
         });
-        let during =
-            Happening { needs: random_needs(random, variables, 1), changes: rate.into_iter().collect() };
+        let mut needs = random_needs(random, variables, 1);
+        if let Some(rate) = rate.filter(|_| random.random_bool(0.6)) {
+            let (is_floor, is_strict) = (random.random_bool(0.5), random.random_bool(0.5));
+            needs.push(vec![Test {
+                variable: rate.variable,
+                is_floor,
+                limit: random.random_range(0..3),
+                is_strict,
+            }]);
+        }
+        let during = Happening { needs, changes: rate.into_iter().collect() };
         Self { shortest, longest: shortest + i64::from(random.random_bool(0.2)), start, during, end }
     }
 
     fn pddl(&self, name: usize) -> String {
         let Self { shortest, longest, start, during, end } = self;
         if *longest == 0 {
-            let effects = start.changes.iter().map(|change| change.pddl("assign")).join(" ");
+            let effects = start.changes.iter().map(|change| change.effect(|text| text)).join(" ");
             let needs = clauses(&start.needs).join(" ");
             return format!(
                 "(:action a{name} :parameters () :precondition (and {needs}) :effect (and {effects}))"
@@ -183,7 +242,7 @@ impl Action {
             .iter()
             .flat_map(|(when, phase)| clauses(&phase.needs).map(move |text| format!("({when} {text})")));
         let changes = phases[..2].iter().flat_map(|(when, phase)| {
-            phase.changes.iter().map(move |change| format!("({when} {})", change.pddl("assign")))
+            phase.changes.iter().map(move |change| change.effect(|text| format!("({when} {text})")))
         });
         let rates = during
             .changes
@@ -218,7 +277,7 @@ impl Model {
             }
         }
         let goal = (0..2).map(|_| vec![Test::random(random, variables)]).collect();
-        let model = Self { actions, initial, events, goal };
+        let model = Self { actions, initial, events, goal, is_recursive: random.random_bool(0.5) };
         if model.accepts(&[], &Rational::from(1)) { Self::random(random) } else { model }
     }
 
@@ -228,7 +287,10 @@ impl Model {
 
     pub fn domain(&self) -> String {
         let actions = self.actions.iter().enumerate().map(|(name, action)| action.pddl(name)).join("\n");
-        format!("(define (domain d) (:predicates (v0) (v1) (v2)) (:functions (v3) (v4))\n{actions})")
+        let rule = if self.is_recursive { "(and (v0) (or (d) (not (v1))))" } else { "(and (v0) (not (v1)))" };
+        format!(
+            "(define (domain d) (:predicates (v0) (v1) (v2) (d)) (:functions (v3) (v4))\n(:derived (d) {rule})\n{actions})"
+        )
     }
 
     pub fn problem(&self) -> String {
@@ -236,6 +298,7 @@ impl Model {
             variable,
             sets: true,
             amount,
+            guard: None,
         });
         let events =
             self.events.iter().map(|(time, event)| format!("(at {time} {})", event.changes[0].pddl("=")));
@@ -248,39 +311,70 @@ impl Model {
 
     /// Whether the plan is valid, if happenings that interfere must be `epsilon` apart.
     pub fn accepts(&self, plan: &[Use], epsilon: &Rational) -> bool {
-        let mut all =
-            self.events.iter().map(|(time, event)| (Rational::from(*time), event, false)).collect_vec();
+        let pending =
+            |time, happening, is_action| Happened { time, happening, is_action, changes: Vec::new() };
+        let mut all = self
+            .events
+            .iter()
+            .map(|(time, event)| pending(Rational::from(*time), event, false))
+            .collect_vec();
         for Use { action, start, duration } in plan {
             let action = &self.actions[*action];
             if *duration < Rational::from(action.shortest) || *duration > Rational::from(action.longest) {
                 return false;
             }
-            all.extend([(start.clone(), &action.start, true), (start + duration, &action.end, true)]);
+            all.extend([
+                pending(start.clone(), &action.start, true),
+                pending(start + duration, &action.end, true),
+            ]);
         }
-        let interfere = all.iter().array_combinations().any(|[one, other]| {
-            (one.2 || other.2)
-                && (one.1.disturbs(other.1) || other.1.disturbs(one.1))
-                && (&one.0 - &other.0).max(&other.0 - &one.0) < *epsilon
-        });
-        all.sort_by(|one, other| one.0.cmp(&other.0));
+        all.sort_by(|one, other| one.time.cmp(&other.time));
         let (mut state, mut now) = (self.initial.map(Rational::from), Rational::from(0));
-        let runs = all.chunk_by(|one, other| one.0 == other.0).all(|point| {
-            let time = &point[0].0;
-            let running = plan.iter().filter(|one| one.start < *time && *time <= &one.start + &one.duration);
-            let running = running.map(|one| &self.actions[one.action].during).collect_vec();
-            let held_at_first = running.iter().all(|during| hold(&during.needs, &state));
-            for rate in running.iter().flat_map(|during| &during.changes) {
-                state[rate.variable] += &((time - &now) * Rational::from(rate.amount));
+        for point in all.chunk_by_mut(|one, other| one.time == other.time) {
+            let is_fine = self.let_time_pass(plan, &mut state, &now, &point[0].time)
+                && point.iter().all(|one| hold(&one.happening.needs, &state));
+            if !is_fine {
+                return false;
             }
-            let mut tested = running.iter().copied().chain(point.iter().map(|happening| happening.1));
-            let applies = tested.all(|happening| hold(&happening.needs, &state));
-            for Change { variable, sets, amount } in point.iter().flat_map(|happening| &happening.1.changes) {
+            for one in point.iter_mut() {
+                one.changes = one.happening.firing(&state);
+            }
+            for Change { variable, sets, amount, .. } in point.iter().flat_map(|one| &one.changes) {
                 let base = if *sets { Rational::from(0) } else { state[*variable].clone() };
                 state[*variable] = base + Rational::from(*amount);
             }
-            now = time.clone();
-            held_at_first && applies
-        });
-        !interfere && runs && hold(&self.goal, &state)
+            now = point[0].time.clone();
+        }
+        let interfere = |[one, later]: [&Happened; 2]| {
+            (one.is_action || later.is_action)
+                && &later.time - &one.time < *epsilon
+                && (one.disturbs(later) || later.disturbs(one))
+        };
+        hold(&self.goal, &state) && !all.iter().array_combinations().any(interfere)
+    }
+
+    /// Returns whether the `over all` conditions hold meanwhile. At the very ends of an action, a value may touch a
+    /// strict limit.
+    fn let_time_pass(&self, plan: &[Use], state: &mut State, from: &Rational, to: &Rational) -> bool {
+        let running =
+            plan.iter().filter(|one| one.start < *to && *to <= &one.start + &one.duration).collect_vec();
+        let half = (to - from) / Rational::from(2);
+        let mut holds = true;
+        for time in [from.clone(), from + &half, to.clone()] {
+            for rate in running
+                .iter()
+                .flat_map(|one| &self.actions[one.action].during.changes)
+                .filter(|_| time != *from)
+            {
+                state[rate.variable] += &(&half * &Rational::from(rate.amount));
+            }
+            for one in &running {
+                let is_within = one.start < time && time < &one.start + &one.duration;
+                let passes =
+                    |test: &Test| Test { is_strict: test.is_strict && is_within, ..*test }.holds(state);
+                holds &= self.actions[one.action].during.needs.iter().all(|clause| clause.iter().any(passes));
+            }
+        }
+        holds
     }
 }

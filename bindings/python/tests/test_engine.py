@@ -320,6 +320,13 @@ def test_the_program_can_be_chosen(monkeypatch, tmp_path):
         Mplan(executable="absent")
 
 
+def test_no_plan_is_optimal_without_a_metric():
+    problem, x, _ = counter(THIRD)
+    problem.add_goal(GT(x, 0))
+    *_, last = improve(problem)
+    assert last.status == Status.SOLVED_SATISFICING and len(last.plan.actions) == 1
+
+
 def test_anytime_plans_get_better():
     problem, x, _ = counter(THIRD)
     problem.add_goal(GT(x, 0))

@@ -9,6 +9,7 @@ export interface Draft extends Texts {
 
 const DRAFT = "mplan.draft.";
 const LAST_OPEN = "mplan.open";
+const SHOWN = "mplan.shown";
 
 /** Those that the storage refused. They last as long as the page. */
 const unsaved = new Map<string, Draft>();
@@ -65,7 +66,16 @@ export function lastOpen(): string | undefined {
   return attempt(() => sessionStorage.getItem(LAST_OPEN) ?? localStorage.getItem(LAST_OPEN)) ?? undefined;
 }
 
-export function rememberOpen(key: string): void {
+/** What this tab showed before it was reloaded, if that was a task of the user's. */
+export function lastShown(): Texts | undefined {
+  const shown = attempt((): unknown => JSON.parse(sessionStorage.getItem(SHOWN) ?? ""));
+  return isTexts(shown) ? shown : undefined;
+}
+
+/** `draft` has the texts, unless the task is built in. */
+export function rememberOpen(key: string, draft: Texts | undefined): void {
+  attempt(() => sessionStorage.removeItem(SHOWN));
+  if (draft) attempt(() => sessionStorage.setItem(SHOWN, JSON.stringify(draft)));
   attempt(() => sessionStorage.setItem(LAST_OPEN, key));
   attempt(() => localStorage.setItem(LAST_OPEN, key));
 }

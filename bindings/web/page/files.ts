@@ -28,12 +28,7 @@ async function read(files: File[]): Promise<Partial<Texts>> {
 }
 
 export function useFiles(task: Task, library: Library): void {
-  const chooser = byId("files", HTMLInputElement);
-  byId("open", HTMLButtonElement).onclick = () => chooser.click();
-  chooser.onchange = async () => {
-    const files = Array.from(chooser.files ?? []);
-    // So that choosing the same file again counts as a change.
-    chooser.value = "";
+  const open = async (files: File[]) => {
     try {
       const opened = await read(files);
       if (files.length) library.adopt({ ...task.texts, ...opened });
@@ -41,6 +36,22 @@ export function useFiles(task: Task, library: Library): void {
       notify(`Nothing was opened: ${messageOf(error)}.`);
     }
   };
+  const chooser = byId("files", HTMLInputElement);
+  byId("open", HTMLButtonElement).onclick = () => chooser.click();
+  chooser.onchange = () => {
+    void open(Array.from(chooser.files ?? []));
+    // So that choosing the same file again counts as a change.
+    chooser.value = "";
+  };
+  // An editor would splice a dropped file into its text, so the page takes the event first.
+  const takeFiles = (event: DragEvent) => {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (event.type === "drop") void open(Array.from(event.dataTransfer.files));
+  };
+  addEventListener("dragover", takeFiles, { capture: true });
+  addEventListener("drop", takeFiles, { capture: true });
   for (const role of ["domain", "problem"] as const) {
     byId(`save-${role}`, HTMLButtonElement).onclick = () => download(`${role}.pddl`, task.texts[role]);
   }

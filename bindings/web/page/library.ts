@@ -1,5 +1,6 @@
 // The menu of tasks: the examples and the user's drafts. Every edit is saved at once, and opening a task never
-// writes over another, so nothing has to be confirmed but deleting.
+// writes over another, so nothing has to be confirmed but deleting. If another tab changes or deletes the draft that
+// this one shows, this one keeps a copy.
 
 import { byId, element } from "./dom";
 import * as drafts from "./drafts";
@@ -42,6 +43,19 @@ function group(label: string, options: HTMLOptionElement[]): HTMLElement[] {
   return options.length ? [Object.assign(element("optgroup", "", ...options), { label })] : [];
 }
 
+function holds(key: string, texts: Texts): boolean {
+  const stored = drafts.read(key);
+  return stored !== undefined && sameTexts(stored, texts);
+}
+
+/** The key of a draft with these texts, which is written if there is none. */
+function keyFor(texts: Texts): string {
+  const twin = drafts.all().find((draft) => sameTexts(draft, texts));
+  const key = twin?.key ?? drafts.newKey();
+  if (!twin) drafts.write(key, texts);
+  return key;
+}
+
 export class Library {
   private readonly menu = byId("tasks", HTMLSelectElement);
   private readonly deleteButton = byId("delete", HTMLButtonElement);
@@ -53,19 +67,23 @@ export class Library {
     task.on(["edit"], () => this.save());
     this.menu.onchange = () => this.open(this.menu.value);
     this.deleteButton.onclick = () => this.delete();
-    addEventListener("storage", () => this.draw());
+    addEventListener("storage", () => this.keepShown());
     addEventListener("beforeunload", (event) => {
       if (drafts.hasUnsaved()) event.preventDefault();
     });
-    this.open(drafts.lastOpen() ?? FIRST_EXAMPLE);
+    // A tab that was asleep has not heard what the others did.
+    const [key, shown] = [drafts.lastOpen() ?? FIRST_EXAMPLE, drafts.lastShown()];
+    this.open(shown && !holds(key, shown) ? keyFor(shown) : key);
   }
 
   /** Opens texts from a link or from files, as a draft of their own. */
   adopt(texts: Texts): void {
-    const twin = drafts.all().find((draft) => sameTexts(draft, texts));
-    const key = twin?.key ?? drafts.newKey();
-    if (!twin) drafts.write(key, texts);
-    this.open(key);
+    this.open(keyFor(texts));
+  }
+
+  private keepShown(): void {
+    if (builtIn.has(this.key) || holds(this.key, this.known)) this.draw();
+    else this.select(keyFor(this.known), this.known);
   }
 
   private open(key: string): void {
@@ -77,8 +95,8 @@ export class Library {
 
   /** An edit of an example starts a draft, and so does one of a draft that another tab has changed. */
   private save(): void {
-    const [stored, { texts }] = [drafts.read(this.key), this.task];
-    const key = stored && sameTexts(stored, this.known) ? this.key : drafts.newKey();
+    const { texts } = this.task;
+    const key = holds(this.key, this.known) ? this.key : drafts.newKey();
     drafts.write(key, texts);
     this.select(key, texts);
   }
@@ -91,7 +109,7 @@ export class Library {
 
   private select(key: string, texts: Texts): void {
     [this.key, this.known] = [key, texts];
-    drafts.rememberOpen(key);
+    drafts.rememberOpen(key, builtIn.has(key) ? undefined : texts);
     this.draw();
   }
 

@@ -45,6 +45,41 @@ def test_two_tabs_do_not_write_over_each_other(
         expect(tab.editor("problem")).to_contain_text(own)
 
 
+@pytest.mark.parametrize("act", ["edit", "delete"])
+@pytest.mark.parametrize("is_asleep", [False, True])
+def test_a_tab_keeps_what_it_shows_whatever_another_does(
+    play: Playground, context: BrowserContext, address: str, act: str, is_asleep: bool
+) -> None:
+    play.prepend("problem", "; mine\n")
+    other = Playground(context, address)
+    expect(other.editor("problem")).to_contain_text("; mine")
+    if is_asleep:
+        play.page.goto(address + "absent")
+    if act == "edit":
+        other.write(problem="; something else")
+    else:
+        other.page.once("dialog", lambda dialog: dialog.accept())
+        other.page.click("#delete")
+    if not is_asleep:
+        expect(other.drafts.filter(has_text="parcel")).to_have_count(1)
+    play.page.goto(address)
+    expect(play.editor("problem")).to_contain_text("; mine")
+
+
+def test_a_dropped_file_opens_beside_the_work_it_is_dropped_on(play: Playground) -> None:
+    play.prepend("problem", "; mine\n")
+    transfer = play.page.evaluate_handle("""() => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File(["(define (problem dropped))"], "p.pddl"));
+        return transfer;
+    }""")
+    play.editor("problem").dispatch_event("drop", {"dataTransfer": transfer})
+    expect(play.editor("problem")).to_have_text("(define (problem dropped))")
+    play.page.select_option("#tasks", play.drafts.filter(has_text="parcel").get_attribute("value"))
+    expect(play.editor("problem")).to_contain_text("; mine")
+    expect(play.editor("problem")).not_to_contain_text("dropped")
+
+
 def test_a_full_storage_is_reported_and_loses_nothing(play: Playground) -> None:
     play.page.evaluate("""() => {
         for (let size = 1 << 23; size > 0; size >>= 1) try { localStorage[size] = "x".repeat(size) } catch {}

@@ -10,7 +10,8 @@ use crate::api::{Event, Options};
 use crate::interrupt::CancelToken;
 use crate::num::Direction;
 use crate::pddl::parse_text;
-use crate::search::Search;
+use crate::search::probe::SEEN;
+use crate::search::{FOR_ANY_PLAN, FOR_BEST_PLAN, Row, Search, Technique};
 use crate::semantics::Semantics;
 use crate::validate::brute_force::Layers;
 
@@ -36,15 +37,46 @@ fn cut_off(options: Options) -> (Options, impl Fn(&Event) + Sync) {
     (options, watch)
 }
 
+/// Each member for tasks without time has given an answer on this thread, and each of the modes has been entered.
+fn expect_to_have_run(rows: &[Row], modes: &[&str]) {
+    let seen = SEEN.take();
+    let members = rows.iter().filter(|row| !row.needs_time()).map(|row| row.name);
+    for name in members.chain(modes.iter().copied()) {
+        assert!(seen.contains_key(name), "{name} has not run: {seen:?}");
+    }
+}
+
+/// The searches, and what is switched off so that the slower members get to answer too.
+fn races() -> Vec<Options> {
+    let quickest = Technique::Greedy
+        | Technique::Width
+        | Technique::LmCut
+        | Technique::BlindAStar
+        | Technique::FreshPlans;
+    let all = [
+        (Search::Auto, Default::default()),
+        (Search::Forward, Default::default()),
+        (Search::Lpsat, Default::default()),
+        (Search::Forward, quickest),
+    ];
+    all.map(|(search, without)| Options { search, without, threads: 1.try_into().ok(), ..Options::default() })
+        .into()
+}
+
 #[test]
 fn a_task_with_few_states_is_decided_and_no_task_wrongly() {
     let tally = Tally::default();
     for_random_tasks(300, |task| {
         let (problem, all) = (task.problem(), sequences(task));
         let fewest = all.fewest_steps(&parse_text(&task.domain, &problem));
-        for search in [Search::Auto, Search::Forward] {
-            let options = Options { search, ..Options::default() };
-            let answer = if fewest.is_some() || all.is_complete && !task.has_floats() {
+        for options in races() {
+            let search = options.search;
+            let answer = if fewest.is_some()
+                || all.is_complete
+                    && !task.has_floats()
+                    && search != Search::Lpsat
+                    && !options.without.contains(Technique::Exhaustive)
+            {
                 ask(&task.domain, &problem, &options)
             } else {
                 let (options, watch) = cut_off(options.clone());
@@ -64,6 +96,7 @@ fn a_task_with_few_states_is_decided_and_no_task_wrongly() {
         }
     });
     tally.expect_each(20);
+    expect_to_have_run(FOR_ANY_PLAN, &["grouped packing", "acceleration"]);
 }
 
 #[test]
@@ -78,11 +111,15 @@ fn no_plan_beats_a_bound_or_a_plan_that_is_called_best() {
             return;
         }
         let maximizes = model.metric.as_ref().is_some_and(|metric| metric.direction == Direction::Maximize);
-        for search in [Search::Auto, Search::Forward, Search::Lpsat] {
+        for options in races() {
+            let search = options.search;
             // With few states, costs that only count actions have a least value, and A* finds it.
-            let is_due =
-                all.is_complete && model.metric.is_none() && !task.has_floats() && search != Search::Lpsat;
-            let (options, watch) = cut_off(Options { search, best: true, ..Options::default() });
+            let is_due = all.is_complete
+                && model.metric.is_none()
+                && !task.has_floats()
+                && search != Search::Lpsat
+                && options.without.is_empty();
+            let (options, watch) = cut_off(Options { best: true, ..options });
             let bounds = Mutex::new(Vec::new());
             let answer = ask_watching(&task.domain, &problem, &options, &|event: &Event| {
                 if !is_due {
@@ -106,4 +143,5 @@ fn no_plan_beats_a_bound_or_a_plan_that_is_called_best() {
         }
     });
     tally.expect_each(20);
+    expect_to_have_run(FOR_BEST_PLAN, &["grouped packing", "excursion"]);
 }

@@ -50,6 +50,7 @@ pub fn ask_watching(domain: &str, problem: &str, options: &Options, observer: &d
         Ok(Outcome::Unsolvable(no_plan)) => ("unsolvable", None, Some(no_plan)),
         Ok(Outcome::NoPlanWithinHorizon(no_plan)) => ("no-plan-within-horizon", None, Some(no_plan)),
         Err(Error::Input(_)) => return json!({ "status": "unsupported" }),
+        Err(Error::Options(_)) if !options.without.is_empty() => return json!({ "status": "unsupported" }),
         Err(Error::OutOfTime) => return json!({ "status": "out-of-time" }),
         Err(Error::Cancelled) => return json!({ "status": "cancelled" }),
         Err(error) => panic!("{error}, with {options:?}"),

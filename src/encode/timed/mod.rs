@@ -26,9 +26,10 @@ use super::cardinality::at_most_one;
 use super::steps::StepEncoding;
 use super::symbols::{ActionSymbol, SymbolTable};
 use crate::lcnf::{Direction, Formula, Lit, Objective, Sort};
-use crate::num::{Linear, Rational, Relation};
+use crate::num::{Linear, Relation};
 use crate::task::{ActionId, Durative};
-use crate::timed::{Move, Snaps};
+use crate::timed::Move;
+use crate::transform::Snaps;
 
 /// An action that has started at some point, and may not have ended.
 struct Instance {
@@ -247,8 +248,9 @@ impl<'t> TimedEncoding<'t> {
         }
     }
 
-    /// A literal that implies that all points are at least `gap` apart.
-    pub fn spacing(&self, formula: &mut Formula, gap: &Rational) -> Lit {
+    /// A literal that implies that all points are at least epsilon apart.
+    pub fn spacing(&self, formula: &mut Formula) -> Lit {
+        let gap = &self.snaps.timed.epsilon;
         let spaced = formula.new_boolean(|| "spaced".into());
         for pair in self.times.windows(2) {
             let is_apart = compare(

@@ -9,7 +9,8 @@ use crate::access::Access;
 use crate::encode::cardinality::at_most_one;
 use crate::lcnf::{Formula, Lit};
 use crate::num::{Linear, Relation};
-use crate::timed::{Contacts, Move, Snaps, TimedTask};
+use crate::timed::{Contacts, Move, TimedTask};
+use crate::transform::Snaps;
 
 /// A fact or fluent on which some happenings interfere.
 #[derive(Default)]

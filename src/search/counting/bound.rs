@@ -12,7 +12,7 @@ use crate::search::effort::Effort;
 use crate::search::member::{Answer, Member, Turn};
 use crate::search::patterns::Cheapest;
 use crate::search::states::SearchContext;
-use crate::task::{ActionId, GroundPlan, Side};
+use crate::task::{ActionId, GroundPlan, Side, State};
 
 /// The pattern is run once, twice, four times and so on, up to so many places for actions.
 const MOST_PLACES: usize = 3_000;
@@ -122,15 +122,19 @@ impl<'g, 't> CountingBound<'g, 't> {
                 return Answer::Bound(bound);
             }
             Phase::Ordering { pattern, steps, attempt } => {
-                let (Some(to_beat), true) = (turn.to_beat, steps * pattern[0].len().max(1) <= MOST_PLACES)
+                let Some((best, to_beat)) =
+                    turn.best.and_then(|best| Some((best.without_time()?, &best.cost)))
                 else {
                     return Answer::GivesUp;
                 };
+                if steps * pattern[0].len().max(1) > MOST_PLACES {
+                    return Answer::GivesUp;
+                }
+                let start = State::before(relaxation.task, best);
                 let before = attempt.as_ref().map_or(0, |attempt| attempt.ticks());
                 let mut attempt = attempt.unwrap_or_else(|| {
                     let actions = pattern.iter().cycle().take(steps).flatten().copied();
-                    Cheapest::new(relaxation.task, &to_beat.start, &relaxation.ranges, actions, &to_beat.cost)
-                        .into()
+                    Cheapest::new(relaxation.task, &start, &relaxation.ranges, actions, to_beat).into()
                 });
                 let (runs, is_over) = attempt.advance(turn.meter.left());
                 self.ticks += attempt.ticks() - before;
@@ -141,7 +145,7 @@ impl<'g, 't> CountingBound<'g, 't> {
                     attempt,
                 };
                 if let Some(runs) = runs {
-                    return Answer::Plan(GroundPlan::sequence(&runs, to_beat.start.chosen(relaxation.task)));
+                    return Answer::plan(GroundPlan::sequence(&runs, start.chosen(relaxation.task)));
                 }
             }
         }
@@ -150,10 +154,6 @@ impl<'g, 't> CountingBound<'g, 't> {
 }
 
 impl Member for CountingBound<'_, '_> {
-    fn name(&self) -> &'static str {
-        "counting"
-    }
-
     fn work(&mut self, turn: &mut Turn) -> Answer {
         let (before, answer) = (self.ticks, self.advance(turn));
         turn.meter.charge(10 + self.ticks - before);

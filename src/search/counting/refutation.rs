@@ -91,10 +91,6 @@ impl<'t> Refutation<'t> {
 }
 
 impl Member for Refutation<'_> {
-    fn name(&self) -> &'static str {
-        "counting"
-    }
-
     fn work(&mut self, turn: &mut Turn) -> Answer {
         let Some(solver) = &mut self.solver else {
             if self.preparation.is_hopeless() {

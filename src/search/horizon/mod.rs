@@ -1,14 +1,21 @@
-//! Planning as satisfiability, on the step encoding.
+//! Planning as satisfiability: a formula that grows by one step at a time, solved for one horizon after another.
+//!
+//! [`HorizonSearch`] looks for a plan and [`HorizonOptimizer`] for the best one. Both work on any [`Encoding`].
 
+mod driver;
+mod encoding;
 mod goal_branching;
-mod horizons;
 mod optimize;
 mod preparation;
-mod step_search;
+mod schedule;
+mod settings;
+mod steps;
+mod time_points;
 mod unrolling;
 
-pub use horizons::HorizonSchedule;
-pub use optimize::PlanOptimizer;
-pub use preparation::{Preparation, Prepared};
-pub use step_search::{BranchingRule, StepSearch, StepSettings};
-pub use unrolling::{Unrolling, bytes_of};
+pub use driver::HorizonSearch;
+pub use encoding::Encoding;
+pub use optimize::{HorizonOptimizer, Scope};
+pub use schedule::HorizonSchedule;
+pub use settings::{BranchingRule, StepSettings};
+pub use unrolling::Unrolling;

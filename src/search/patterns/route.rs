@@ -6,7 +6,7 @@
 use super::target::{Target, compared_to};
 use crate::heuristic::Relaxation;
 use crate::num::Relation;
-use crate::search::tidy::Elimination;
+use crate::task::Elimination;
 use crate::task::{Condition, GroundPlan, Run, State, Task};
 
 /// A tail restores at most this many goals, or each stage would grow to be the whole task.

@@ -17,12 +17,17 @@ pub enum StageGoal {
     Sacrifice,
 }
 
-/// How far the goals are: how many are unmet, and the estimate for the next one.
-pub type Distance = (usize, u32);
+/// How far the goals are.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Distance {
+    pub unmet: usize,
+    /// For the next goal.
+    pub estimate: u32,
+}
 
 pub struct Setbacks {
     /// The ticks after which a stage is given up.
-    pub effort: u64,
+    pub patience: u64,
     /// The least distance at which a stage resisted since the last reopening.
     stuck_at: Option<Distance>,
     /// The easier aims that are left to try there, last first.
@@ -33,8 +38,8 @@ pub struct Setbacks {
 }
 
 impl Setbacks {
-    pub fn new(effort: u64) -> Self {
-        Self { effort, stuck_at: None, remedies: Vec::new(), fewest_unmet: usize::MAX, reopening: 1 }
+    pub fn new(patience: u64) -> Self {
+        Self { patience, stuck_at: None, remedies: Vec::new(), fewest_unmet: usize::MAX, reopening: 1 }
     }
 
     /// An easier aim for the stage that resisted at `distance`, if one is left.
@@ -56,7 +61,7 @@ impl Setbacks {
 
     /// The next try from the initial state gets more patience.
     pub fn start_over(&mut self) {
-        self.effort = self.effort.saturating_add(self.effort / 2);
+        self.patience = self.patience.saturating_add(self.patience / 2);
         self.fewest_unmet = usize::MAX;
     }
 }

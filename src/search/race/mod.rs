@@ -2,21 +2,27 @@
 //!
 //! Each runner has a clock of its own: the ticks that it has spent, divided by its share. Its slices
 //! depend only on that clock. An answer is stamped with the time at which its slice began, and the
-//! referee hears it only once no runner could still give an earlier one. A new cost to beat reaches
+//! referee hears it only once no runner could still give an earlier one. A new best solution reaches
 //! the others a fixed lag later on their clocks, and none may run further ahead than that lag. So
 //! what each member sees, and what the referee hears, is the same however the threads interleave.
 
+mod runner;
 #[cfg(test)]
 mod tests;
+mod view;
 
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
+pub use runner::{Entrant, Runner};
+pub use view::View;
+
 use super::effort::Effort;
-use super::member::{Answer, Incumbent, Member, Note, Turn};
+use super::member::{Answer, Limit, Note, Solution, Turn};
 use super::meter::Meter;
 use crate::input::limits::STACK_BYTES;
 use crate::interrupt::{Interrupt, Interruption};
 use crate::lock::lock;
+use crate::transform::FoundPlan;
 
 /// Between these lengths on the clock, a slice is a tenth of the time so far. The shortest lets an easy
 /// task end in microseconds, and the longest keeps a slice under a tenth of a second.
@@ -29,47 +35,10 @@ const WARM_UP: u64 = 10 * SHORTEST_SLICE;
 /// What a plan takes the referee. Its finder pays, or a trickle of long plans would starve the others.
 const TICKS_PER_JUDGED_ACTION: u64 = 200;
 
-pub struct Runner<'m> {
-    pub member: Box<dyn Member + 'm>,
-    /// The ticks that it gets for each unit on the clock.
-    share: u64,
-    /// So many times more while it keeps meeting more goals or finding plans, and until when that is.
-    boost: u64,
-    boosted_until: u64,
-    fewest_unmet: usize,
-}
-
-impl<'m> Runner<'m> {
-    pub fn new(member: impl Member + 'm, share: u64) -> Self {
-        Self { member: Box::new(member), share, boost: 1, boosted_until: 0, fewest_unmet: usize::MAX }
-    }
-
-    /// The same runner, with its member inside another.
-    pub fn map<M: Member + 'm>(self, wrap: impl FnOnce(Box<dyn Member + 'm>) -> M) -> Self {
-        Self { member: Box::new(wrap(self.member)), ..self }
-    }
-
-    pub fn boosted(self, boost: u64) -> Self {
-        Self { boost, ..self }
-    }
-
-    fn share_at(&self, clock: u64) -> u64 {
-        self.share * if clock < self.boosted_until { self.boost } else { 1 }
-    }
-
-    /// Progress earns the boost for as long again as the race has lasted, and a little more.
-    fn take_stock(&mut self, clock: u64, answer: &Answer) {
-        let unmet = self.member.fewest_unmet().unwrap_or(usize::MAX);
-        if unmet < self.fewest_unmet || matches!(answer, Answer::Plan(_) | Answer::Schedule(_)) {
-            (self.fewest_unmet, self.boosted_until) = (unmet, 2 * clock + WARM_UP / 2);
-        }
-    }
-}
-
 /// What the referee makes of an answer.
 pub enum Ruling {
     GoOn,
-    ToBeat(Incumbent),
+    ToBeat(Solution),
     Stop,
 }
 
@@ -77,7 +46,8 @@ pub enum Ruling {
 pub enum Ending {
     /// By the referee.
     Stopped,
-    AllGaveUp,
+    /// With the gravest limit that any has hit.
+    AllGaveUp(Option<Limit>),
     Interrupted(Interruption),
 }
 
@@ -108,8 +78,9 @@ struct Track<'m, 'r> {
     lanes: Vec<Lane<'m>>,
     referee: &'r mut Referee<'r>,
     /// The plans that some runner may still be told of, each with the time from which it is known.
-    incumbents: Vec<(u64, Arc<Incumbent>)>,
+    incumbents: Vec<(u64, Arc<Solution>)>,
     fewest_unmet: usize,
+    limit: Option<Limit>,
     ending: Option<Ending>,
 }
 
@@ -132,7 +103,7 @@ impl Track<'_, '_> {
     fn judge(&mut self) {
         while self.ending.is_none() {
             let Some((clock, index)) = self.readings().min() else {
-                self.ending = Some(Ending::AllGaveUp);
+                self.ending = Some(Ending::AllGaveUp(self.limit));
                 return;
             };
             let known = self.incumbents.partition_point(|incumbent| incumbent.0 <= clock);
@@ -155,6 +126,21 @@ impl Track<'_, '_> {
         };
         let limit = heard_at(self.readings().min()?.0);
         self.readings().filter(is_free).min().filter(|reading| reading.0 < limit)
+    }
+
+    /// Lets the referee hear the plans that are waiting or held back, so that an interrupt does not lose them.
+    fn hear_last_plans(&mut self) {
+        for lane in &mut self.lanes {
+            let held = || lane.runner.as_ref()?.0.held_plan();
+            let plan = match lane.waiting.take() {
+                Some((Answer::Plan(plan), _)) => Some(plan),
+                _ => held(),
+            };
+            if plan.is_some_and(|plan| matches!((self.referee)(lane.name, Answer::Plan(plan)), Ruling::Stop))
+            {
+                return;
+            }
+        }
     }
 
     fn effort(&self) -> Effort {
@@ -181,6 +167,35 @@ impl Drop for Departure<'_, '_, '_, '_> {
 }
 
 impl Course<'_, '_, '_> {
+    /// Returns the runner's answer, and its clock afterwards.
+    fn run_slice(
+        &self,
+        runner: &mut Runner,
+        meter: &mut Meter,
+        clock: u64,
+        best: Option<&Solution>,
+    ) -> (Answer, u64) {
+        let share = runner.share_at(clock);
+        meter.begin_slice(slice(clock) * share);
+        let mut turn = Turn { meter, best, report: self.race.report };
+        let mut answer = Answer::NotYet;
+        while turn.meter.left() > 0 && matches!(answer, Answer::NotYet) {
+            answer = runner.work(&mut turn);
+        }
+        meter.charge(
+            TICKS_PER_JUDGED_ACTION
+                * match &answer {
+                    Answer::Plan(FoundPlan::Steps(plan)) => plan.steps.iter().flatten().count() as u64,
+                    Answer::Plan(FoundPlan::Timed(plan)) => plan.entries.len() as u64,
+                    _ => 0,
+                },
+        );
+        let next = clock + meter.spent() / share + 1;
+        // Progress earns the boost for as long again as the race has lasted, and a little more.
+        runner.take_stock(&answer, 2 * next + WARM_UP / 2);
+        (answer, next)
+    }
+
     /// Runs slices that begin before `until`.
     fn work(&self, until: u64) {
         let _departure = Departure(self);
@@ -196,28 +211,17 @@ impl Course<'_, '_, '_> {
             }
             let (mut runner, mut meter) = track.lanes[index].runner.take().expect("the runner is free");
             let known = track.incumbents.iter().rfind(|incumbent| incumbent.0 <= clock);
-            let (to_beat, unmet) = (known.map(|incumbent| Arc::clone(&incumbent.1)), track.fewest_unmet);
+            let (best, unmet) = (known.map(|incumbent| Arc::clone(&incumbent.1)), track.fewest_unmet);
             drop(track);
 
-            let share = runner.share_at(clock);
-            meter.begin_slice(slice(clock) * share);
-            let mut turn = Turn { meter: &mut meter, to_beat: to_beat.as_deref(), report: self.race.report };
-            let mut answer = Answer::NotYet;
-            while turn.meter.left() > 0 && matches!(answer, Answer::NotYet) {
-                answer = runner.member.work(&mut turn);
-            }
-            if let Answer::Plan(plan) = &answer {
-                meter.charge(TICKS_PER_JUDGED_ACTION * plan.steps.iter().flatten().count() as u64);
-            }
-            let (effort, next) = (runner.member.effort(), clock + meter.spent() / share + 1);
-            runner.take_stock(next, &answer);
+            let (answer, next) = self.run_slice(&mut runner, &mut meter, clock, best.as_deref());
+            let effort = runner.effort();
             let is_closer = runner.fewest_unmet < unmet && clock >= WARM_UP;
-            let closest = is_closer
-                .then(|| runner.member.closest())
-                .flatten()
-                .map(|state| (runner.fewest_unmet, state));
+            let closest =
+                if is_closer { runner.closest().map(|state| (runner.fewest_unmet, state)) } else { None };
             // One that gives up leaves its memory to the others.
-            let runner = (!matches!(answer, Answer::GivesUp)).then_some((runner, meter));
+            let runner =
+                (!matches!(answer, Answer::GivesUp | Answer::HitsLimit(_))).then_some((runner, meter));
 
             track = lock(&self.track);
             let lane = &mut track.lanes[index];
@@ -225,6 +229,10 @@ impl Course<'_, '_, '_> {
             match answer {
                 Answer::NotYet => lane.clock = Some(next),
                 Answer::GivesUp => lane.clock = None,
+                Answer::HitsLimit(limit) => {
+                    lane.clock = None;
+                    track.limit = track.limit.max(Some(limit));
+                }
                 news => lane.waiting = Some((news, next)),
             }
             if let Some((unmet, state)) = closest.filter(|closest| closest.0 < track.fewest_unmet) {
@@ -245,12 +253,12 @@ impl Race<'_> {
     pub fn run(
         &self,
         runners: Vec<Runner>,
-        to_beat: Option<Incumbent>,
+        best: Option<Solution>,
         mut referee: impl FnMut(&'static str, Answer) -> Ruling + Send,
     ) -> (Ending, Effort) {
         let helpers = self.threads.min(runners.len()).saturating_sub(1);
         let lanes = runners.into_iter().map(|runner| Lane {
-            name: runner.member.name(),
+            name: runner.name,
             runner: Some((runner, Meter::default())),
             clock: Some(0),
             waiting: None,
@@ -259,8 +267,9 @@ impl Race<'_> {
         let mut track = Track {
             lanes: lanes.collect(),
             referee: &mut referee,
-            incumbents: to_beat.into_iter().map(|incumbent| (0, incumbent.into())).collect(),
+            incumbents: best.into_iter().map(|incumbent| (0, incumbent.into())).collect(),
             fewest_unmet: usize::MAX,
+            limit: None,
             ending: None,
         };
         track.judge();
@@ -276,7 +285,10 @@ impl Race<'_> {
                 course.work(u64::MAX);
             });
         }
-        let track = course.track.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut track = course.track.into_inner().unwrap_or_else(PoisonError::into_inner);
+        if let Some(Ending::Interrupted(_)) = track.ending {
+            track.hear_last_plans();
+        }
         for Lane { name, effort: Effort { ticks, conflicts, pivots, states, .. }, .. } in &track.lanes {
             tracing::debug!("{name}: {ticks} ticks, {conflicts} conflicts, {pivots} pivots, {states} states");
         }

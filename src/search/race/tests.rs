@@ -5,24 +5,20 @@ use std::time::Duration;
 use super::*;
 use crate::interrupt::CancelToken;
 use crate::num::Rational;
+use crate::search::member::Member;
 
 /// Spends its whole slices, and asks its script for an answer after each, given its ticks so far and the
 /// cost to beat.
 struct Scripted<F> {
-    name: &'static str,
     ticks: u64,
     script: F,
 }
 
 impl<F: FnMut(u64, Option<i64>) -> Answer + Send> Member for Scripted<F> {
-    fn name(&self) -> &'static str {
-        self.name
-    }
-
     fn work(&mut self, turn: &mut Turn) -> Answer {
         self.ticks += turn.meter.left();
         turn.meter.charge(turn.meter.left());
-        (self.script)(self.ticks, turn.to_beat.and_then(|incumbent| incumbent.cost.to_i64()))
+        (self.script)(self.ticks, turn.best.and_then(|incumbent| incumbent.cost.to_i64()))
     }
 
     fn effort(&self) -> Effort {
@@ -35,7 +31,7 @@ fn runner<'m>(
     share: u64,
     script: impl FnMut(u64, Option<i64>) -> Answer + Send + 'm,
 ) -> Runner<'m> {
-    Runner::new(Scripted { name, ticks: 0, script }, share)
+    Runner::direct(name, share, Scripted { ticks: 0, script })
 }
 
 /// Answers once it has had `ticks`.
@@ -103,7 +99,7 @@ fn costs_to_beat_arrive_at_the_same_moments_at_any_thread_count() {
         };
         let runners = vec![bidder("a", 1, 3, 2), bidder("b", 2, 7, 5), bidder("c", 5, 11, 7)];
         let (mut heard, mut best) = (Vec::new(), Rational::from(200));
-        let first = Incumbent { cost: best.clone(), start: Default::default(), runs: Vec::new() };
+        let first = Solution { cost: best.clone(), plan: FoundPlan::Steps(Default::default()) };
         race(threads, &Interrupt::default()).run(runners, Some(first), |name, answer| {
             let Answer::Bound(cost) = answer else { panic!("{answer:?}") };
             heard.push((name, cost.clone()));
@@ -113,7 +109,7 @@ fn costs_to_beat_arrive_at_the_same_moments_at_any_thread_count() {
                 return Ruling::GoOn;
             }
             best = cost.clone();
-            Ruling::ToBeat(Incumbent { cost, start: Default::default(), runs: Vec::new() })
+            Ruling::ToBeat(Solution { cost, plan: FoundPlan::Steps(Default::default()) })
         });
         heard
     };
@@ -131,7 +127,7 @@ fn the_race_goes_on_without_a_member_that_gives_up() {
         let runners = vec![quitter(), runner("plodder", 1, after(1_000_000))];
         assert_eq!(winner(threads, &Interrupt::default(), runners), (Ending::Stopped, Some("plodder")));
         let runners = vec![quitter(), quitter()];
-        assert_eq!(winner(threads, &Interrupt::default(), runners), (Ending::AllGaveUp, None));
+        assert_eq!(winner(threads, &Interrupt::default(), runners), (Ending::AllGaveUp(None), None));
     }
 }
 

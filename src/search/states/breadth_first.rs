@@ -2,23 +2,28 @@
 //! quickest way to see every state.
 
 use super::context::SearchContext;
+use super::pruner::{Overshoot, Pruner};
 use super::space::{Space, Subproblem};
 use super::state_search::{StateSearch, Status};
 use super::store::Node;
-use crate::heuristic::Need;
+use crate::search::probe::{self, threshold};
 use crate::search::technique::Techniques;
 use crate::task::{ActionId, Analyses, State, Task};
 
 /// A space with more states than this may be infinite because of a resource.
-const STATES_BEFORE_ACCELERATING: usize = 2_000;
+const STATES_BEFORE_ACCELERATING: usize = threshold(2_000, 20) as usize;
 
 /// Each round starts afresh. With acceleration states are richer than they can really be, so a round
 /// that exhausts them is a proof, and one that reaches the goal only makes way for the next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Round {
+    /// No acceleration, while the states are few.
     Small,
+    /// A resource that has grown becomes unlimited, even if others have shrunk.
     Generous,
+    /// It does so only if none has shrunk.
     Accelerated,
+    /// No acceleration, to the end.
     Plain,
 }
 
@@ -28,26 +33,20 @@ pub struct BreadthFirst<'g> {
     next: Node,
     round: Round,
     actions: Vec<ActionId>,
-    /// Inequalities of the goal that no action brings nearer. Where values compound, most states are past one.
-    ceilings: Vec<Need>,
+    pruner: Overshoot,
     earlier_ticks: u64,
 }
 
 impl<'g> BreadthFirst<'g> {
     pub fn new(subproblem: Subproblem<'g>) -> Self {
-        let (relaxation, mut ceilings) = (subproblem.relaxation, subproblem.needs());
-        ceilings.retain(|&need| {
-            let inequality = relaxation.relaxed.inequality(need).filter(|_| relaxation.compounds);
-            inequality.is_some_and(|inequality| {
-                relaxation.relaxed.left_sides[inequality.left_side.index()].lowerers.is_empty()
-            })
-        });
+        let pruner = Overshoot::new(&subproblem);
         let space = Space::new(subproblem);
         let round = if space.store.resources().is_empty() { Round::Plain } else { Round::Small };
-        Self { space, next: Node::ROOT, round, actions: Vec::new(), ceilings, earlier_ticks: 0 }
+        Self { space, next: Node::ROOT, round, actions: Vec::new(), pruner, earlier_ticks: 0 }
     }
 
     fn begin(&mut self, round: Round) -> Status {
+        probe::note("acceleration");
         *self = Self { round, earlier_ticks: self.ticks(), ..Self::new(self.space.subproblem.clone()) };
         Status::GoesOn
     }
@@ -57,9 +56,9 @@ impl<'g> StateSearch<'g> for BreadthFirst<'g> {
     fn step(&mut self) -> Status {
         let (space, node) = (&mut self.space, self.next);
         match self.round {
-            Round::Generous if space.closest.1 == 0 => return self.begin(Round::Accelerated),
-            Round::Accelerated if space.closest.1 == 0 => return self.begin(Round::Plain),
-            _ if space.closest.1 == 0 => return Status::Arrived(space.closest.0),
+            Round::Generous if space.closest.unmet == 0 => return self.begin(Round::Accelerated),
+            Round::Accelerated if space.closest.unmet == 0 => return self.begin(Round::Plain),
+            _ if space.closest.unmet == 0 => return Status::Arrived(space.closest.node),
             _ if node.index() == space.store.len() => return Status::Exhausted,
             Round::Small if space.store.len() > STATES_BEFORE_ACCELERATING => {
                 return self.begin(Round::Generous);
@@ -68,9 +67,7 @@ impl<'g> StateSearch<'g> for BreadthFirst<'g> {
         }
         // A stale state is expanded all the same: the richer one may lie deeper, and so on for ever.
         space.go_to(node);
-        if !space.simulator.numbers.has_omega
-            && self.ceilings.iter().any(|&need| space.shortfall(need).is_positive())
-        {
+        if self.pruner.prunes(space) {
             return Status::GoesOn;
         }
         space.expand(&mut self.actions);
@@ -110,13 +107,13 @@ pub fn census(task: &Task, without: Techniques) -> Option<(usize, State)> {
     let context = SearchContext::new(Analyses::new(task), without);
     let subproblem = Subproblem { is_exact: true, ..context.unpaid_subproblem() };
     let mut search =
-        BreadthFirst { round: Round::Plain, ceilings: Vec::new(), ..BreadthFirst::new(subproblem) };
+        BreadthFirst { round: Round::Plain, pruner: Overshoot::default(), ..BreadthFirst::new(subproblem) };
     while search.ticks() < MOST_TICKS {
         match search.step() {
             Status::GoesOn => {}
             Status::Arrived(_) => break,
             Status::Exhausted => {
-                return Some((search.space.store.len(), search.space.state_at(search.space.closest.0)));
+                return Some((search.space.store.len(), search.space.state_at(search.space.closest.node)));
             }
         }
     }

@@ -50,6 +50,9 @@ fn slice<'a, T>(all: &'a [T], range: &Range<u32>) -> &'a [T] {
 
 fn range_of(test: &Comparison, forms: &Forms) -> Option<(u32, Code, Code)> {
     let [(fluent, factor)] = test.expression.terms() else { return None };
+    if forms.is_nonlinear[fluent.index()] {
+        return None;
+    }
     let root =
         -&test.expression.constant / factor.clone() * Rational::from(forms.denominators[fluent.index()]);
     let (floor, ceiling) = (root.floor().to_i64()?, root.ceil().to_i64()?);

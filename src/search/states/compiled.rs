@@ -7,7 +7,10 @@ use super::successors::Successors;
 use super::unpacked::{Mark, UnpackedState};
 use crate::heuristic::Relaxation;
 use crate::num::Rational;
-use crate::task::{ActionId, Derivation, Expression, FactLit, Facts, FluentId, Rows, Rule, Side, UpdateKind};
+use crate::task::{
+    ActionId, Derivable, Derivation, Expression, FactId, FactLit, FluentId, Outdated, Rows, Rule, Side, Term,
+    UpdateKind,
+};
 
 /// An action that cannot roll is repeated at most so often at a time.
 pub const MOST_SINGLE_USES: u32 = 256;
@@ -62,8 +65,7 @@ impl CompiledTask {
                 (checks.add(&effect.condition, &mut forms), literals.push(effect.facts.iter().copied()))
             }));
         }
-        // Rounding a product would soon make nonsense of it.
-        forms.fit &= task.derivation.terms.is_empty();
+
         Self {
             bodies: task.derivation.rules().iter().map(|rule| checks.add(&rule.body, &mut forms)).collect(),
             derivation: task.derivation.clone(),
@@ -83,19 +85,28 @@ impl CompiledTask {
     }
 }
 
-/// A compiled at work on one current.
+/// A compiled task at work on one current.
 pub struct Simulator<'m> {
     pub compiled: &'m CompiledTask,
     pub numbers: Numbers<'m>,
     pub current: UnpackedState,
     firing: Vec<u32>,
     amounts: Vec<Code>,
+    outdated: Outdated,
     pub ticks: u64,
 }
 
 impl<'m> Simulator<'m> {
     pub fn new(compiled: &'m CompiledTask, numbers: Numbers<'m>, current: UnpackedState) -> Self {
-        Self { compiled, numbers, current, firing: Vec::new(), amounts: Vec::new(), ticks: 0 }
+        Self {
+            compiled,
+            numbers,
+            current,
+            firing: Vec::new(),
+            amounts: Vec::new(),
+            outdated: Outdated::default(),
+            ticks: 0,
+        }
     }
 
     #[inline]
@@ -140,29 +151,33 @@ impl<'m> Simulator<'m> {
         compiled.derivation.is_empty() || self.derive(mark)
     }
 
+    /// Works out the terms and rules that read what has changed since `before`.
     #[inline(never)]
     fn derive(&mut self, before: Mark) -> bool {
         let derivation = &self.compiled.derivation;
-        for term in &derivation.terms {
-            let Some(value) = term.value(|operand| self.value(operand)) else {
-                self.numbers.has_rounded = true;
-                self.current.undo_to(before);
-                return false;
-            };
-            let code = self.numbers.code(term.fluent, &value);
-            self.current.write(term.fluent.0, code);
+        let mut outdated = std::mem::take(&mut self.outdated);
+        let (flipped, written) = self.current.log_since(before);
+        for &fact in flipped {
+            derivation.note_fact(FactId(fact), &mut outdated);
+        }
+        for &(fluent, _) in written {
+            derivation.note_fluent(FluentId(fluent), &mut outdated);
         }
         let mark = self.current.mark();
-        self.ticks += 8 * derivation.terms.len() as u64 + derivation.conclude(self);
+        let ticks = derivation.catch_up(self, &mut outdated);
+        self.outdated = outdated;
+        let Some(ticks) = ticks else {
+            self.numbers.has_rounded = true;
+            self.current.undo_to(before);
+            return false;
+        };
+        self.ticks += 1 + ticks;
         self.current.condense_flips(mark);
         true
     }
 
     pub fn value(&self, expression: &Expression) -> Rational {
-        let value = |(fluent, factor): &(FluentId, Rational)| {
-            factor * &self.numbers.value(*fluent, self.current.codes[fluent.index()])
-        };
-        expression.terms().iter().map(value).sum::<Rational>() + expression.constant.clone()
+        self.numbers.evaluate(expression, &self.current.codes)
     }
 
     /// Makes the updates of the firing effects, each influence `times` over.
@@ -176,9 +191,12 @@ impl<'m> Simulator<'m> {
         for (write, &amount) in writes().zip(&self.amounts) {
             let code = match write.kind {
                 UpdateKind::Set => amount,
-                UpdateKind::Influence => {
-                    self.numbers.plus(self.current.codes[write.fluent.index()], amount, times)?
-                }
+                UpdateKind::Influence => self.numbers.plus(
+                    write.fluent,
+                    self.current.codes[write.fluent.index()],
+                    amount,
+                    times,
+                )?,
             };
             self.current.write(write.fluent.0, code);
         }
@@ -200,8 +218,11 @@ impl<'m> Simulator<'m> {
         let (mut works, mut fails, mut tried) = (1, count + 1, count);
         while works + 1 < fails {
             let mark = self.current.mark();
-            *if self.skip(action, tried - 1) && self.can_apply(action) { &mut works } else { &mut fails } =
-                tried;
+            if self.skip(action, tried - 1) && self.can_apply(action) {
+                works = tried;
+            } else {
+                fails = tried;
+            }
             self.current.undo_to(mark);
             tried = works + (fails - works) / 2;
         }
@@ -213,6 +234,7 @@ impl<'m> Simulator<'m> {
         0
     }
 
+    /// Makes the updates of an action that can roll `times` over, without a look at its precondition.
     fn skip(&mut self, action: ActionId, times: u32) -> bool {
         self.firing.clear();
         self.firing.push(self.compiled.effects.row(action.0)[0].1);
@@ -221,7 +243,7 @@ impl<'m> Simulator<'m> {
     }
 }
 
-impl Facts for Simulator<'_> {
+impl Derivable for Simulator<'_> {
     #[inline]
     fn has(&self, literal: FactLit) -> bool {
         self.current.has(literal)
@@ -235,5 +257,15 @@ impl Facts for Simulator<'_> {
     #[inline]
     fn fires(&self, position: usize, _: &Rule) -> bool {
         self.holds(self.compiled.bodies[position])
+    }
+
+    fn refresh(&mut self, term: &Term) -> Option<bool> {
+        let value = term.value(|operand| self.value(operand))?;
+        let code = self.numbers.code(term.fluent, &value);
+        let has_changed = code != self.current.codes[term.fluent.index()];
+        if has_changed {
+            self.current.write(term.fluent.0, code);
+        }
+        Some(has_changed)
     }
 }

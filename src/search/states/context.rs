@@ -6,11 +6,13 @@ use super::compiled::CompiledTask;
 use super::space::{Space, Subproblem};
 use crate::heuristic::Relaxation;
 use crate::search::meter::Meter;
+use crate::search::probe::{self, threshold};
 use crate::search::technique::Techniques;
 use crate::task::Analyses;
 
 /// Once its states take this much, a search spends a part of its time on invariants to pack them with.
-const BYTES_WORTH_PACKING: usize = 1 << 20;
+const BYTES_WORTH_PACKING: usize = threshold(1 << 20, 0) as usize;
+/// The search spends one tick in so many on them.
 const PART_FOR_INVARIANTS: u64 = 8;
 
 /// What all searches on one task are built from. Whoever needs a part first builds it; each pays for it.
@@ -75,6 +77,7 @@ impl<'t> Packer<'t> {
         let (variables, ticks) = analyses.pay_for_variables(meter.piece() / PART_FOR_INVARIANTS);
         meter.charge(ticks);
         if let Some(variables) = variables {
+            probe::note("grouped packing");
             space.use_groups(variables);
             self.0 = None;
         }

@@ -1,9 +1,9 @@
 //! Reads a state for the heuristics, in machine integers.
 
-use super::numbers::{FormId, Forms, quotient};
+use super::numbers::{FormId, Forms, Numbers, quotient};
 use super::unpacked::UnpackedState;
 use super::words;
-use crate::heuristic::{LeftSideId, Need, Relaxation, Valuation};
+use crate::heuristic::{LeftSideId, Need, Relaxation, RelaxedTask, Valuation};
 use crate::num::Rational;
 use crate::task::{FactLit, Rows};
 
@@ -66,9 +66,16 @@ impl LeftSides {
         Rational::fraction(excess as i64, all.divisor(form))
     }
 
-    /// The codes of `current` must be scaled values.
-    pub fn read(&self, all: &Forms, current: &UnpackedState, valuation: &mut Valuation) {
+    /// For a search that is not exact throughout.
+    pub fn read(
+        &self,
+        relaxed: &RelaxedTask,
+        numbers: &Numbers,
+        current: &UnpackedState,
+        valuation: &mut Valuation,
+    ) {
         let Valuation { holding, failing, rates } = valuation;
+        let all = numbers.forms;
         holding.clear();
         for (word, (&facts, (&when_true, &when_false))) in
             (0..).zip(current.facts.iter().zip(self.needed[0].iter().zip(&self.needed[1])))
@@ -82,6 +89,10 @@ impl LeftSides {
         }
         failing.clear();
         for (left_side, &form) in (0..).map(LeftSideId).zip(&self.forms) {
+            if let Some(value) = numbers.exactly(form, &current.codes) {
+                failing.push(relaxed.sort_inequalities(left_side, &value, holding));
+                continue;
+            }
             let numerator = all.numerator(form, &current.codes);
             failing.push(self.limits.row(left_side).iter().filter_map(|&(need, largest)| {
                 if numerator <= largest {
@@ -95,7 +106,7 @@ impl LeftSides {
             rates.clone_from(&self.rates);
         }
         for &(position, form) in &self.changing_rates {
-            rates[position] = quotient(all.numerator(form, &current.codes), all.divisor(form));
+            rates[position] = numbers.estimate(form, &current.codes);
         }
     }
 }

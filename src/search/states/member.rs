@@ -1,4 +1,4 @@
-//! A forward search as a member of the race: its preparation, its memory, and what its end proves.
+//! A forward search for any plan as a member of the race: its preparation, its memory, and what its end proves.
 
 use super::breadth_first::BreadthFirst;
 use super::context::{Packer, SearchContext};
@@ -8,9 +8,10 @@ use super::state_search::{StateSearch, Status};
 use super::width::Width;
 use crate::search::effort::Effort;
 use crate::search::holdback;
-use crate::search::member::{Answer, Cause, Member, Proof, Turn};
+use crate::search::member::{Answer, Cause, Limit, Member, Proof, Turn};
+use crate::search::probe;
 use crate::task::{GroundPlan, Run, State};
-use crate::timed::Timetable;
+use crate::transform::Timetable;
 
 /// So many plans may turn out to rest on rounding before the search starts again, exactly.
 const MOST_SPURIOUS_PLANS: u32 = 20;
@@ -19,17 +20,7 @@ const MOST_SPURIOUS_PLANS: u32 = 20;
 pub enum Style {
     Greedy,
     Width,
-    Exhaustive,
-}
-
-impl Style {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Greedy => "greedy search",
-            Self::Width => "width search",
-            Self::Exhaustive => "exhaustive search",
-        }
-    }
+    BreadthFirst,
 }
 
 pub struct ForwardSearch<'g, 't> {
@@ -39,6 +30,7 @@ pub struct ForwardSearch<'g, 't> {
     timetable: Option<Timetable<'g>>,
     search: Option<Box<dyn StateSearch<'g> + 'g>>,
     packer: Packer<'t>,
+    /// The goal states that gave no plan, since they rest on rounding or lie too deep.
     spurious_plans: u32,
     /// A plan that is held back.
     found: Option<Vec<Run>>,
@@ -47,91 +39,92 @@ pub struct ForwardSearch<'g, 't> {
 }
 
 impl<'g, 't> ForwardSearch<'g, 't> {
-    /// Does no work yet. The task must have no values that the solver picks.
-    pub fn new(context: &'g SearchContext<'t>, style: Style, memory_bytes: usize) -> Self {
-        let retired = Effort::default();
+    /// Does no work yet. The task must have no values that the solver picks. With a timetable, it makes only the
+    /// moves that fit into that.
+    pub fn new(
+        context: &'g SearchContext<'t>,
+        style: Style,
+        memory_bytes: usize,
+        timetable: Option<Timetable<'g>>,
+    ) -> Self {
         Self {
             context,
             style,
             memory_bytes,
-            timetable: None,
+            timetable,
             search: None,
             packer: Packer::new(context),
             spurious_plans: 0,
             found: None,
-            retired,
+            retired: Effort::default(),
         }
-    }
-
-    /// Makes only the moves that fit into the timetable.
-    pub fn paced(self, timetable: Timetable<'g>) -> Self {
-        Self { timetable: Some(timetable), ..self }
     }
 
     fn begin(&mut self, subproblem: Subproblem<'g>) {
         let subproblem = Subproblem { timetable: self.timetable.clone(), ..subproblem };
-        (self.retired, self.spurious_plans) = (self.effort(), 0);
+        self.retired = self.effort();
+        self.spurious_plans = 0;
         self.packer = Packer::new(self.context);
         self.search = Some(match self.style {
-            Style::Greedy => Box::new(Greedy::new(subproblem)),
+            Style::Greedy => Box::new(Greedy::search(subproblem)),
             Style::Width => Box::new(Width::new(subproblem, self.memory_bytes)),
-            Style::Exhaustive => Box::new(BreadthFirst::new(subproblem)),
+            Style::BreadthFirst => Box::new(BreadthFirst::new(subproblem)),
         });
+    }
+
+    /// What follows from a search that has seen all its states, or too many spurious plans.
+    fn conclude(&mut self) -> Answer {
+        let Some(space) = self.search.as_ref().map(|search| search.space()) else { return Answer::GivesUp };
+        let numbers = &space.simulator.numbers;
+        // A goal state that was passed over has not been expanded, and a timetable depends on the path.
+        if !numbers.has_rounded && self.spurious_plans == 0 {
+            let proof = Proof::NoPlan(Cause::Exhaustion { states: space.store.len() });
+            return if self.timetable.is_none() { Answer::Proof(proof) } else { Answer::GivesUp };
+        }
+        if numbers.is_exact() {
+            return Answer::HitsLimit(if numbers.has_rounded { Limit::Digits } else { Limit::PlanLength });
+        }
+        probe::note("exact numbers");
+        self.begin(Subproblem { is_exact: true, ..space.subproblem.clone() });
+        Answer::NotYet
     }
 }
 
 impl Member for ForwardSearch<'_, '_> {
-    fn name(&self) -> &'static str {
-        self.style.name()
-    }
-
     fn work(&mut self, turn: &mut Turn) -> Answer {
         if let Some(runs) = &self.found {
-            let is_due = turn
-                .meter
-                .affords(holdback::delay(self.context.relaxation(), Run::total(runs) - runs.len() as u64));
-            return if is_due {
-                Answer::Plan(GroundPlan {
-                    may_wander: self.style != Style::Exhaustive,
-                    ..GroundPlan::sequence(runs, Vec::new())
-                })
-            } else {
-                Answer::NotYet
-            };
+            let repetitions = Run::total(runs) - runs.len() as u64;
+            let is_due = turn.meter.affords(holdback::delay(self.context.relaxation(), repetitions));
+            return is_due.then(|| self.held_plan()).flatten().map_or(Answer::NotYet, Answer::plan);
         }
         let Some(search) = &mut self.search else {
-            for subproblem in self.context.subproblem(turn.meter).into_iter() {
+            if let Some(subproblem) = self.context.subproblem(turn.meter) {
                 self.begin(subproblem);
             }
             return Answer::NotYet;
         };
-        let (before, step) = (search.ticks(), search.advance(turn.meter.piece()));
-        let space = search.space_mut();
-        self.packer.advance(space, turn.meter);
-        if let Status::Arrived(node) = step {
-            self.found = space.plan_to(node).filter(|runs| Run::total(runs) <= holdback::MOST_ACTIONS);
+        let before = search.ticks();
+        let status = search.advance(turn.meter.piece());
+        self.packer.advance(search.space_mut(), turn.meter);
+        if let Status::Arrived(node) = status {
+            self.found =
+                search.space_mut().plan_to(node).filter(|runs| Run::total(runs) <= holdback::MOST_ACTIONS);
             self.spurious_plans += u32::from(self.found.is_none());
         }
         turn.meter.charge(1 + search.ticks() - before);
-        let (space, numbers) = (search.space(), &search.space().simulator.numbers);
-        // A goal that was passed over is a state that was not expanded.
-        let is_whole = !numbers.has_rounded && self.spurious_plans == 0;
-        if step == Status::Exhausted && is_whole {
-            Answer::Proof(Proof::NoPlan(Cause::Exhaustion { states: space.store.len() }))
-        } else if (step == Status::Exhausted || self.spurious_plans > MOST_SPURIOUS_PLANS)
-            && !numbers.is_exact()
-        {
-            let subproblem = Subproblem { is_exact: true, ..space.subproblem.clone() };
-            self.begin(subproblem);
-            Answer::NotYet
-        } else if step == Status::Exhausted
-            || self.spurious_plans > MOST_SPURIOUS_PLANS
-            || search.bytes() > self.memory_bytes
-        {
-            Answer::GivesUp
+        if status == Status::Exhausted || self.spurious_plans > MOST_SPURIOUS_PLANS {
+            self.conclude()
+        } else if self.found.is_none() && search.bytes() > self.memory_bytes {
+            Answer::HitsLimit(Limit::Memory)
         } else {
             Answer::NotYet
         }
+    }
+
+    fn held_plan(&self) -> Option<GroundPlan> {
+        // Shortcuts know nothing of time, so they would spoil a plan that fits a timetable.
+        let may_wander = self.style != Style::BreadthFirst && self.timetable.is_none();
+        Some(GroundPlan { may_wander, ..GroundPlan::sequence(self.found.as_ref()?, Vec::new()) })
     }
 
     fn effort(&self) -> Effort {
@@ -140,11 +133,11 @@ impl Member for ForwardSearch<'_, '_> {
     }
 
     fn fewest_unmet(&self) -> Option<usize> {
-        Some(self.search.as_ref()?.space().closest.1)
+        Some(self.search.as_ref()?.space().closest.unmet)
     }
 
     fn closest(&self) -> Option<State> {
         let space = self.search.as_ref()?.space();
-        (!space.simulator.numbers.has_omega).then(|| space.state_at(space.closest.0))
+        (!space.simulator.numbers.has_omega).then(|| space.state_at(space.closest.node))
     }
 }

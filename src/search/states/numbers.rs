@@ -2,7 +2,8 @@
 //!
 //! Each fluent has a denominator, and its *code* is its value times that. Where no denominator fits all
 //! values, as under repeated halving, a search either rounds, and then proves nothing, or uses exact
-//! arithmetic, in which a code is a position in a table of rationals.
+//! arithmetic, in which a code is a position in a table of rationals. Terms that are not linear, and the fluents that
+//! get their values from them, are always in that table, since rounding a product would soon make nonsense of it.
 
 use std::cmp::Ordering;
 
@@ -17,7 +18,7 @@ use crate::task::{Expression, FluentId, Rows, Task};
 pub type Code = i64;
 index_type!(FormId);
 
-/// Stands for a resource that is as good as anyone could ask.
+/// Karp and Miller's ω: the code of a resource that can be made as good as anyone could ask.
 pub const OMEGA: Code = Code::MAX;
 /// With these bounds on codes and coefficients, a sum of fewer than `1 << 16` products fits 128 bits.
 const LARGEST_CODE: i128 = 1 << 62;
@@ -34,6 +35,9 @@ fn lcm(one: &Rational, other: &Rational) -> Rational {
 pub struct Forms {
     /// By fluent.
     pub denominators: Vec<i64>,
+    /// By fluent and by form: whether it is, or reads, one that is always in the table.
+    pub is_nonlinear: Vec<bool>,
+    reads_nonlinear: Vec<bool>,
     expressions: IndexSet<Expression, FxBuildHasher>,
     /// By form: its value is the sum of its terms and its constant, over its divisor.
     terms: Rows<(u32, i64)>,
@@ -47,8 +51,15 @@ impl Forms {
         let small = |number: &Rational| number.to_i64().filter(|&number| number <= LARGEST_DENOMINATOR);
         let first = task.initial.values.iter().map(|value| small(&value.denominator()).unwrap_or(1));
         let (expressions, terms, constants_and_divisors) = Default::default();
-        let mut forms =
-            Self { denominators: first.collect(), expressions, terms, constants_and_divisors, fit: true };
+        let mut forms = Self {
+            denominators: first.collect(),
+            is_nonlinear: task.nonlinear_fluents(),
+            reads_nonlinear: Vec::new(),
+            expressions,
+            terms,
+            constants_and_divisors,
+            fit: true,
+        };
         // Denominators only grow, and each at most 32 times; a long chain of fluents is left to rounding.
         for _ in 0..32 {
             let mut has_grown = false;
@@ -65,7 +76,7 @@ impl Forms {
         forms.fit = (0..)
             .map(FluentId)
             .zip(&task.initial.values)
-            .all(|(fluent, value)| forms.code(fluent, value).is_some());
+            .all(|(fluent, value)| forms.is_nonlinear[fluent.index()] || forms.code(fluent, value).is_some());
         forms
     }
 
@@ -102,6 +113,7 @@ impl Forms {
         self.constants_and_divisors
             .push((whole(&expression.constant, i64::MAX), whole(&Rational::ONE, i64::MAX)));
         self.fit &= fit;
+        self.reads_nonlinear.push(expression.variables().any(|fluent| self.is_nonlinear[fluent.index()]));
         self.expressions.insert(expression.clone());
         FormId(self.terms.push(terms))
     }
@@ -133,8 +145,10 @@ impl Forms {
 /// The arithmetic of one search.
 pub struct Numbers<'f> {
     pub forms: &'f Forms,
-    /// Present if it is exact.
-    table: Option<IndexSet<Rational, FxBuildHasher>>,
+    /// Whether all fluents are in the table, and whether any is.
+    is_exact: bool,
+    uses_table: bool,
+    table: IndexSet<Rational, FxBuildHasher>,
     table_bytes: usize,
     /// Some code may be [`OMEGA`].
     pub has_omega: bool,
@@ -146,16 +160,31 @@ pub struct Numbers<'f> {
 
 impl<'f> Numbers<'f> {
     pub fn new(forms: &'f Forms, is_exact: bool) -> Self {
-        let table = (is_exact || !forms.fit).then(IndexSet::default);
-        Self { forms, table, table_bytes: 0, has_omega: false, has_rounded: false, ticks: 0 }
+        let is_exact = is_exact || !forms.fit;
+        let uses_table = is_exact || forms.is_nonlinear.contains(&true);
+        Self {
+            forms,
+            is_exact,
+            uses_table,
+            table: IndexSet::default(),
+            table_bytes: 0,
+            has_omega: false,
+            has_rounded: false,
+            ticks: 0,
+        }
     }
 
     #[inline]
     pub fn is_exact(&self) -> bool {
-        self.table.is_some()
+        self.is_exact
     }
 
-    /// Whether each code is just a scaled value.
+    #[inline]
+    pub fn is_in_table(&self, fluent: FluentId) -> bool {
+        self.uses_table && (self.is_exact || self.forms.is_nonlinear[fluent.index()])
+    }
+
+    /// Whether the code of each linear fluent is just a scaled value.
     #[inline]
     pub fn is_plain(&self) -> bool {
         !self.has_omega && !self.is_exact()
@@ -167,14 +196,14 @@ impl<'f> Numbers<'f> {
 
     fn intern(&mut self, value: Rational) -> Code {
         let words = value.words();
-        let (code, is_new) = self.table.get_or_insert_default().insert_full(value);
+        let (code, is_new) = self.table.insert_full(value);
         self.table_bytes += usize::from(is_new) * (40 + 16 * words);
         self.ticks += 4 + (words * words.min(64)) as u64;
         code as Code
     }
 
     pub fn code(&mut self, fluent: FluentId, value: &Rational) -> Code {
-        if self.is_exact() {
+        if self.is_in_table(fluent) {
             return self.intern(value.clone());
         }
         self.forms.code(fluent, value).unwrap_or_else(|| {
@@ -185,33 +214,46 @@ impl<'f> Numbers<'f> {
     }
 
     pub fn value(&self, fluent: FluentId, code: Code) -> Rational {
-        match &self.table {
-            Some(table) => table[code as usize].clone(),
-            None => Rational::fraction(code, self.forms.denominators[fluent.index()]),
+        if self.is_in_table(fluent) {
+            self.table[code as usize].clone()
+        } else {
+            Rational::fraction(code, self.forms.denominators[fluent.index()])
         }
     }
 
     #[inline]
     pub fn approximate(&self, fluent: FluentId, code: Code) -> f64 {
-        match &self.table {
-            Some(table) => table[code as usize].to_f64(),
-            None => code as f64 / self.forms.denominators[fluent.index()] as f64,
+        if self.is_in_table(fluent) {
+            self.table[code as usize].to_f64()
+        } else {
+            code as f64 / self.forms.denominators[fluent.index()] as f64
         }
     }
 
     /// Of two codes of one fluent, neither of them [`OMEGA`].
     #[inline]
-    pub fn compare(&self, one: Code, other: Code) -> Ordering {
-        self.table
-            .as_ref()
-            .map_or_else(|| one.cmp(&other), |table| table[one as usize].cmp(&table[other as usize]))
+    pub fn compare(&self, fluent: FluentId, one: Code, other: Code) -> Ordering {
+        if self.is_in_table(fluent) {
+            self.table[one as usize].cmp(&self.table[other as usize])
+        } else {
+            one.cmp(&other)
+        }
     }
 
-    /// The value of a form, if the arithmetic is exact.
+    /// The value of a form, if it reads a fluent that is in the table.
     #[inline]
     pub fn exactly(&self, form: FormId, codes: &[Code]) -> Option<Rational> {
-        let table = self.table.as_ref()?;
-        Some(self.forms.expressions[form.index()].evaluate(|fluent| &table[codes[fluent.index()] as usize]))
+        let reads_table = self.uses_table && (self.is_exact || self.forms.reads_nonlinear[form.index()]);
+        reads_table.then(|| self.evaluate(&self.forms.expressions[form.index()], codes))
+    }
+
+    /// No code that it reads may be [`OMEGA`].
+    pub fn evaluate(&self, expression: &Expression, codes: &[Code]) -> Rational {
+        let mut sum = expression.constant.clone();
+        for (fluent, factor) in expression.terms() {
+            sum.add_product(factor, &self.value(*fluent, codes[fluent.index()]));
+        }
+        sum
     }
 
     /// Roughly the value of a form.
@@ -223,7 +265,7 @@ impl<'f> Numbers<'f> {
 
     #[inline]
     pub fn holds(&self, form: FormId, relation: Relation, codes: &[Code]) -> bool {
-        if !self.is_plain()
+        if (self.has_omega || self.uses_table)
             && let Some(holds) = self.holds_unusually(form, relation, codes)
         {
             return holds;
@@ -236,7 +278,7 @@ impl<'f> Numbers<'f> {
         }
     }
 
-    #[cold]
+    #[inline(never)]
     fn holds_unusually(&self, form: FormId, relation: Relation, codes: &[Code]) -> Option<bool> {
         // Only comparisons that it helps read a resource.
         if self.forms.terms.row(form).iter().any(|term| codes[term.0 as usize] == OMEGA) {
@@ -248,8 +290,9 @@ impl<'f> Numbers<'f> {
     /// The code that a form of [`Forms::add_amount`] gives; `None` if it is too large.
     #[inline]
     pub fn amount(&mut self, fluent: FluentId, form: FormId, codes: &[Code]) -> Option<Code> {
-        if self.is_exact() {
-            let value = self.exactly(form, codes)? / Rational::from(self.forms.denominators[fluent.index()]);
+        if self.is_in_table(fluent) {
+            let value = self.evaluate(&self.forms.expressions[form.index()], codes)
+                / Rational::from(self.forms.denominators[fluent.index()]);
             return Some(self.intern(value));
         }
         let numerator = self.forms.numerator(form, codes);
@@ -265,13 +308,17 @@ impl<'f> Numbers<'f> {
 
     /// `code + times * amount`; `None` if it is too large.
     #[inline]
-    pub fn plus(&mut self, code: Code, amount: Code, times: u32) -> Option<Code> {
-        match &self.table {
-            _ if code == OMEGA => Some(code),
-            Some(table) => {
-                Some(self.intern(&table[code as usize] + &table[amount as usize] * &i64::from(times).into()))
-            }
-            None => self.checked(i128::from(code) + i128::from(amount) * i128::from(times)),
+    pub fn plus(&mut self, fluent: FluentId, code: Code, amount: Code, times: u32) -> Option<Code> {
+        if code == OMEGA {
+            Some(code)
+        } else if self.is_in_table(fluent) {
+            Some(
+                self.intern(
+                    &self.table[code as usize] + &self.table[amount as usize] * &i64::from(times).into(),
+                ),
+            )
+        } else {
+            self.checked(i128::from(code) + i128::from(amount) * i128::from(times))
         }
     }
 

@@ -1,28 +1,34 @@
 //! The part of the state space that one search has seen, and its way of moving in it.
 //!
-//! A search stands at a node, applies actions to the current state, and stores where that has led as a child.
+//! States are stored packed, as nodes of a tree. Only one is unpacked at a time, the *current state*. A search loads
+//! a node into it with [`Space::go_to`], changes it in place with [`Space::step`] or [`Space::repeat`], and stores the
+//! result as a child of that node with [`Space::arrive`]. The changes are logged, so going back to the same node
+//! for its next child costs only their undoing.
 
 use super::compiled::{CompiledTask, MOST_SINGLE_USES, Simulator};
 use super::goals::Goals;
 use super::layout::{Layout, Window};
 use super::numbers::{Code, Numbers, OMEGA};
-use super::store::{Node, Store, wealth};
+use super::paths::{Paths, Repetition};
+use super::store::{Node, Store, compare_resource};
 use super::timetable_tracker::TimetableTracker;
 use super::unpacked::{Mark, UnpackedState};
 use crate::heuristic::{Need, Relaxation, Valuation};
 use crate::num::Rational;
+use crate::search::probe::threshold;
 use crate::search::technique::{Technique, Techniques};
-use crate::task::{ActionId, FactId, FactLit, FluentId, Occurrence, Rows, Run, Side, State, Variables};
-use crate::timed::Timetable;
+use crate::task::{ActionId, FactId, FactLit, FluentId, Occurrence, Run, Side, State, Variables};
+use crate::transform::Timetable;
 
-/// An edge is an action, or with this bit the number of a sequence of runs.
-const SEQUENCE: u32 = 1 << 31;
+/// Replaying a path whose numbers keep growing may take a tenth of a second, plus four times the search's ticks.
 const LEAST_TICKS_FOR_REPLAY: u64 = 10_000_000;
-
-fn runs_of(sequences: &Rows<(ActionId, u32)>, edge: u32) -> impl Iterator<Item = (ActionId, u32)> {
-    let sequence = if edge & SEQUENCE == 0 { &[] } else { sequences.row(edge & !SEQUENCE) };
-    (edge & SEQUENCE == 0).then_some((ActionId(edge), 1)).into_iter().chain(sequence.iter().copied())
-}
+const REPLAY_TICKS_PER_SEARCH_TICK: u64 = 4;
+/// Acceleration looks for cycles of up to this many edges, so that a deep search stays linear.
+const MOST_ANCESTORS: usize = 200;
+/// Finite-domain variables save little on states whose facts take fewer bytes than this.
+const FEW_FACT_BYTES: u64 = threshold(5, 0);
+/// A known range with larger codes than this is no better than a guess.
+const LARGEST_WINDOW_CODE: Code = 1 << 40;
 
 /// What a search is to do.
 #[derive(Clone)]
@@ -32,275 +38,317 @@ pub struct Subproblem<'g> {
     pub start: State,
     /// Positions among the relaxed task's goals.
     pub goals: Vec<usize>,
+    /// Whether all values are to be rationals, and not machine integers that may round.
     pub is_exact: bool,
     pub without: Techniques,
-    /// If present, only moves that fit into it are made. An exhausted search then proves nothing.
+    /// If present, only moves that fit into it are made.
     pub timetable: Option<Timetable<'g>>,
 }
 
 impl Subproblem<'_> {
+    /// What its goals need, in the relaxed task.
     pub fn needs(&self) -> Vec<Need> {
         self.goals.iter().flat_map(|&goal| &self.relaxation.relaxed.goals[goal].1).copied().collect()
     }
+
+    fn unpacked_start(&self, numbers: &mut Numbers) -> UnpackedState {
+        let State { facts, values } = &self.start;
+        let mut start = UnpackedState::new(facts.len(), values.len());
+        for (fact, &holds) in FactId::below(facts.len()).zip(facts) {
+            start.make(FactLit::new(fact, holds));
+        }
+        start.forget_log();
+        start.codes = FluentId::below(values.len())
+            .zip(values)
+            .map(|(fluent, value)| numbers.code(fluent, value))
+            .collect();
+        start
+    }
+
+    /// The fluents by which one state can dominate another. A cheaper way to a state always counts as better.
+    fn resources(&self) -> Vec<(FluentId, Side)> {
+        let cost = self.relaxation.task.cost_so_far;
+        let counts = |fluent| Some(fluent) == cost || !self.without.contains(Technique::Dominance);
+        self.compiled.resources.iter().copied().filter(|resource| counts(resource.0)).collect()
+    }
+
+    /// The codes to leave room for: the fluent's whole range if that is known, and else those near its start.
+    fn window(&self, fluent: FluentId, start: Code, numbers: &Numbers) -> Window {
+        let end = |side| {
+            let bound = self.relaxation.ranges[fluent.index()]
+                .bound(side)
+                .filter(|_| !numbers.is_in_table(fluent))?;
+            let code = bound * &self.compiled.forms.denominators[fluent.index()].into();
+            code.floor().to_i64().filter(|code| code.abs() < LARGEST_WINDOW_CODE)
+        };
+        match (end(Side::Low), end(Side::High)) {
+            (Some(low), Some(high)) => Window::between(low, high),
+            _ => Window::around(start),
+        }
+    }
+
+    fn store(&self, start: &UnpackedState, numbers: &Numbers) -> Store {
+        let resources = self.resources();
+        let (mut plain, mut other_resources, mut cost) = (Vec::new(), Vec::new(), Vec::new());
+        let mut windows = Vec::new();
+        for (fluent, &code) in FluentId::below(start.codes.len()).zip(&start.codes) {
+            windows.push(self.window(fluent, code, numbers));
+            if resources.binary_search_by_key(&fluent, |resource| resource.0).is_err() {
+                plain.push(fluent);
+            } else if Some(fluent) == self.relaxation.task.cost_so_far {
+                cost.push(fluent);
+            } else {
+                other_resources.push(fluent);
+            }
+        }
+        Store::new(
+            Layout::new(self.start.facts.len(), windows, [plain, other_resources, cost]),
+            resources,
+            start,
+        )
+    }
+}
+
+/// The stored state that has come nearest to the goals.
+#[derive(Clone, Copy)]
+pub struct Closest {
+    pub node: Node,
+    pub unmet: usize,
 }
 
 pub struct Space<'g> {
     pub subproblem: Subproblem<'g>,
+    /// It holds the current state.
     pub simulator: Simulator<'g>,
     pub store: Store,
+    paths: Paths,
     goals: Goals,
     tracker: Option<Box<TimetableTracker<'g>>>,
-    /// By node: its parent, and the edge from there.
-    links: Vec<(Node, u32)>,
-    sequences: Rows<(ActionId, u32)>,
-    /// The node at which the log of the current state starts, and the runs since.
-    at: Node,
-    trail: Vec<(ActionId, u32)>,
-    /// The node with the fewest unmet goals, and their number.
-    pub closest: (Node, usize),
+    /// The node that the current state was loaded from, and the actions that have changed it since.
+    origin: Node,
+    applied: Vec<Repetition>,
+    pub closest: Closest,
 }
 
+/// Setting up, and what it costs.
 impl<'g> Space<'g> {
+    /// With the start as its root and its current state.
     pub fn new(subproblem: Subproblem<'g>) -> Self {
-        let Subproblem { relaxation, compiled, ref start, .. } = subproblem;
+        let Subproblem { relaxation, compiled, .. } = subproblem;
         let mut numbers = Numbers::new(&compiled.forms, subproblem.is_exact);
-        let mut current = UnpackedState::new(start.facts.len(), start.values.len());
-        (0..).zip(&start.facts).for_each(|(fact, &holds)| current.make(FactLit::new(FactId(fact), holds)));
-        current.forget_log();
-        let fluents = || FluentId::below(start.values.len());
-        current.codes = fluents().map(|fluent| numbers.code(fluent, &start.values[fluent.index()])).collect();
-        let window = |fluent: FluentId| {
-            let end = |side| {
-                let bound = relaxation.ranges[fluent.index()].bound(side).filter(|_| !numbers.is_exact())?;
-                (bound * &compiled.forms.denominators[fluent.index()].into())
-                    .floor()
-                    .to_i64()
-                    .filter(|code| code.abs() < 1 << 40)
-            };
-            let ends = end(Side::Low).zip(end(Side::High));
-            ends.map_or(Window::around(current.codes[fluent.index()]), |(low, high)| {
-                Window::between(low, high)
-            })
-        };
-        let cost = relaxation.task.cost_so_far;
-        let is_ranked = |fluent| Some(fluent) == cost || !subproblem.without.contains(Technique::Dominance);
-        let resources: Vec<_> =
-            compiled.resources.iter().copied().filter(|resource| is_ranked(resource.0)).collect();
-        let mut sections = [const { Vec::new() }; 3];
-        for fluent in fluents() {
-            let is_resource = resources.binary_search_by_key(&fluent, |resource| resource.0).is_ok();
-            sections[usize::from(is_resource) + usize::from(Some(fluent) == cost)].push(fluent);
-        }
-        let layout = Layout::new(start.facts.len(), fluents().map(window).collect(), sections);
+        let start = subproblem.unpacked_start(&mut numbers);
+        let setup_ticks = 200 + (subproblem.start.facts.len() + 10 * subproblem.start.values.len()) as u64;
         let mut space = Self {
-            store: Store::new(layout, resources, &current),
-            simulator: Simulator::new(compiled, numbers, current),
+            store: subproblem.store(&start, &numbers),
+            simulator: Simulator::new(compiled, numbers, start),
+            paths: Paths::new(),
             goals: Goals::new(&relaxation.relaxed, compiled, &subproblem.goals),
             tracker: subproblem.timetable.clone().map(|timetable| TimetableTracker::new(timetable).into()),
-            links: vec![(Node::ROOT, 0)],
-            sequences: Rows::default(),
-            at: Node::ROOT,
-            trail: Vec::new(),
-            closest: (Node::ROOT, 0),
+            origin: Node::ROOT,
+            applied: Vec::new(),
+            closest: Closest { node: Node::ROOT, unmet: 0 },
             subproblem,
         };
-        space.simulator.ticks =
-            200 + (space.subproblem.start.facts.len() + 10 * space.subproblem.start.values.len()) as u64;
-        space.closest.1 = space.unmet(usize::MAX);
+        space.charge(setup_ticks);
+        space.closest.unmet = space.unmet(usize::MAX);
         space
     }
 
+    #[inline]
+    pub fn charge(&mut self, ticks: u64) {
+        self.simulator.ticks += ticks;
+    }
+
     pub fn ticks(&self) -> u64 {
-        self.simulator.ticks
-            + self.simulator.numbers.ticks
-            + self.store.ticks
-            + self.tracker.as_ref().map_or(0, |tracker| tracker.timetable.ticks())
+        let timetable = self.tracker.as_ref().map_or(0, |tracker| tracker.timetable.ticks());
+        self.simulator.ticks + self.simulator.numbers.ticks + self.store.ticks + timetable
     }
 
     pub fn bytes(&self) -> usize {
-        let sequences = 8 * self.sequences.item_count() + 4 * self.sequences.len();
-        self.store.bytes() + 8 * self.links.len() + sequences + self.simulator.numbers.bytes()
+        self.store.bytes() + self.paths.bytes() + self.simulator.numbers.bytes()
     }
 
-    pub fn parent(&self, node: Node) -> Node {
-        self.links[node.index()].0
-    }
-
-    /// Whether the facts of its states take more than `bytes`, and groups might save much of that.
+    /// Whether the facts of its states take at least `bytes`, and finite-domain variables might save much of that.
     pub fn is_worth_packing(&self, bytes: usize) -> bool {
         let per_state = self.store.layout().single_count() / 8;
-        per_state > 4 && per_state * self.store.len() > bytes
+        per_state as u64 >= FEW_FACT_BYTES && per_state * self.store.len() >= bytes
     }
 
-    /// Packs the states more tightly.
+    /// Packs the stored states more tightly, with a field for each variable in place of a bit for each fact.
     pub fn use_groups(&mut self, variables: &Variables) {
         self.store.repack(self.store.layout().grouped(variables), &self.simulator.current);
     }
+}
 
+/// Moving.
+impl Space<'_> {
+    /// Makes the node's state the current one.
     #[inline]
     pub fn go_to(&mut self, node: Node) {
-        self.trail.clear();
-        if std::mem::replace(&mut self.at, node) == node {
+        self.applied.clear();
+        if node == self.origin {
             self.simulator.current.undo_to(Mark::default());
         } else {
+            self.origin = node;
             self.simulator.current.forget_log();
             self.store.unpack(node, &mut self.simulator.current);
         }
     }
 
-    /// Makes the child that was just stored the node to move on from.
+    /// A quicker [`Self::go_to`] for the child that [`Self::arrive`] has just stored.
     pub fn stay_at(&mut self, child: Node) {
-        self.at = child;
-        self.trail.clear();
+        self.origin = child;
+        self.applied.clear();
         self.simulator.current.forget_log();
     }
 
-    /// The number of goals that fail at the current state, or `most` if that is less.
+    /// Sets `found` to the actions that apply in the current state.
+    pub fn expand(&mut self, found: &mut Vec<ActionId>) {
+        self.simulator.applicable(found);
+    }
+
+    /// Applies an action whose precondition holds. Returns false, and changes nothing, if a value grows too large
+    /// or the timetable has no room for it.
+    #[inline]
+    pub fn step(&mut self, action: ActionId) -> bool {
+        let is_applied =
+            if self.tracker.is_some() { self.step_in_time(action) } else { self.simulator.apply(action) };
+        if is_applied {
+            self.applied.push((action, 1));
+        }
+        is_applied
+    }
+
+    #[inline(never)]
+    fn step_in_time(&mut self, action: ActionId) -> bool {
+        let Some(tracker) = &mut self.tracker else { return false };
+        // The timetable follows only once a move is made, since many nodes are visited just to be evaluated.
+        if self.applied.is_empty() {
+            tracker.go_to(self.origin, &self.paths);
+        }
+        let depth = tracker.timetable.depth();
+        let is_applied = tracker.timetable.push(&Occurrence::of(action)) && self.simulator.apply(action);
+        if !is_applied {
+            tracker.timetable.truncate(depth);
+        }
+        is_applied
+    }
+
+    /// Applies an action while its precondition holds, up to `count` times, and returns how often it did.
+    pub fn repeat(&mut self, action: ActionId, count: u32) -> u32 {
+        if self.tracker.is_none() {
+            let uses = self.simulator.repeat(action, count);
+            if uses > 0 {
+                self.applied.push((action, uses));
+            }
+            return uses;
+        }
+        let mut uses = 0;
+        while uses < count.min(MOST_SINGLE_USES) && self.simulator.can_apply(action) && self.step(action) {
+            uses += 1;
+        }
+        uses
+    }
+
+    /// Stores the current state as a child of the node that it was loaded from. `None` if it is known already, or
+    /// dominated by a state that is.
+    #[inline]
+    pub fn arrive(&mut self) -> Option<Node> {
+        self.store.prepare(self.origin, &self.simulator.current);
+        let child = self.store.insert(&self.simulator.current, &self.simulator.numbers)?;
+        self.paths.push(self.origin, &self.applied);
+        if let Some(tracker) = &mut self.tracker {
+            tracker.add_child_of(self.origin);
+        }
+        let unmet = self.unmet(self.closest.unmet);
+        if unmet < self.closest.unmet {
+            self.closest = Closest { node: child, unmet };
+        }
+        Some(child)
+    }
+
+    /// Goes to the parent, applies an action whose precondition holds there, and arrives.
+    #[inline]
+    pub fn child_of(&mut self, parent: Node, action: ActionId) -> Option<Node> {
+        self.go_to(parent);
+        if self.step(action) { self.arrive() } else { None }
+    }
+
+    /// Karp and Miller's acceleration. If an ancestor differs from the current state only by worse resources, the
+    /// actions in between can be repeated for ever, so each resource that has grown becomes [`OMEGA`]. If
+    /// `is_generous`, it does so even if others have shrunk, which makes more states reachable than really are.
+    pub fn accelerate(&mut self, is_generous: bool) {
+        self.store.prepare(self.origin, &self.simulator.current);
+        let Simulator { current, numbers, ticks, .. } = &mut self.simulator;
+        for ancestor in self.paths.ancestry(self.origin).take(MOST_ANCESTORS) {
+            *ticks += 1;
+            if !self.store.differs_only_in_resources(ancestor) {
+                continue;
+            }
+            let change = |current: &UnpackedState, numbers: &Numbers, (fluent, side): (FluentId, Side)| {
+                compare_resource(
+                    numbers,
+                    (fluent, side),
+                    current.codes[fluent.index()],
+                    self.store.code(ancestor, fluent),
+                )
+            };
+            let resources = || self.store.resources().iter().copied();
+            if !is_generous && resources().any(|resource| change(current, numbers, resource).is_lt()) {
+                continue;
+            }
+            for resource in resources() {
+                if change(current, numbers, resource).is_gt() {
+                    current.write(resource.0.0, OMEGA);
+                    numbers.has_omega = true;
+                }
+            }
+        }
+    }
+}
+
+/// Looking at the current state. Only [`Space::unmet`] may be asked of one with a code that is [`OMEGA`].
+impl Space<'_> {
+    /// The number of goals that fail, or `most` if that is less.
     #[inline]
     pub fn unmet(&mut self, most: usize) -> usize {
         self.goals.unmet(&mut self.simulator, most)
     }
 
-    /// Sets `found` to the actions that apply at the current state.
-    pub fn expand(&mut self, found: &mut Vec<ActionId>) {
-        self.simulator.applicable(found);
-    }
-
-    /// Applies an action that is known to apply.
     #[inline]
-    pub fn step(&mut self, action: ActionId) -> bool {
-        let applied =
-            if self.tracker.is_some() { self.step_in_time(action) } else { self.simulator.apply(action) };
-        self.trail.extend(applied.then_some((action, 1)));
-        applied
+    pub fn is_at_goal(&mut self) -> bool {
+        self.unmet(1) == 0
     }
 
-    #[inline(never)]
-    fn step_in_time(&mut self, action: ActionId) -> bool {
-        let Self { tracker: Some(tracker), links, sequences, .. } = self else { return false };
-        if self.trail.is_empty() {
-            tracker.go_to(self.at, |node| (links[node.index()].0, runs_of(sequences, links[node.index()].1)));
-        }
-        let depth = tracker.timetable.depth();
-        let applied = tracker.push(action) && self.simulator.apply(action);
-        tracker.timetable.truncate(depth + usize::from(applied));
-        applied
-    }
-
-    /// Applies an action up to `count` times, and returns how often it did.
-    pub fn repeat(&mut self, action: ActionId, count: u32) -> u32 {
-        if self.tracker.is_some() {
-            return (0..count.min(MOST_SINGLE_USES))
-                .take_while(|_| self.simulator.can_apply(action) && self.step(action))
-                .count() as u32;
-        }
-        let applied = self.simulator.repeat(action, count);
-        self.trail.extend((applied > 0).then_some((action, applied)));
-        applied
-    }
-
-    /// Stores the current state as a child of the node at which it set out, unless it is nothing new.
-    #[inline]
-    pub fn arrive(&mut self) -> Option<Node> {
-        self.store.prepare(self.at, &self.simulator.current);
-        let child = self.store.insert(&self.simulator.current, &self.simulator.numbers)?;
-        let edge = match self.trail[..] {
-            [(action, 1)] => action.0,
-            _ => SEQUENCE | self.sequences.push(self.trail.iter().copied()),
-        };
-        self.links.push((self.at, edge));
-        for tracker in self.tracker.iter_mut() {
-            tracker.add_child_of(self.at);
-        }
-        let unmet = self.unmet(self.closest.1);
-        if unmet < self.closest.1 {
-            self.closest = (child, unmet);
-        }
-        Some(child)
-    }
-
-    /// Karp and Miller's acceleration: a resource that has grown since an ancestor that is otherwise the same
-    /// can grow for ever, and becomes [`OMEGA`]. If `is_generous`, it does so even if others have shrunk.
-    pub fn accelerate(&mut self, is_generous: bool) {
-        const MOST_ANCESTORS: usize = 200;
-        self.store.prepare(self.at, &self.simulator.current);
-        let ancestors = std::iter::successors(Some(self.at), |&node| {
-            (node != Node::ROOT).then(|| self.links[node.index()].0)
-        });
-        for ancestor in ancestors.take(MOST_ANCESTORS) {
-            self.simulator.ticks += 1;
-            if !self.store.is_rival_of(ancestor) {
-                continue;
-            }
-            let Simulator { current, numbers, .. } = &mut self.simulator;
-            let change = |current: &UnpackedState, numbers: &Numbers, &(fluent, side): &(FluentId, Side)| {
-                wealth(numbers, side, current.codes[fluent.index()], self.store.code(ancestor, fluent))
-            };
-            if is_generous
-                || self.store.resources().iter().all(|resource| change(current, numbers, resource).is_ge())
-            {
-                for resource in self.store.resources() {
-                    if change(current, numbers, resource).is_gt() {
-                        current.write(resource.0.0, OMEGA);
-                        numbers.has_omega = true;
-                    }
-                }
-            }
-        }
-    }
-
-    /// The current as a state of the task. No code may be [`OMEGA`].
-    pub fn state(&self) -> State {
-        self.state_of(&self.simulator.current)
-    }
-
-    pub fn state_at(&self, node: Node) -> State {
-        let mut current =
-            UnpackedState::new(self.subproblem.start.facts.len(), self.subproblem.start.values.len());
-        self.store.peek(node, &mut current);
-        self.state_of(&current)
-    }
-
-    fn state_of(&self, current: &UnpackedState) -> State {
-        let facts = (0..self.subproblem.start.facts.len() as u32)
-            .map(|fact| current.has(FactLit::new(FactId(fact), true)));
-        let values = (0..)
-            .map(FluentId)
-            .zip(&current.codes)
-            .map(|(fluent, &code)| self.simulator.numbers.value(fluent, code));
-        State { facts: facts.collect(), values: values.collect() }
-    }
-
-    /// Reads the current state for the heuristics.
+    /// Sets `valuation` to what the heuristics need to know of it.
     pub fn read(&mut self, valuation: &mut Valuation) {
-        let Subproblem { relaxation, compiled, .. } = self.subproblem;
-        if self.simulator.numbers.is_exact() {
-            *valuation = Valuation::of(relaxation.task, &relaxation.relaxed, &self.state());
-            self.simulator.ticks +=
-                10 * compiled.left_sides.ticks + relaxation.relaxed.needed_literals.len() as u64;
+        let Subproblem { relaxation: Relaxation { task, relaxed, .. }, compiled, .. } = self.subproblem;
+        let Simulator { numbers, current, .. } = &self.simulator;
+        if numbers.is_exact() {
+            *valuation = Valuation::of(task, relaxed, &self.state_of(current));
+            self.charge(10 * compiled.left_sides.ticks + relaxed.needed_literals.len() as u64);
         } else {
-            compiled.left_sides.read(&compiled.forms, &self.simulator.current, valuation);
-            self.simulator.ticks += compiled.left_sides.ticks + valuation.holding.len() as u64 / 4;
+            compiled.left_sides.read(relaxed, numbers, current, valuation);
+            self.charge(compiled.left_sides.ticks + valuation.holding.len() as u64 / 4);
         }
     }
 
-    /// How far the current state is from an inequality of the relaxed task.
+    /// Roughly how far the left side of an inequality is above its limit; 0 if it is not.
     #[inline]
     pub fn gap(&mut self, need: Need) -> f32 {
         let Subproblem { relaxation, compiled, .. } = self.subproblem;
         let Some(inequality) = relaxation.relaxed.inequality(need) else { return 0.0 };
-        self.simulator.ticks += 1;
-        let value = self
-            .simulator
-            .numbers
-            .estimate(compiled.left_sides.forms[inequality.left_side.index()], &self.simulator.current.codes);
+        self.charge(1);
+        let form = compiled.left_sides.forms[inequality.left_side.index()];
+        let value = self.simulator.numbers.estimate(form, &self.simulator.current.codes);
         (value - inequality.limit.to_f64() as f32).max(0.0)
     }
 
-    /// By how much the left side of an inequality that fails at the current state has to fall, at least.
+    /// The least amount by which the left side of an inequality has to fall, as a rational. It is not positive if the
+    /// inequality holds.
     pub fn shortfall(&self, need: Need) -> Rational {
-        let (Subproblem { relaxation, compiled, .. }, Simulator { numbers, current, .. }) =
-            (&self.subproblem, &self.simulator);
+        let Subproblem { relaxation, compiled, .. } = self.subproblem;
+        let Simulator { numbers, current, .. } = &self.simulator;
         let Some(inequality) = relaxation.relaxed.inequality(need) else { return Rational::ZERO };
         match numbers.exactly(compiled.left_sides.forms[inequality.left_side.index()], &current.codes) {
             Some(value) => &value - &inequality.limit,
@@ -308,63 +356,58 @@ impl<'g> Space<'g> {
         }
     }
 
-    /// The cost so far at the current state, in a task that has costs.
-    #[inline]
-    pub fn cost_so_far(&self) -> Option<(FluentId, Code)> {
-        self.subproblem
-            .relaxation
-            .task
-            .cost_so_far
-            .map(|cost| (cost, self.simulator.current.codes[cost.index()]))
+    pub fn value(&self, fluent: FluentId) -> Rational {
+        self.simulator.numbers.value(fluent, self.simulator.current.codes[fluent.index()])
     }
 
-    /// The metric at the current state, in a task that has costs.
+    /// The whole metric, in a task that has costs.
     pub fn cost(&self) -> Rational {
         self.simulator.value(self.subproblem.relaxation.task.cost_expression())
     }
+}
 
-    /// The actions that lead to the node, and the state there; `None` if rounding has made that up.
-    pub fn way_to(&mut self, node: Node) -> Option<(Vec<Run>, State)> {
-        let mut path: Vec<_> = std::iter::successors(Some(node), |&node| Some(self.parent(node)))
-            .take_while(|&node| node != Node::ROOT)
-            .collect();
-        let mut runs = Vec::new();
-        while let Some(node) = path.pop() {
-            runs.extend(runs_of(&self.sequences, self.links[node.index()].1));
-        }
-        let as_run = |(action, count): (ActionId, u32)| Run {
-            occurrence: Occurrence { action, arguments: Vec::new() },
-            count: count.into(),
-        };
-        let runs = Run::join(runs.into_iter().map(as_run));
-        self.replay(&runs).map(|end| (runs, end))
+/// Back to the states and plans of the task.
+impl Space<'_> {
+    pub fn state_at(&self, node: Node) -> State {
+        let start = &self.subproblem.start;
+        let mut unpacked = UnpackedState::new(start.facts.len(), start.values.len());
+        self.store.peek(node, &mut unpacked);
+        self.state_of(&unpacked)
     }
 
-    /// In exact numbers. Where their digits keep growing, a long way is given up: it would hold up the race.
-    fn replay(&mut self, runs: &[Run]) -> Option<State> {
-        let (task, mut state) = (self.subproblem.relaxation.task, self.subproblem.start.clone());
-        let last_tick = self.simulator.ticks + LEAST_TICKS_FOR_REPLAY + 4 * self.ticks();
-        for run in runs {
+    fn state_of(&self, unpacked: &UnpackedState) -> State {
+        let facts = FactId::below(self.subproblem.start.facts.len())
+            .map(|fact| unpacked.has(FactLit::new(fact, true)));
+        let codes = FluentId::below(unpacked.codes.len()).zip(&unpacked.codes);
+        let values = codes.map(|(fluent, &code)| self.simulator.numbers.value(fluent, code));
+        State { facts: facts.collect(), values: values.collect() }
+    }
+
+    /// The actions that lead to the node, and the state there in exact numbers. `None` if they do not apply in exact
+    /// numbers, or if their digits grow so that the replay would hold up the race.
+    pub fn path_to(&mut self, node: Node) -> Option<(Vec<Run>, State)> {
+        let (task, runs) = (self.subproblem.relaxation.task, self.paths.runs_to(node));
+        let mut state = self.subproblem.start.clone();
+        let last_tick =
+            self.simulator.ticks + LEAST_TICKS_FOR_REPLAY + REPLAY_TICKS_PER_SEARCH_TICK * self.ticks();
+        for run in &runs {
             let stride = if task.action(run.occurrence.action).can_roll() { run.count } else { 1 };
             for _ in 0..run.count / stride {
                 let words = if self.simulator.numbers.has_rounded { state.longest_value() } else { 1 };
-                self.simulator.ticks += 20 + 2 * words * words;
-                let is_hopeless = words > 2 && self.simulator.ticks > last_tick;
-                if !(!is_hopeless && state.repeat(task, &run.occurrence, stride) == stride) {
+                self.charge(20 + 2 * words * words);
+                let is_too_slow = words > 2 && self.simulator.ticks > last_tick;
+                if is_too_slow || state.repeat(task, &run.occurrence, stride) < stride {
                     return None;
                 }
             }
         }
-        Some(state)
+        Some((runs, state))
     }
 
-    /// The same for a node that meets the goals.
+    /// The actions that lead to the node, if in exact numbers they reach the goals.
     pub fn plan_to(&mut self, node: Node) -> Option<Vec<Run>> {
-        let (runs, end) = self.way_to(node)?;
-        self.subproblem
-            .goals
-            .iter()
-            .all(|&goal| end.satisfies(&self.subproblem.relaxation.relaxed.goals[goal].0))
-            .then_some(runs)
+        let (runs, end) = self.path_to(node)?;
+        let goals = &self.subproblem.relaxation.relaxed.goals;
+        self.subproblem.goals.iter().all(|&goal| end.satisfies(&goals[goal].0)).then_some(runs)
     }
 }

@@ -80,11 +80,16 @@ pub struct Store {
 
 /// How `code` compares with `other` as a resource that is better on `side`.
 #[inline]
-pub fn wealth(numbers: &Numbers, side: Side, code: Code, other: Code) -> Ordering {
+pub fn compare_resource(
+    numbers: &Numbers,
+    (fluent, side): (FluentId, Side),
+    code: Code,
+    other: Code,
+) -> Ordering {
     match side {
         _ if code == other || code == OMEGA || other == OMEGA => code.cmp(&other),
-        Side::High => numbers.compare(code, other),
-        Side::Low => numbers.compare(other, code),
+        Side::High => numbers.compare(fluent, code, other),
+        Side::Low => numbers.compare(fluent, other, code),
     }
 }
 
@@ -155,7 +160,7 @@ impl Store {
     }
 
     /// Whether the prepared state differs from `node` at most in its resources.
-    pub fn is_rival_of(&self, node: Node) -> bool {
+    pub fn differs_only_in_resources(&self, node: Node) -> bool {
         self.arena.prefix(node, 0) == &self.scratch[..self.arena.layout.ends[0]]
     }
 
@@ -185,7 +190,12 @@ impl Store {
     fn compare(&self, current: &UnpackedState, rival: Node, numbers: &Numbers) -> (bool, bool) {
         let (mut is_as_good, mut is_matched) = (true, true);
         for &(fluent, side) in &self.resources {
-            let order = wealth(numbers, side, current.codes[fluent.index()], self.code(rival, fluent));
+            let order = compare_resource(
+                numbers,
+                (fluent, side),
+                current.codes[fluent.index()],
+                self.code(rival, fluent),
+            );
             (is_as_good, is_matched) = (is_as_good && order.is_ge(), is_matched && order.is_le());
             if !is_as_good && !is_matched {
                 break;

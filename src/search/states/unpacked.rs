@@ -51,6 +51,10 @@ impl UnpackedState {
         Mark(self.flipped.len(), self.written.len())
     }
 
+    pub fn log_since(&self, Mark(flipped, written): Mark) -> (&[u32], &[(u32, Code)]) {
+        (&self.flipped[flipped..], &self.written[written..])
+    }
+
     #[inline]
     pub fn undo_to(&mut self, Mark(flipped, written): Mark) {
         while self.flipped.len() > flipped

@@ -20,15 +20,17 @@ use crate::task::{ActionId, FactLit};
 struct Progress {
     /// Of the facts of its relaxed plan, those that were true at some time; they share these 64 bits.
     passed: u64,
-    route: u32,
+    itinerary: u32,
     /// [`EXPANDED`] once it is of no more use.
     unmet: u32,
 }
 
 const EXPANDED: u32 = u32::MAX;
+/// The novelty is the highest byte of a key.
+const NOVELTY_SHIFT: u32 = 56;
 
 /// What a relaxed plan goes through.
-struct Route {
+struct Itinerary {
     /// By fact: 0, or its bit in [`Progress::passed`] plus 1.
     facts: Vec<u8>,
     /// Each inequality, with the inverse of what one use of its action gains.
@@ -41,7 +43,7 @@ pub struct Width<'g> {
     goals: Vec<Need>,
     estimate: Estimate,
     plan: RelaxedPlan,
-    routes: Vec<Route>,
+    itineraries: Vec<Itinerary>,
     /// By node.
     progress: Vec<Progress>,
     atoms: Atoms,
@@ -51,7 +53,7 @@ pub struct Width<'g> {
     by_rarity: Open<Node>,
     is_turn_of_rarity: bool,
     actions: Vec<ActionId>,
-    route_ticks: u64,
+    itinerary_ticks: u64,
 }
 
 impl<'g> Width<'g> {
@@ -64,15 +66,15 @@ impl<'g> Width<'g> {
             goals,
             estimate: Estimate::weighing(relaxed, |_| 1.0),
             plan: RelaxedPlan::new(relaxed),
-            routes: Vec::new(),
-            progress: vec![Progress { passed: 0, route: 0, unmet: space.closest.1 as u32 }],
+            itineraries: Vec::new(),
+            progress: vec![Progress { passed: 0, itinerary: 0, unmet: space.closest.unmet as u32 }],
             novelty: Novelty::new(atoms.now.len(), memory_bytes / 3),
             atoms,
             open,
             by_rarity: Open::default(),
             is_turn_of_rarity: false,
             actions: Vec::new(),
-            route_ticks: 0,
+            itinerary_ticks: 0,
             space,
         }
     }
@@ -80,13 +82,13 @@ impl<'g> Width<'g> {
     /// While there are novel states, one of them; after that, one from each list in turn.
     fn take(&mut self) -> Option<Node> {
         self.space.simulator.ticks += 1;
-        let has_novel = self.open.least_key()? >> 56 < NOT_NOVEL.into();
+        let has_novel = self.open.least_key()? >> NOVELTY_SHIFT < NOT_NOVEL.into();
         self.is_turn_of_rarity = !self.is_turn_of_rarity && !has_novel && !self.by_rarity.is_empty();
         if self.is_turn_of_rarity { self.by_rarity.pop() } else { self.open.pop() }
     }
 
-    /// Gives the node at the current state a route of its own. False if it is a dead end.
-    fn plan_route(&mut self, node: Node) -> bool {
+    /// Gives the node at the current state an itinerary of its own. False if it is a dead end.
+    fn plan_itinerary(&mut self, node: Node) -> bool {
         let relaxation = self.space.subproblem.relaxation;
         self.space.read(&mut self.estimate.valuation);
         if !self.estimate.update(&relaxation.relaxed, &self.goals) {
@@ -118,16 +120,48 @@ impl<'g> Width<'g> {
         let nearest = open.min_by_key(|needs| self.estimate.total_cost(needs).to_bits());
         self.plan.extract(&relaxation.relaxed, &self.estimate, nearest.map_or(&[], |needs| needs));
         let inequalities = self.plan.inequalities(&relaxation.relaxed, &self.goals);
-        self.route_ticks += 50 + facts.len() as u64 / 50;
+        self.itinerary_ticks += 50 + facts.len() as u64 / 50;
         let progress = &mut self.progress[node.index()];
-        *progress = Progress { passed: 0, route: self.routes.len() as u32, ..*progress };
-        self.routes.push(Route { facts, inequalities, unmet: progress.unmet });
+        *progress = Progress { passed: 0, itinerary: self.itineraries.len() as u32, ..*progress };
+        self.itineraries.push(Itinerary { facts, inequalities, unmet: progress.unmet });
         true
     }
 
-    /// The uses of actions that the current state is from the inequalities of a route.
-    fn distance(&mut self, route: u32) -> f32 {
-        let inequalities = &self.routes[route as usize].inequalities;
+    /// How far the current state has come, after one action from a state that had come as far as `from`.
+    fn progress_since(&mut self, from: Progress) -> Progress {
+        let mut progress = Progress { unmet: self.space.unmet(usize::MAX) as u32, ..from };
+        let current = &self.space.simulator.current;
+        for &fact in current.flipped.iter().filter(|&&fact| words::contains(&current.facts, fact as usize)) {
+            if let Some(bit) = self.itineraries[from.itinerary as usize].facts[fact as usize].checked_sub(1) {
+                progress.passed |= 1 << bit;
+            }
+        }
+        progress
+    }
+
+    /// Puts the current state into the open lists, by its novelty.
+    fn queue(&mut self, node: Node, progress: Progress) {
+        let distance = self.distance(progress.itinerary);
+        let partition = partition(progress, distance);
+        self.atoms.read(&mut self.space.simulator);
+        let novelty =
+            self.novelty.record(partition, &self.atoms.now, self.atoms.fresh(&self.space.simulator));
+        let nearness = u64::from(progress.unmet) << 24 | key_of(distance);
+        self.open.push(u64::from(novelty) << NOVELTY_SHIFT | nearness, node);
+        if novelty == NOT_NOVEL
+            && !self.space.subproblem.without.contains(Technique::Rarity)
+            && let Some(count) = self.novelty.count(partition, &self.atoms.now)
+        {
+            // Counts that agree in their first six binary digits share a bucket.
+            let rarity = u64::from((count as f32).to_bits() >> 18);
+            self.by_rarity.push(rarity << 48 | nearness, node);
+        }
+        self.space.simulator.ticks += 6;
+    }
+
+    /// The uses of actions that the current state is from the inequalities of an itinerary.
+    fn distance(&mut self, itinerary: u32) -> f32 {
+        let inequalities = &self.itineraries[itinerary as usize].inequalities;
         inequalities.iter().map(|&(need, per_gap)| self.space.gap(need) * per_gap).sum()
     }
 }
@@ -142,14 +176,15 @@ fn partition(progress: Progress, distance: f32) -> u64 {
 impl<'g> StateSearch<'g> for Width<'g> {
     fn step(&mut self) -> Status {
         let Some(node) = self.take() else { return Status::Exhausted };
-        let Progress { route, unmet, .. } = self.progress[node.index()];
+        let Progress { itinerary, unmet, .. } = self.progress[node.index()];
         match unmet {
             0 => return Status::Arrived(node),
             EXPANDED => return Status::GoesOn,
             _ => self.space.go_to(node),
         }
-        let is_further = self.routes.get(route as usize).is_none_or(|route| unmet < route.unmet);
-        let is_alive = !is_further || self.plan_route(node);
+        let is_further =
+            self.itineraries.get(itinerary as usize).is_none_or(|itinerary| unmet < itinerary.unmet);
+        let is_alive = !is_further || self.plan_itinerary(node);
         let from = self.progress[node.index()];
         self.progress[node.index()].unmet = EXPANDED;
         if !is_alive {
@@ -157,39 +192,13 @@ impl<'g> StateSearch<'g> for Width<'g> {
         }
         self.space.expand(&mut self.actions);
         for position in 0..self.actions.len() {
-            self.space.go_to(node);
-            let Some(child) = self.space.step(self.actions[position]).then(|| self.space.arrive()).flatten()
-            else {
-                continue;
-            };
-            let mut progress = Progress { unmet: self.space.unmet(usize::MAX) as u32, ..from };
-            let current = &self.space.simulator.current;
-            for &fact in
-                current.flipped.iter().filter(|&&fact| words::contains(&current.facts, fact as usize))
-            {
-                progress.passed |=
-                    (1u128 << self.routes[from.route as usize].facts[fact as usize] >> 1) as u64;
-            }
+            let Some(child) = self.space.child_of(node, self.actions[position]) else { continue };
+            let progress = self.progress_since(from);
             self.progress.push(progress);
             if progress.unmet == 0 {
                 return Status::Arrived(child);
             }
-            let distance = self.distance(from.route);
-            let partition = partition(progress, distance);
-            self.atoms.read(&mut self.space.simulator);
-            let novelty =
-                self.novelty.record(partition, &self.atoms.now, self.atoms.fresh(&self.space.simulator));
-            let nearness = u64::from(progress.unmet) << 24 | key_of(distance);
-            self.open.push(u64::from(novelty) << 56 | nearness, child);
-            if novelty == NOT_NOVEL
-                && !self.space.subproblem.without.contains(Technique::Rarity)
-                && let Some(count) = self.novelty.count(partition, &self.atoms.now)
-            {
-                // Counts that agree in their first six binary digits share a bucket.
-                let rarity = u64::from((count as f32).to_bits() >> 18);
-                self.by_rarity.push(rarity << 48 | nearness, child);
-            }
-            self.space.simulator.ticks += 6;
+            self.queue(child, progress);
         }
         Status::GoesOn
     }
@@ -203,16 +212,22 @@ impl<'g> StateSearch<'g> for Width<'g> {
     }
 
     fn ticks(&self) -> u64 {
-        self.space.ticks() + self.estimate.ticks / 2 + self.plan.ticks + self.novelty.ticks + self.route_ticks
+        self.space.ticks()
+            + self.estimate.ticks / 2
+            + self.plan.ticks
+            + self.novelty.ticks
+            + self.itinerary_ticks
     }
 
     fn bytes(&self) -> usize {
-        let route =
-            self.routes.first().map_or(0, |route| 100 + route.facts.len() + 8 * route.inequalities.len());
+        let itinerary = self
+            .itineraries
+            .first()
+            .map_or(0, |itinerary| 100 + itinerary.facts.len() + 8 * itinerary.inequalities.len());
         let own = self.open.bytes()
             + self.by_rarity.bytes()
             + size_of::<Progress>() * self.progress.len()
-            + route * self.routes.len();
+            + itinerary * self.itineraries.len();
         self.space.bytes() + own + self.novelty.bytes()
     }
 }

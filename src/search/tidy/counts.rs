@@ -52,9 +52,13 @@ fn bisect(task: &Task, start: &State, mut runs: Vec<Run>, budget: u64) -> Vec<Ru
         while too_few + 1 < enough && ticks < budget {
             let tried = too_few + (enough - too_few) / 2;
             runs[position].count = tried;
-            ticks += 20 * Run::total(&runs);
+            ticks += (20 + task.derivation.most_ticks()) * Run::total(&runs);
             let works = start.after(task, &runs).is_some_and(|end| end.satisfies(&task.goal));
-            *if works { &mut enough } else { &mut too_few } = tried;
+            if works {
+                enough = tried;
+            } else {
+                too_few = tried;
+            }
         }
         runs[position].count = enough;
     }

@@ -1,16 +1,29 @@
 //! Makes a plan shorter. SAT models are full of actions that nothing needs.
 
 mod counts;
-mod elimination;
 
-pub use elimination::Elimination;
-
+use super::states::{SearchContext, take_shortcuts};
+use super::technique::Technique;
 use crate::semantics::Semantics;
-use crate::task::{GroundPlan, Run, State, Task, regroup};
+use crate::task::{Elimination, GroundPlan, Run, State, Task, regroup};
 
+/// Elimination may take a tenth of a second. The other passes take time in proportion to the plan, up to less than that.
 const ELIMINATION_TICKS: u64 = 10_000_000;
 const SHRINKING_TICKS_PER_ACTION: u64 = 2_000;
 const MOST_SHRINKING_TICKS: u64 = 3_000_000;
+
+const STRAIGHTENING_TICKS_PER_RUN: u64 = 1_500;
+const MOST_STRAIGHTENING_TICKS: u64 = 5_000_000;
+
+/// Cuts the detours out of a plan from a greedy search.
+pub fn straighten(context: &SearchContext, plan: GroundPlan) -> GroundPlan {
+    if !plan.may_wander || context.without.contains(Technique::Shortcuts) {
+        return plan;
+    }
+    let runs = plan.runs();
+    let budget = (STRAIGHTENING_TICKS_PER_RUN * runs.len() as u64).min(MOST_STRAIGHTENING_TICKS);
+    GroundPlan::sequence(&take_shortcuts(context.unpaid_subproblem(), runs, budget).0, Vec::new())
+}
 
 /// Removes needless actions. With `semantics` the plan's steps stay valid under them, and its metric
 /// gets no worse. Without, the plan is read as a sequence, and regrouped into `forall` steps.

@@ -106,8 +106,10 @@ fn start(model: &Model, state: &State, call: &Call, tolerance: &Tolerance) -> Re
     let outcome = Evaluator::new(model, state, Some(call)).perform(&schema.precondition, &schema.effects);
     let outcome = outcome.map_err(|reasons| fails("cannot start", reasons))?;
     for (limit, comparator, value) in durative.bounds() {
-        let is_near =
-            evaluator.value(value).is_some_and(|value| (&value - duration).abs() <= tolerance.duration);
+        // An action that takes no time has another meaning, so no rounding leads to 0 or away from it.
+        let is_near = evaluator.value(value).is_some_and(|value| {
+            (&value - duration).abs() <= tolerance.duration && value.is_zero() == duration.is_zero()
+        });
         let is_lenient =
             !tolerance.duration.is_zero() || !matches!(comparator, Comparator::Less | Comparator::Greater);
         if evaluator.truth(limit) != Some(true) && !(is_near && is_lenient) {

@@ -53,7 +53,7 @@ def of_search(
         plan = _plans.from_json(translation, (it for step in result["steps"] for it in step["actions"]))
         if objection := objection_to(translation, result, plan):
             status, plan, said = Status.UNSOLVABLE_INCOMPLETELY, None, [*said, objection]
-        elif anytime and result["proved_best"]:
+        elif anytime and result["proved_best"] and translation.problem.quality_metrics:
             status = Status.SOLVED_OPTIMALLY
     if translation.has_time:
         status = WITH_TIME.get(status, status)
