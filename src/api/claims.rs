@@ -28,6 +28,8 @@ pub enum Coverage {
     },
     /// Those that so many runs through one pattern can be.
     Pattern,
+    /// Those of an occurrence formula: all of any length, or only some.
+    Occurrences { is_complete: bool },
 }
 
 impl Coverage {
@@ -59,6 +61,8 @@ impl Coverage {
                 return format!("{NO_PLAN} within {}{twins}{firing}", count(horizon, "time point"));
             }
             Self::Pattern => " of the pattern",
+            Self::Occurrences { is_complete: true } => return NO_PLAN.into(),
+            Self::Occurrences { .. } => return format!("{NO_PLAN} among the occurrences that the formula has"),
         };
         format!("{NO_PLAN} within {}{caveat}", count(horizon, "step"))
     }

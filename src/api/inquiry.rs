@@ -8,7 +8,9 @@ use crate::ground::Grounding;
 use crate::interrupt::Interrupt;
 use crate::pddl::Model;
 use crate::search::{Portfolio, Variants};
-use crate::transform::{Compilations, simplified};
+use crate::transform::{Compilations, Snaps, simplified};
+use crate::encode::occurrence::Source;
+use crate::num::Rational;
 
 #[derive(Clone, Copy)]
 pub struct Inquiry<'a> {
@@ -46,4 +48,13 @@ impl Inquiry<'_> {
 
         result
     }
+}
+
+/// Gives `work` the task of a grounding as the occurrence encoding takes it.
+pub fn with_source<T>(model: &Model, grounding: &Grounding, epsilon: &Rational, work: impl FnOnce(Source) -> T) -> T {
+    let task = simplified(&grounding.task);
+    if !model.has_time() {
+        return work(Source::Untimed(&task));
+    }
+    work(Source::Timed(&Snaps::new(&grounding.with_time(&task, epsilon.clone()))))
 }

@@ -16,8 +16,9 @@ mod task;
 mod tests;
 mod verdict;
 
-pub use claims::{Coverage, require_encodable, with_epsilon};
+pub use claims::{Coverage, best, require_encodable, with_epsilon};
 pub use finish::{finish, finish_timed};
+pub use inquiry::with_source;
 pub use lcnf::{Lcnf, LcnfSolution};
 pub use mode::Mode;
 pub use observer::{Event, Observer, Stage};

@@ -7,7 +7,7 @@ use super::outcome::{Error, NoPlan, Outcome};
 use crate::explain::{self, Reason};
 use crate::ground::Grounding;
 use crate::input::{Diagnostic, Severity, limits};
-use crate::search::{Effort, Ending, Limit, Portfolio, Proof, Search};
+use crate::search::{Cause, Effort, Ending, Limit, Portfolio, Proof, Search};
 use crate::task::Analyses;
 
 pub struct Verdict<'a, 't> {
@@ -40,6 +40,7 @@ impl Verdict<'_, '_> {
     fn explain(&self, proof: &Proof, effort: Effort) -> Vec<Reason> {
         let (Inquiry { model, mode, .. }, grounding) = (*self.inquiry, self.grounding);
         match (proof, self.portfolio.timed(), mode.horizon()) {
+            (Proof::NoPlan(Cause::Occurrences), ..) => explain::why_no_occurrences(model, grounding, self.portfolio.source()),
             (Proof::NoPlan(cause), Some(timed), _) => {
                 explain::why_no_timed_plan(model, grounding, timed, cause)
             }

@@ -72,15 +72,18 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     });
 
     let options = arguments.engine.options(session.options.seed, arguments.trace);
-    // Only the simplex optimizes, and the papers' options are about the simplex.
-    let mut solver =
-        if options.papers == PaperOptions::default() && queries.iter().all(|query| query.1.is_none()) {
-            Solver::for_formula(&options, formula)
-        } else {
-            let mut solver = Solver::new(&options);
-            solver.load(formula);
-            solver
-        };
+    // The papers' options are about the simplex, and only that takes one objective after another.
+    let has_one_aim = match queries[..] {
+        [(_, objective)] => objective == formula.objective.as_ref(),
+        _ => formula.objective.is_none() && queries.iter().all(|query| query.1.is_none()),
+    };
+    let mut solver = if options.papers == PaperOptions::default() && has_one_aim {
+        Solver::for_formula(&options, formula)
+    } else {
+        let mut solver = Solver::new(&options);
+        solver.load(formula);
+        solver
+    };
     if matches!(&queries[..], [(assumptions, None)] if assumptions.is_empty()) {
         solver.close();
     }

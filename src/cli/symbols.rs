@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use crate::encode::{ActionSymbol, SymbolTable};
 use crate::input::{Diagnostic, Diagnostics, Severity, Source, Span};
-use crate::lcnf;
+use crate::lcnf::{self, Lit};
+use crate::encode::occurrence::{ActivitySymbol, OccurrenceFormula};
 use crate::lcnf::text::{Document, Symbol, SymbolValue};
 use crate::num::{Linear, Rational};
 use crate::pddl::{self, Model};
@@ -18,6 +19,8 @@ use crate::task::{FluentId, FluentKind, Task};
 
 /// A solution may give a repeated action any count at all.
 const LONGEST_PLAN: i64 = 10_000_000;
+
+const ALL_PLANS: &str = "all plans";
 
 /// `semantics` is `None` if the steps are just a sequence of actions, to be regrouped.
 pub fn store(
@@ -68,11 +71,32 @@ pub fn store(
             );
         }
     }
-    for (kind, source) in ["domain", "problem"].into_iter().zip(&model.sources) {
-        for line in source.text().lines() {
-            add(kind, line, Vec::new());
+    symbols.extend(task_text(model));
+    symbols
+}
+
+fn task_text(model: &Model) -> impl Iterator<Item = Symbol> {
+    let files = ["domain", "problem"].into_iter().zip(&model.sources);
+    files.flat_map(|(kind, source)| source.text().lines().map(move |line| plain(kind, line)))
+}
+
+fn plain(kind: &str, text: &str) -> Symbol {
+    Symbol { kind: kind.into(), text: text.into(), values: Vec::new() }
+}
+
+/// An `occurrence` symbol has the literals that select its action, and then its count, its rank and its start.
+pub fn store_occurrences(model: &Model, task: &Task, epsilon: &Rational, encoding: &OccurrenceFormula) -> Vec<Symbol> {
+    let mut symbols = vec![plain("occurrences", if encoding.is_complete { ALL_PLANS } else { "some plans" })];
+    symbols.extend(model.has_time().then(|| plain("epsilon", &epsilon.to_string())));
+    for activity in &encoding.activities {
+        let numbers = [activity.count.clone(), Linear::constant((activity.rank as i64).into()), activity.start.clone()];
+        for (action, literals) in &activity.alternatives {
+            let literals = literals.iter().copied().chain([activity.present]).filter(|&literal| literal != Lit::TRUE).unique();
+            let values = literals.map(SymbolValue::Literal).chain(numbers.clone().map(SymbolValue::Number)).collect();
+            symbols.push(Symbol { values, ..plain("occurrence", &task.action_name(*action)) });
         }
     }
+    symbols.extend(task_text(model));
     symbols
 }
 
@@ -82,6 +106,8 @@ pub struct Stored<'a> {
     pub semantics: Option<Semantics>,
     pub epsilon: Rational,
     pub horizon: usize,
+    /// For the occurrence encoding: whether the formula has all plans.
+    pub has_all_occurrences: Option<bool>,
     file: &'a Source,
     symbols: &'a [(Symbol, Span)],
 }
@@ -113,9 +139,38 @@ impl<'a> Stored<'a> {
             epsilon,
             semantics: semantics.transpose()?,
             horizon: of_kind("step").count(),
+            has_all_occurrences: of_kind("occurrences").next().map(|entry| entry.0.text == ALL_PLANS),
             file,
             symbols,
         })
+    }
+
+    /// As [`Self::table`], for the occurrence encoding.
+    pub fn occurrences(&self, task: &Task, values: &lcnf::Model) -> Result<Vec<ActivitySymbol>, Diagnostic> {
+        let actions: FxHashMap<_, _> = task.action_ids().map(|action| (task.action_name(action), action)).collect();
+        let (mut activities, mut length) = (Vec::new(), Rational::ZERO);
+        for (symbol, span) in self.symbols.iter().filter(|entry| entry.0.kind == "occurrence") {
+            let malformed = || self.file.invalid(*span, "this `occurrence` symbol does not fit the task");
+            let [literals @ .., SymbolValue::Number(count), SymbolValue::Number(rank), SymbolValue::Number(start)] = &symbol.values[..] else {
+                return Err(malformed());
+            };
+            let is_true = |value: &SymbolValue| matches!(value, SymbolValue::Literal(literal) if values.is_true(*literal));
+            let Some(&action) = actions.get(&*pddl::fold_case(&symbol.text)).filter(|_| literals.iter().all(is_true)) else {
+                continue;
+            };
+            length += &values.evaluate(count).abs();
+            if length > LONGEST_PLAN.into() {
+                return Err(self.too_long(*span));
+            }
+            let rank = values.evaluate(rank).to_i64().and_then(|rank| usize::try_from(rank).ok()).ok_or_else(malformed)?;
+            let once = ActivitySymbol::once(Lit::TRUE, vec![(action, Vec::new())]);
+            activities.push(ActivitySymbol { count: count.clone(), rank, start: start.clone(), ..once });
+        }
+        Ok(activities)
+    }
+
+    fn too_long(&self, span: Span) -> Diagnostic {
+        self.file.unsupported(span, format!("with this action the plan is longer than the limit of {LONGEST_PLAN}"))
     }
 
     /// The symbols of the actions that run in `values`. An action that `task` lacks is left out: the
@@ -159,9 +214,7 @@ impl<'a> Stored<'a> {
                     if arguments.len() != task.action(action).parameters.len() {
                         return Err(malformed());
                     } else if length > LONGEST_PLAN.into() {
-                        let message =
-                            format!("with this action the plan is longer than the limit of {LONGEST_PLAN}");
-                        return Err(self.file.unsupported(*span, message));
+                        return Err(self.too_long(*span));
                     }
                     let step = table.steps.last_mut().ok_or_else(malformed)?;
                     step.push(ActionSymbol { action, runs: *runs, count, times, arguments });

@@ -11,6 +11,7 @@ mod exclusion;
 mod fluents;
 mod moment;
 mod objective;
+pub mod occurrence;
 mod pattern;
 mod steps;
 mod switches;

@@ -6,6 +6,7 @@
 mod achievers;
 mod blocked;
 mod conflict;
+mod occurrences;
 mod reach;
 mod reason;
 mod searched;
@@ -13,10 +14,12 @@ mod support;
 #[cfg(test)]
 mod tests;
 mod timed;
+mod too_late;
 mod waiver;
 
 use conflict::{Conflict, minimal_conflict};
 use itertools::Itertools;
+pub use occurrences::why_no_occurrences;
 pub use reason::Reason;
 use reason::{list, shortened};
 pub use searched::how_close;
@@ -77,7 +80,7 @@ pub fn why_unsolvable(
         _ if !reasons.is_empty() => {}
         Cause::Exhaustion { states } => reasons = searched::exhaustion(model, grounding, *states),
         Cause::Counting(imbalance) => reasons = searched::imbalance(&grounding.task, imbalance),
-        Cause::Analysis | Cause::Timing { .. } => {}
+        Cause::Analysis | Cause::Timing { .. } | Cause::Occurrences => {}
     }
     if has_chains && lost.is_empty() {
         reasons.extend(blocked::only_achiever(model, grounding, &analyses.invariants()));

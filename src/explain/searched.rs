@@ -139,9 +139,11 @@ pub fn imbalance(task: &Task, imbalance: &Imbalance) -> Vec<Reason> {
         ),
     };
     let name = |variable: &StateVariable| match *variable {
-        StateVariable::Fact(fact) => Some(Reason::plain(task.facts[fact.index()].clone())),
-        StateVariable::Fluent(fluent) => Some(Reason::plain(task.fluents[fluent.index()].name.clone())),
+        StateVariable::Fact(fact) => Some(Reason::plain(task.facts.get(fact.index())?.clone())),
+        StateVariable::Fluent(fluent) => Some(Reason::plain(task.fluents.get(fluent.index())?.name.clone())),
         StateVariable::Dropped(_) => None,
     };
-    list(heading.into(), variables.iter().filter_map(name).take(MOST_LISTED), variables.len())
+    // The limits of fluents say more than the goals that ask for the changes. A transformation's own variables have no name here.
+    let names = variables.iter().sorted_by_key(|variable| matches!(variable, StateVariable::Fact(_))).filter_map(name).collect_vec();
+    list(heading.into(), names.iter().take(MOST_LISTED).cloned(), names.len())
 }

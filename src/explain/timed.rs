@@ -3,6 +3,8 @@
 use itertools::Itertools;
 
 use super::reason::{Reason, shortened};
+use super::searched::imbalance;
+use super::too_late::too_late;
 use crate::ground::Grounding;
 use crate::input::count;
 use crate::pddl::Model;
@@ -34,6 +36,11 @@ pub fn why_no_timed_plan(
             lost.len(),
         )
         .collect();
+    }
+    if let Some(reasons) = too_late(model, grounding, timed) {
+        return reasons;
+    } else if let Cause::Counting(sums) = cause {
+        return imbalance(timed.task, sums);
     }
     vec![Reason::plain(match cause {
         Cause::Timing { zones } => format!(

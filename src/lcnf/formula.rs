@@ -60,6 +60,11 @@ impl Formula {
         }
     }
 
+    /// A formula with the same variables, and no names.
+    pub fn without_constraints(&self) -> Self {
+        Self { boolean_count: self.boolean_count, sorts: self.sorts.clone(), ..Self::default() }
+    }
+
     pub fn new_boolean(&mut self, name: impl FnOnce() -> String) -> Lit {
         if let Some(labels) = &mut self.labels {
             labels.booleans.push(name());

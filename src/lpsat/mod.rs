@@ -6,6 +6,7 @@
 mod branching;
 mod cdcl;
 mod difference;
+mod lazy;
 mod optimizer;
 mod options;
 mod simplex;
@@ -21,5 +22,5 @@ pub use cdcl::{Answer, Learning, PaperOptions, RestartPolicy, Splitting};
 pub use optimizer::{Optimization, Optimizer};
 pub use options::Options;
 pub use solution::Solution;
-pub use solver::Solver;
+pub use solver::{Guide, Solver};
 pub use statistics::Statistics;

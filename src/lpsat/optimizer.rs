@@ -67,7 +67,34 @@ impl Optimizer {
 
     fn record_solution(&mut self, solver: &mut Solver) -> Optimization {
         let model = solver.model();
-        let infimum = solver.theory.infimum(&solver.cdcl.trail).expect("optimization runs on the simplex");
+        let infimum = solver.theory.infimum(&solver.cdcl.trail).expect("the theory can optimize");
+        if solver.is_lazy {
+            solver.follow(&solver.guide());
+        }
+        self.ask_to_beat(solver, infimum);
+        // Near a strict bound a model can fall short of its own infimum, and of the last model.
+        if self.best.as_ref().is_some_and(|best| best.0.evaluate(&self.cost) <= model.evaluate(&self.cost)) {
+            return Optimization::Searching;
+        }
+        let value = model.evaluate(&self.objective.expression);
+        self.best = Some((model, value));
+        Optimization::Improved
+    }
+
+    /// From now on seeks only solutions that cost less than this, which was attained elsewhere. A cost is the
+    /// objective as something to minimize.
+    pub fn beat(&mut self, solver: &mut Solver, cost: &Rational) {
+        let is_news = match &self.infimum {
+            Some(Infimum::Attained(known) | Infimum::Approached(known)) => cost < known,
+            Some(Infimum::Unbounded) => false,
+            None => true,
+        };
+        if is_news {
+            self.ask_to_beat(solver, Infimum::Attained(cost.clone()));
+        }
+    }
+
+    fn ask_to_beat(&mut self, solver: &mut Solver, infimum: Infimum) {
         solver.cdcl.backtrack(0, &mut *solver.theory);
         let mut below = |relation, cost: &Rational| {
             solver.literal_of(&Constraint::new(&self.cost, relation, &Linear::constant(cost.clone())))
@@ -78,12 +105,9 @@ impl Optimizer {
             Infimum::Unbounded => None,
         };
         self.infimum = Some(infimum);
-        // Near a strict bound a model can fall short of its own infimum, and of the last model.
-        if self.best.as_ref().is_some_and(|best| best.0.evaluate(&self.cost) <= model.evaluate(&self.cost)) {
-            return Optimization::Searching;
+        // Such a solver has no other objective to serve, and reasons best at the root level.
+        if let Some(bound) = self.bound.take_if(|_| solver.is_lazy && self.assumptions.is_empty()) {
+            solver.require_in_engine(bound);
         }
-        let value = model.evaluate(&self.objective.expression);
-        self.best = Some((model, value));
-        Optimization::Improved
     }
 }

@@ -11,7 +11,11 @@ use super::simplex::Arithmetic;
 use super::theory::Theory;
 use super::{Assignment, Branching, Options, Statistics};
 use crate::lcnf::{Formula, Lit, Model, NumVar, Var};
-use crate::num::{Constraint, Relation};
+use crate::num::{Constraint, Rational, Relation};
+
+/// The values to try first, for a solver and its forks.
+#[derive(Clone, Default)]
+pub struct Guide(Vec<Option<bool>>);
 
 pub struct Solver {
     pub(super) cdcl: Cdcl,
@@ -20,9 +24,11 @@ pub struct Solver {
     pub(super) theory: Box<dyn Theory>,
     /// For each variable of the formula, the engine's literal.
     pub(super) engine_literals: Vec<Lit>,
-    is_merged: Vec<bool>,
+    pub(super) is_merged: Vec<bool>,
     /// The literal that implies both atoms of an equality.
     equalities: FxHashMap<[Lit; 2], Lit>,
+    /// Whether the theory is lazy clause generation.
+    pub(super) is_lazy: bool,
     numeric_count: usize,
     core: Vec<Lit>,
     on_progress: Option<fn(Statistics)>,
@@ -41,6 +47,7 @@ impl Solver {
             engine_literals: vec![Lit::TRUE],
             is_merged: vec![false],
             equalities: FxHashMap::default(),
+            is_lazy: false,
             numeric_count: 0,
             core: Vec::new(),
             on_progress: options.on_progress,
@@ -81,12 +88,76 @@ impl Solver {
         }
     }
 
+    /// A copy whose statistics begin anew, if the theory can be copied. What it learns under [`Self::require`] is its own.
+    pub fn fork(&mut self) -> Option<Self> {
+        self.cdcl.backtrack(0, &mut *self.theory);
+        Some(Self {
+            theory: self.theory.fork()?,
+            cdcl: self.cdcl.fork(),
+            papers: None,
+            engine_literals: self.engine_literals.clone(),
+            is_merged: self.is_merged.clone(),
+            equalities: self.equalities.clone(),
+            core: Vec::new(),
+            ..*self
+        })
+    }
+
+    /// Makes the literal true for good.
+    pub fn require(&mut self, literal: Lit) {
+        self.require_in_engine(self.engine_literal(literal));
+    }
+
+    pub fn require_constraint(&mut self, constraint: &Constraint<NumVar>) {
+        self.cdcl.backtrack(0, &mut *self.theory);
+        let literal = self.literal_of(constraint);
+        self.require_in_engine(literal);
+    }
+
+    pub(super) fn require_in_engine(&mut self, literal: Lit) {
+        self.cdcl.backtrack(0, &mut *self.theory);
+        if !self.cdcl.trail.is_true(literal) {
+            self.add_clause(&mut vec![literal]);
+        }
+    }
+
+    /// The present assignment, which right after [`Answer::Sat`] is a solution.
+    pub fn guide(&self) -> Guide {
+        Guide(
+            (0..self.cdcl.next_variable().0)
+                .map(|variable| self.cdcl.trail.value(Var(variable).positive()))
+                .collect(),
+        )
+    }
+
+    /// What it was last told to follow. After a better solution of an [`super::Optimizer`], that is the solution.
+    pub fn followed(&self) -> Guide {
+        Guide(self.cdcl.phases.guide.clone())
+    }
+
+    pub fn follow(&mut self, guide: &Guide) {
+        self.cdcl.phases.guide.clone_from(&guide.0);
+    }
+
+    /// Has the search try the literal before its negation.
+    pub fn prefer(&mut self, literal: Lit) {
+        let literal = self.engine_literals[literal.var().index()].with_sign(literal.is_positive());
+        self.cdcl.phases.guide.resize(self.cdcl.trail.variable_count(), None);
+        self.cdcl.phases.guide[literal.var().index()] = Some(literal.is_positive());
+    }
+
+    /// No solution that the solver can still find has a lower cost, which is the objective as something to minimize.
+    pub fn least_cost(&self) -> Option<Rational> {
+        self.theory.least_cost()
+    }
+
     /// Promises that there will be no more clauses and no assumptions, so that variables may be eliminated.
     pub fn close(&mut self) {
         let plain = self.engine_literals.iter().zip(&self.is_merged).skip(1).filter(|entry| !entry.1);
         let candidates =
             plain.map(|entry| entry.0).chain(self.equalities.values()).map(|literal| literal.var());
-        if self.papers.is_none() {
+        // A theory that was loaded with its whole formula gives meanings to variables that look plain here.
+        if self.papers.is_none() && !self.is_lazy {
             self.cdcl.allow_elimination(candidates.collect());
         }
     }

@@ -99,5 +99,15 @@ pub trait Theory: Send {
         None
     }
 
+    /// A value below which the objective is known not to be, if the theory keeps one.
+    fn least_cost(&self) -> Option<Rational> {
+        None
+    }
+
+    /// A copy that has done no work yet, if the theory can be copied. Called only at the root level.
+    fn fork(&self) -> Option<Box<dyn Theory>> {
+        None
+    }
+
     fn statistics(&self) -> Statistics;
 }

@@ -66,6 +66,8 @@ pub enum Cause {
     Timing { zones: usize },
     /// By the state equation.
     Counting(Imbalance),
+    /// By an occurrence formula that has all plans.
+    Occurrences,
 }
 
 /// What no numbers of uses of the actions add up to.

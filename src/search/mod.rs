@@ -9,6 +9,7 @@ mod horizon;
 mod judge;
 mod member;
 mod meter;
+mod occurrences;
 mod patterns;
 mod portfolio;
 pub mod probe;

@@ -11,6 +11,7 @@ use super::states::SearchContext;
 use super::technique::{Technique, Techniques};
 use super::tidy::straighten;
 use super::variants::{Variant, Variants};
+use crate::encode::occurrence::Source;
 use crate::encode::{StepEncoding, TimedEncoding};
 use crate::lpsat::Options;
 use crate::task::{Analyses, GroundPlan, Task};
@@ -95,6 +96,10 @@ impl<'t> Portfolio<'t> {
 
     pub fn timed(&self) -> Option<&'t TimedTask<'t>> {
         self.variants.timed()
+    }
+
+    pub fn source(&self) -> Source<'t> {
+        self.variants.compilations.map_or(Source::Untimed(self.task()), |all| Source::Timed(all.snaps()))
     }
 
     /// For a task without time.
@@ -193,7 +198,7 @@ impl<'t> Portfolio<'t> {
         }
         // Forward search cannot try every value, so LPSAT takes part in such tasks whatever was asked.
         let needs_lpsat = features.contains(Feature::Floats)
-            || row.subject == Subject::Timed && features.contains(Feature::ValuesInTime);
+            || row.subject == Subject::Own && features.contains(Feature::ValuesInTime);
         match (row.family, self.settings.search) {
             (Family::Lpsat, Search::Forward) if !needs_lpsat => Some("--search is forward".into()),
             (Family::Forward, Search::Lpsat) => Some("--search is lpsat".into()),
@@ -204,14 +209,14 @@ impl<'t> Portfolio<'t> {
         }
     }
 
-    /// `None` for the task with time itself.
+    /// `None` for the race's task itself.
     fn variant_for(&self, subject: Subject, first: Option<&Solution>) -> Option<Variant> {
         let of_first_plan = || match (self.variants.compilations, first.map(|first| &first.plan)) {
             (Some(compilations), Some(FoundPlan::Timed(plan))) => compilations.granularity_of(plan),
             _ => Granularity::Units,
         };
         match subject {
-            Subject::Timed => None,
+            Subject::Own => None,
             Subject::Variant(variant) => Some(variant),
             Subject::OfFirstPlanWithOverlap
                 if of_first_plan() == Granularity::Units && self.features().contains(Feature::Envelopes) =>
@@ -244,6 +249,9 @@ impl<'t> Portfolio<'t> {
         };
         let view = if variant.is_some() { self.variants.get(own)?.1 } else { View::default() };
         let mut entrant = Entrant::new((row.construct)(setup)?, view);
+        // A search that ignores time may meet goals together that no timing would allow.
+        let heeds_time = row.needs_time() || !self.features().contains(Feature::TimedLiterals);
+        entrant.shows_states |= compilations.is_some() && heeds_time && !matches!(own, Variant::Linear | Variant::LinearCosts | Variant::Costs);
         // Actions cannot be taken out of a plan once it has its times.
         if compilations.is_some() && !matches!(own, Variant::Costs | Variant::LinearCosts) {
             entrant.lift = Box::new(|view, plan| view.lift_tidied(context, plan));

@@ -9,11 +9,13 @@ use super::earliest::EarliestEnd;
 use super::features::{Feature, Features};
 use super::horizon::{HorizonOptimizer, HorizonSearch, Scope, StepSettings};
 use super::member::Member;
+use super::occurrences::{OccurrenceSearch, Reach, Resolving};
 use super::patterns::{Afresh, Approach, PatternSearch};
 use super::repair::{PartRepair, PartSolver, Repair, Rescheduling, Straightening};
 use super::states::{AStar, Blind, ForwardSearch, LandmarkCut, Restarts, SearchContext, Style, ZoneSearch};
 use super::technique::Technique;
 use super::variants::Variant;
+use crate::encode::occurrence::Source;
 use crate::encode::{StepEncoding, TimedEncoding};
 use crate::lpsat::Options;
 use crate::semantics::Semantics;
@@ -37,8 +39,8 @@ pub enum Family {
 /// The task that a member is given.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
-    /// The race's own task with time.
-    Timed,
+    /// The race's own task, with time or without.
+    Own,
     Variant(Variant),
     /// The coarsest compilation that has the moves of the first plan.
     OfFirstPlan,
@@ -48,7 +50,7 @@ pub enum Subject {
 
 /// What a member is made from.
 pub struct Setup<'m, 't> {
-    /// Of its task without time. For [`Subject::Timed`] that is the units.
+    /// Of its task without time. For [`Subject::Own`] with time that is the units.
     pub context: &'m SearchContext<'t>,
     /// With time: all compilations, and the one that is its task.
     pub compilations: Option<(&'t Compilations<'t>, &'t Compilation<'t>)>,
@@ -120,7 +122,7 @@ const ENVELOPES_IN_TIME: Row = Row {
     delay: |features| u64::from(features.contains(Feature::UnitsMaySuffice)),
     ..IN_TIME
 };
-const WITH_TIME: Row = Row { subject: Subject::Timed, needs: enum_set!(Feature::Time), ..ROW };
+const WITH_TIME: Row = Row { subject: Subject::Own, needs: enum_set!(Feature::Time), ..ROW };
 const TIME_POINTS: Row = Row {
     name: "time points",
     family: Family::Lpsat,
@@ -138,6 +140,17 @@ const WITH_COSTS: Row = Row {
 const WITH_LINEAR_COSTS: Row = Row { subject: Subject::Variant(Variant::LinearCosts), ..WITH_COSTS };
 const RUIN_AND_REPAIR: Row =
     Row { name: "ruin and repair", family: Family::Forward, share: |_| 8, ..WITH_TIME };
+
+/// It leaves at once unless each action has a bound. Where each has, it mostly wins.
+const OCCURRENCES: Row = Row {
+    name: "occurrences",
+    family: Family::Lpsat,
+    technique: Some(Technique::Occurrences),
+    subject: Subject::Own,
+    excludes: enum_set!(Feature::Rules | Feature::Terms | Feature::ValuesInTime),
+    delay: |_| 1,
+    ..ROW
+};
 
 /// Patterns do best where there are numbers to roll, and steps and forward search where there are none.
 fn by_fluents(features: Features, with: u64, without: u64) -> u64 {
@@ -214,7 +227,7 @@ pub const FOR_ANY_PLAN: &[Row] = &[
         family: Family::Any,
         technique: Some(Technique::Counting),
         excludes: enum_set!(Feature::Rules | Feature::Time),
-        construct: |setup| boxed(Refutation::new(setup.context.analyses.clone())),
+        construct: |setup| boxed(Refutation::new(setup.context.analyses.clone(), Vec::new())),
         ..BY_PATTERNS
     },
     Row {
@@ -276,6 +289,21 @@ pub const FOR_ANY_PLAN: &[Row] = &[
         ..WITH_TIME
     },
     Row { name: "earliest times", delay: |_| 1, construct: earliest_times, ..WITH_TIME },
+    Row {
+        name: "counting on happenings",
+        family: Family::Any,
+        technique: Some(Technique::Counting),
+        needs: enum_set!(Feature::Time),
+        excludes: enum_set!(Feature::Rules),
+        delay: |_| 2,
+        construct: |setup| {
+            let halves = setup.compilations?.0.snaps().halves().collect();
+            boxed(Refutation::new(setup.context.analyses.clone(), halves))
+        },
+        ..WITH_LINEAR_COSTS
+    },
+    Row { share: |_| 12, construct: |setup| occurrences(setup, Reach::Bounded, false), ..OCCURRENCES },
+    Row { name: "growing occurrences", construct: |setup| occurrences(setup, Reach::Growing, false), ..OCCURRENCES },
 ];
 
 /// Half of the time goes to better plans, and half to proofs.
@@ -387,6 +415,15 @@ pub const FOR_BEST_PLAN: &[Row] = &[
         construct: a_star_with_cuts,
         ..WITH_LINEAR_COSTS
     },
+    Row { share: |_| 48, construct: |setup| occurrences(setup, Reach::Bounded, true), ..OCCURRENCES },
+    Row {
+        name: "repair by occurrences",
+        technique: Some(Technique::RepairByOccurrences),
+        share: |_| 32,
+        boost: 2,
+        construct: |setup| boxed(Repair::new(Resolving::new(source(&setup), setup.engine))),
+        ..OCCURRENCES
+    },
 ];
 
 fn boxed<'m>(member: impl Member + 'm) -> Option<Box<dyn Member + 'm>> {
@@ -443,4 +480,12 @@ fn part_repair<'m>(setup: Setup<'m, '_>, solver: PartSolver) -> Option<Box<dyn M
 fn rescheduling<'m>(setup: Setup<'m, '_>, stream: u64) -> Option<Box<dyn Member + 'm>> {
     let seed = setup.engine.seed.wrapping_mul(2).wrapping_add(stream);
     boxed(Repair::new(Rescheduling::new(setup.context, setup.compilations?.1, seed)))
+}
+
+fn source<'t>(setup: &Setup<'_, 't>) -> Source<'t> {
+    setup.compilations.map_or(Source::Untimed(setup.context.analyses.task), |(all, _)| Source::Timed(all.snaps()))
+}
+
+fn occurrences<'m>(setup: Setup<'m, '_>, reach: Reach, optimizes: bool) -> Option<Box<dyn Member + 'm>> {
+    boxed(OccurrenceSearch::new(source(&setup), reach, optimizes, setup.engine))
 }

@@ -155,6 +155,18 @@ impl<'t> EarliestTimes<'t> {
             .map(|literal| literal.fact())
     }
 
+    /// When the last window of the literal closes, if it does.
+    pub fn last_closing(&self, literal: FactLit) -> Option<&Rational> {
+        self.windows.get(&literal)?.last()?.1.as_ref()
+    }
+
+    /// When all that the action needs at its start and over all can first hold.
+    pub fn ready(&self, id: ActionId) -> Option<Rational> {
+        let action = self.timed.task.action(id);
+        let held = action.durative.iter().map(|durative| Self::first(&durative.during.precondition, &|literal| self.time(literal).cloned()));
+        held.fold(self.first_reading(&action.precondition), |ready, held| Some(ready?.max(held?)))
+    }
+
     /// The earliest start of the action, and its earliest end if it can end at all.
     ///
     /// An `over all` condition delays only the end, since two actions may start together and each give the other

@@ -1,5 +1,6 @@
 //! Tasks with time: their happenings, which of those interfere, and the temporal network that gives them times.
 
+mod borrowing;
 mod contacts;
 mod earliest;
 mod history;
@@ -10,6 +11,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 
+pub use borrowing::Borrowing;
 pub use contacts::{Contact, Contacts, Footprint, clash};
 pub use earliest::EarliestTimes;
 pub use history::AccessHistory;

@@ -38,7 +38,7 @@ pub enum Flag {
 }
 const GLUE_SHIFT: u32 = 5;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Arena(Vec<Lit>);
 
 impl Arena {
@@ -95,7 +95,7 @@ impl Arena {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Clauses {
     pub arena: Arena,
     /// For each literal, the literals that must hold when it is false.

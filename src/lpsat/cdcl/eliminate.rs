@@ -114,17 +114,17 @@ impl<'c> Pass<'c> {
     fn try_to_eliminate(&mut self, variable: Var) -> Option<()> {
         let literal = variable.positive();
         let is_small = self.count(literal) * self.count(!literal) <= 4 * MOST_PAIRS;
-        if !(is_small && !self.is_in_unit[variable.index()]) {
+        if !is_small || self.is_in_unit[variable.index()] {
             return None;
         }
         let (positives, negatives) = (self.rests(literal), self.rests(!literal));
-        if !(positives.len() * negatives.len() <= MOST_PAIRS) {
+        if positives.len() * negatives.len() > MOST_PAIRS {
             return None;
         }
         let mut resolvents = Vec::<Clause>::new();
         for (one, other) in itertools::iproduct!(&positives, &negatives) {
             self.cdcl.statistics.ticks += (one.len() + other.len()) as u64;
-            if !(one.len() + other.len() <= LONGEST_RESOLVENT) {
+            if one.len() + other.len() > LONGEST_RESOLVENT {
                 return None;
             }
             let mut resolvent: Clause = one.iter().chain(other).copied().collect();
@@ -132,7 +132,7 @@ impl<'c> Pass<'c> {
             resolvent.dedup();
             let is_known = matches!(resolvent[..], [first, second] if self.has_binary(first, second));
             if !is_known && resolvent.windows(2).all(|pair| pair[0] != !pair[1]) {
-                if !(resolvents.len() < positives.len() + negatives.len()) {
+                if resolvents.len() >= positives.len() + negatives.len() {
                     return None;
                 }
                 resolvents.push(resolvent);

@@ -6,7 +6,7 @@ use crate::lcnf::{Lit, Var};
 
 pub type Clause = SmallVec<[Lit; 6]>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Elimination {
     pub candidates: Vec<Var>,
     /// The search's ticks at which it runs next.

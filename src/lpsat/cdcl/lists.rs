@@ -13,6 +13,7 @@ struct Extent {
 }
 
 /// A list that outgrows its place moves to the end; positions in other lists stay valid.
+#[derive(Clone)]
 pub struct Lists<T> {
     pub items: Vec<T>,
     extents: Vec<Extent>,

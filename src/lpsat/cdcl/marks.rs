@@ -12,7 +12,7 @@ pub enum Mark {
     Needed,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Analysis {
     pub marks: Vec<Mark>,
     pub marked: Vec<Var>,
@@ -24,7 +24,7 @@ pub struct Analysis {
 }
 
 /// A set of decision levels that is emptied in constant time.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct LevelSet {
     stamps: Vec<u64>,
     stamp: u64,

@@ -32,6 +32,7 @@ use super::theory::Theory;
 use super::{Options, Statistics};
 use crate::lcnf::{Lit, Var};
 
+#[derive(Clone)]
 pub struct Cdcl {
     pub trail: Trail,
     pub order: Order,
@@ -76,6 +77,14 @@ impl Cdcl {
         cdcl.new_variable();
         cdcl.trail.assign(Lit::TRUE, Reason::Decision);
         cdcl
+    }
+
+    /// A copy with new statistics, which have the work of copying.
+    pub fn fork(&self) -> Self {
+        let words =
+            self.clauses.arena.words() + self.clauses.watches.items.len() + 20 * self.trail.variable_count();
+        let statistics = Statistics { ticks: words as u64 / 16, ..Statistics::default() };
+        Self { statistics, reductions: Reductions::default(), ..self.clone() }
     }
 
     /// The variable that [`Cdcl::new_variable`] returns next.

@@ -1,15 +1,17 @@
 //! Which value to try first: the one last held, or in the stable mode the one in the largest
-//! conflict-free assignment seen lately (the target).
+//! conflict-free assignment seen lately (the target). A guide, such as the best solution so far, goes before both.
 
 use crate::lcnf::{Lit, Var};
 
 /// In conflicts; CaDiCaL's.
 const REPHASE_INTERVAL: u64 = 1000;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Phases {
     saved: Vec<bool>,
     target: Vec<Option<bool>>,
+    /// By variable, as far as it goes.
+    pub guide: Vec<Option<bool>>,
     target_size: usize,
     rephases: u64,
     last_rephase: u64,

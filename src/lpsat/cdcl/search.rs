@@ -131,8 +131,9 @@ impl Cdcl {
 
     /// An atom is decided the way the current point already satisfies, which costs no pivot.
     pub(super) fn with_phase(&self, variable: Var, theory: &dyn Theory) -> Lit {
-        let phase =
-            theory.phase(variable).unwrap_or_else(|| self.phases.pick(variable, self.restarts.is_stable));
+        let phase = (self.phases.guide.get(variable.index()).copied().flatten())
+            .or_else(|| theory.phase(variable))
+            .unwrap_or_else(|| self.phases.pick(variable, self.restarts.is_stable));
         variable.positive().with_sign(phase)
     }
 

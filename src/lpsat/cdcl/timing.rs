@@ -19,7 +19,7 @@ const FIRST_MODE_TICKS: u64 = 5_000_000;
 const THEORY_CONFLICTS_BEFORE_VISITS: u64 = 5000;
 const VISIT_CONFLICTS: u64 = 300;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Restarts {
     pub is_stable: bool,
     fast_glue: f64,
@@ -79,7 +79,7 @@ impl Restarts {
 }
 
 /// The state of the search at the last reduction.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Reductions {
     pub count: u64,
     pub last_conflicts: u64,

@@ -23,7 +23,7 @@ struct Cause {
     reason: Reason,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Trail {
     /// By literal: 1 for true, -1 for false, 0 for unassigned.
     values: Vec<i8>,

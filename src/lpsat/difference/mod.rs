@@ -27,12 +27,19 @@ const MOST_DENSE_NODES: usize = 128;
 const MOST_DENSE_CLAUSES: usize = 4000;
 
 impl Solver {
-    /// A solver loaded with all that it will ever get. If every constraint is a difference and there
-    /// is nothing to optimize, it uses a difference reasoner.
+    /// A solver loaded with all that it will ever get. If every constraint is a difference and there is nothing to
+    /// optimize, it uses a difference reasoner. Else it uses lazy clause generation if it can, and the simplex if not.
     pub fn for_formula(options: &Options, formula: &Formula) -> Self {
         let mut solver = match reasoner(formula, suits_dense_reasoner(formula)) {
             Some(theory) => Self::with_theory(options, theory),
-            None => Self::new(options),
+            None => {
+                let may_be_lazy = options.bound_propagation && !formula.sorts().is_empty();
+                if let Some(solver) = may_be_lazy.then(|| Self::with_lazy_clauses(options, formula)).flatten()
+                {
+                    return solver;
+                }
+                Self::new(options)
+            }
         };
         solver.load(formula);
         solver

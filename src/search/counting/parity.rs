@@ -31,7 +31,7 @@ pub fn imbalance(task: &Task, equation: &StateEquation, ticks: &mut u64) -> Opti
 fn odd_sum(rows: &[Row], counts: usize, ticks: &mut u64) -> Option<Vec<StateVariable>> {
     // A bit for each count, one for the constant, and one for each row that went into the sum.
     let words = (counts + 1 + rows.len()).div_ceil(64);
-    if !(rows.len().pow(2) * words <= MOST_WORK) {
+    if rows.len().pow(2) * words > MOST_WORK {
         return None;
     }
     let mut pivots: Vec<(usize, FixedBitSet)> = Vec::new();

@@ -11,7 +11,8 @@ use crate::search::effort::Effort;
 use crate::search::member::{Answer, Cause, Imbalance, Member, Proof, Turn};
 use crate::search::meter::Meter;
 use crate::semantics::Semantics;
-use crate::task::{Analyses, Invariants, StateVariable};
+use crate::num::{Constraint, Linear, Relation};
+use crate::task::{ActionId, Analyses, Invariants, StateVariable};
 
 /// What it takes to set up and load the equation, for each unit of the task's size.
 const TICKS_PER_SIZE: u64 = 80;
@@ -55,6 +56,8 @@ impl<'t> Preparation<'t> {
 
 pub struct Refutation<'t> {
     preparation: Preparation<'t>,
+    /// The pairs of actions that every plan uses equally often.
+    halves: Vec<[ActionId; 2]>,
     solver: Option<Solver>,
     /// The literal that puts each balance in force.
     guards: Vec<Lit>,
@@ -62,9 +65,10 @@ pub struct Refutation<'t> {
 }
 
 impl<'t> Refutation<'t> {
-    pub fn new(analyses: Analyses<'t>) -> Self {
+    pub fn new(analyses: Analyses<'t>, halves: Vec<[ActionId; 2]>) -> Self {
         Self {
             preparation: Preparation::new(analyses),
+            halves,
             solver: None,
             guards: Vec::new(),
             variables: Vec::new(),
@@ -85,6 +89,11 @@ impl<'t> Refutation<'t> {
             self.variables.push(variable);
             *self.guards.push_mut(formula.new_boolean(String::new))
         });
+        for halves in &self.halves {
+            let [start, end] = halves.map(|half| equation.counts[half.index()].map(Linear::variable).unwrap_or_default());
+            let are_equal = formula.new_trigger(Constraint::new(&start, Relation::Equal, &end), String::new);
+            formula.add_clause([are_equal]);
+        }
         self.solver.insert(Solver::new(&Options::default())).load(&formula);
         Answer::NotYet
     }

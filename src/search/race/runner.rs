@@ -15,11 +15,13 @@ pub struct Entrant<'m> {
     pub member: Box<dyn Member + 'm>,
     pub view: View<'m>,
     pub lift: Lift<'m>,
+    /// Whether its states begin with the facts and fluents of the race's task, and can be reached there.
+    pub shows_states: bool,
 }
 
 impl<'m> Entrant<'m> {
     pub fn new(member: Box<dyn Member + 'm>, view: View<'m>) -> Self {
-        Self { member, view, lift: Box::new(|view, plan| view.lift(plan)) }
+        Self { member, shows_states: view.is_direct(), view, lift: Box::new(|view, plan| view.lift(plan)) }
     }
 }
 
@@ -91,7 +93,7 @@ impl<'m> Runner<'m> {
             turn.meter.charge(self.entry_ticks);
             self.entrant = construct();
         }
-        let Some(Entrant { member, view, lift }) = &mut self.entrant else {
+        let Some(Entrant { member, view, lift, .. }) = &mut self.entrant else {
             return if self.constructor.is_some() { Answer::NotYet } else { Answer::GivesUp };
         };
         let answer = member.work(turn);
@@ -122,6 +124,6 @@ impl<'m> Runner<'m> {
 
     /// The state in which its member has met the most goals, if that is a state of the race's task.
     pub(super) fn closest(&self) -> Option<State> {
-        self.entrant.as_ref().filter(|entrant| entrant.view.is_direct())?.member.closest()
+        self.entrant.as_ref().filter(|entrant| entrant.shows_states)?.member.closest()
     }
 }

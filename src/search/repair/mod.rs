@@ -12,7 +12,7 @@ mod tests;
 mod timed;
 mod window;
 
-pub use driver::Repair;
+pub use driver::{Candidate, Neighbourhood, Repair};
 pub use part::{PartRepair, PartSolver};
 
 pub use straighten::Straightening;

@@ -1,6 +1,7 @@
 //! The space against the task's own states, and the parts that the searches share.
 
 use super::space::Space;
+use super::state_search::StateSearch;
 use super::store::Node;
 use super::zones::zone::Zone;
 use super::*;
@@ -68,14 +69,14 @@ fn weighted_search_gives_ever_cheaper_plans_below_the_cost_to_beat() {
     let domain = RING[0].replace("(increase (load) 1)", "(increase (load) 1) (increase (total-cost) 1)");
     let costs = Costs::of(&task([&domain, RING[1]]));
     let context = SearchContext::new(Analyses::new(costs.task()), Default::default());
-    let mut search = Weighted::search(context.unpaid_subproblem(), 5.0, true, 0);
+    let mut search = Weighted::search(context.unpaid_subproblem(), 1.5, true, 0);
     let mut to_beat = Rational::from(1000);
     while let Finding::Plan(runs, cost) = search.improve(&to_beat, 2_000_000) {
         let end = costs.task().initial.after(costs.task(), &runs).unwrap();
         assert!(end.satisfies(&costs.task().goal) && costs.task().cost(&end) == cost && cost < to_beat);
         to_beat = cost;
     }
-    assert!(to_beat < Rational::from(15), "{to_beat}");
+    assert!(to_beat < Rational::from(15), "{to_beat} after {} ticks", search.ticks());
 }
 
 #[test]

@@ -52,6 +52,12 @@ impl<'t> Snaps<'t> {
         }
         Self { timed, task, moves }
     }
+
+    /// The start and the end of each action that is split.
+    pub fn halves(&self) -> impl Iterator<Item = [ActionId; 2]> {
+        let starts = self.moves.iter().enumerate().filter(|entry| matches!(entry.1, Move::Start(_)));
+        starts.map(|(start, _)| [start, start + 1].map(ActionId::at))
+    }
 }
 
 /// A relaxation: a plan of it says nothing about time.

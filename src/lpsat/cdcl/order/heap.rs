@@ -8,6 +8,7 @@ const DECAY: f64 = 0.95;
 const RESCALE_ABOVE: f64 = 1e150;
 
 /// It holds every unassigned variable, and drops assigned ones only when they reach the top.
+#[derive(Clone)]
 pub struct Heap {
     scores: Vec<f64>,
     positions: Vec<u32>,

@@ -14,6 +14,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::Trail;
 use crate::lcnf::Var;
 
+#[derive(Clone)]
 pub struct Order {
     heap: Heap,
     queue: Queue,

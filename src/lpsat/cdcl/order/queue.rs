@@ -13,6 +13,7 @@ struct Link {
     stamp: u64,
 }
 
+#[derive(Clone)]
 pub struct Queue {
     links: Vec<Link>,
     front: Var,

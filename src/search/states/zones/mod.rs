@@ -155,17 +155,14 @@ impl<'t> ZoneSearch<'t> {
         }
         for (position, &(action, _)) in place.running.iter().enumerate() {
             let since_last = clocks(position)[1];
-            if !(!self.must_be_apart(Move::Start(action), happening) || zone.at_least(since_last, epsilon)) {
+            if self.must_be_apart(Move::Start(action), happening) && !zone.at_least(since_last, epsilon) {
                 return None;
             }
             if let Some(most) =
                 self.ranges[action.index()].1.as_ref().filter(|_| happening != Move::End(action))
+                && self.must_be_apart(happening, Move::End(action)) && !zone.at_most(since_last, &(most - epsilon))
             {
-                if !(!self.must_be_apart(happening, Move::End(action))
-                    || zone.at_most(since_last, &(most - epsilon)))
-                {
-                    return None;
-                }
+                return None;
             }
         }
         zone.reset(LAST);

@@ -1,0 +1,1 @@
+//! The occurrence search on small tasks.
