@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::claims::Coverage;
 use super::inquiry::Inquiry;
+use super::mode::{Mode, Question};
 use super::observer::{Event, Stage};
 use super::outcome::{Error, Outcome};
 use super::referee::{Best, Referee};
@@ -17,6 +18,29 @@ use crate::search::{Portfolio, Search};
 use crate::task::{ActionId, FluentId, Task};
 use crate::timed::Move;
 use crate::transform::FoundPlan;
+
+/// Polishing gives each of its members this many ticks for each unit of the task's size, between these limits.
+const POLISHING_TICKS_PER_SIZE: u64 = 150;
+const LEAST_POLISHING_TICKS: u64 = 1_000_000;
+const MOST_POLISHING_TICKS: u64 = 30_000_000;
+
+/// The first plan after a moment of improvement, where the task is of a kind in which a moment gains much. It claims
+/// nothing about the metric.
+pub fn polish(inquiry: &Inquiry, grounding: &Grounding, portfolio: &Portfolio, first: Best, plan: Plan) -> Result<Plan, Error> {
+    let metric = inquiry.model.metric.as_ref();
+    let has_aim = inquiry.model.has_time() || metric.is_some_and(|metric| !metric.expression.reads_time());
+    if !has_aim || !plan.has_cost() || inquiry.interrupt.check().is_err() || !portfolio.is_worth_polishing() {
+        return Ok(plan);
+    }
+    let ticks = POLISHING_TICKS_PER_SIZE * grounding.task.size();
+    let mode = Mode { question: Question::Best { polishing_ticks: Some(ticks.clamp(LEAST_POLISHING_TICKS, MOST_POLISHING_TICKS)) }, ..inquiry.mode.clone() };
+    let polished = improve(&Inquiry { mode: &mode, observer: &|_: &Event| {}, ..*inquiry }, grounding, portfolio, first)?;
+    if polished.cost() == plan.cost() {
+        return Ok(plan);
+    }
+    let unclaimed = Plan { proved_best: false, best_bound: None, suggests_best: plan.suggests_best, warnings: plan.warnings, ..polished };
+    Ok(unclaimed.claiming(Optimality::NotOptimized))
+}
 
 /// `first` is a plan of `grounding`, whose searches are `portfolio`.
 pub fn improve(
@@ -81,7 +105,11 @@ fn race_for_best(
 ) -> Result<Plan, Error> {
     let mut referee = Referee::new(inquiry, grounding, portfolio, Coverage::Every).optimizing();
     let first = referee.begin_with(found, plan)?;
-    match referee.run(portfolio.for_best_plan(&first))? {
+    let runners = match inquiry.mode.question {
+        Question::Best { polishing_ticks: Some(ticks) } => portfolio.for_polishing(&first, ticks),
+        _ => portfolio.for_best_plan(&first),
+    };
+    match referee.run(runners)? {
         Outcome::Solved(plan) => Ok(plan),
         _ => unreachable!("the referee has had a plan from the start"),
     }

@@ -8,7 +8,7 @@ use crate::ground::Grounding;
 use crate::interrupt::Interrupt;
 use crate::pddl::Model;
 use crate::search::{Portfolio, Variants};
-use crate::transform::{Compilations, Snaps, simplified};
+use crate::transform::{Compilations, simplified};
 use crate::encode::occurrence::Source;
 use crate::num::Rational;
 
@@ -56,5 +56,5 @@ pub fn with_source<T>(model: &Model, grounding: &Grounding, epsilon: &Rational, 
     if !model.has_time() {
         return work(Source::Untimed(&task));
     }
-    work(Source::Timed(&Snaps::new(&grounding.with_time(&task, epsilon.clone()))))
+    work(Source::Timed(&Compilations::new(&grounding.with_time(&task, epsilon.clone()))))
 }

@@ -16,8 +16,8 @@ pub struct Mode {
 pub enum Question {
     /// Is there a plan? The portfolio races for one.
     AnyPlan,
-    /// Which plan is best, of any length?
-    Best,
+    /// Which plan is best, of any length? To polish a first plan, a few members are asked that, for so many ticks each.
+    Best { polishing_ticks: Option<u64> },
     /// Is there a plan, asked of Rintanen's planner alone. Unless steps of some kind are asked for, its `exists`
     /// steps are regrouped.
     Scheduled { settings: StepSettings, keeps_steps: bool },
@@ -56,7 +56,7 @@ impl Mode {
             return Err(Error::Options(message.into()));
         }
         let question = if options.best {
-            Question::Best
+            Question::Best { polishing_ticks: None }
         } else if optimize {
             Question::Optimal(fewest_steps())
         } else if counts_steps && !skips_horizons {
@@ -88,13 +88,13 @@ impl Mode {
             Question::Scheduled { settings, .. }
             | Question::Shortest(settings)
             | Question::Optimal(settings) => settings.cap,
-            Question::AnyPlan | Question::Best => None,
+            Question::AnyPlan | Question::Best { .. } => None,
         }
     }
 
     /// Whether the question goes to the whole race, and not to one formula.
     pub fn is_for_the_roster(&self) -> bool {
-        matches!(self.question, Question::AnyPlan | Question::Best)
+        matches!(self.question, Question::AnyPlan | Question::Best { .. })
     }
 
     /// Whether the plan keeps the steps in which it was found.

@@ -1,7 +1,7 @@
 //! From a checked model to a validated plan: ground, search, tidy, validate.
 
 use super::claims::{Coverage, require_encodable};
-use super::improve::improve;
+use super::improve::{improve, polish};
 use super::inquiry::Inquiry;
 use super::mode::{Mode, Question};
 use super::observer::{Event, Observer, Stage};
@@ -86,8 +86,11 @@ fn answer(
     let mut referee = Referee::new(inquiry, grounding, portfolio, coverage);
     match &mode.question {
         _ if is_plainly_impossible => referee.conclude_from(Proof::NoPlan(Cause::Analysis)),
-        Question::AnyPlan => referee.run(portfolio.for_any_plan()),
-        Question::Best => {
+        Question::AnyPlan => match (referee.run(portfolio.for_any_plan())?, referee.best) {
+            (Outcome::Solved(plan), Some(first)) => polish(inquiry, grounding, portfolio, first, plan).map(Outcome::Solved),
+            (outcome, _) => Ok(outcome),
+        },
+        Question::Best { .. } => {
             let outcome = referee.run(portfolio.for_any_plan())?;
             referee.best.map_or(Ok(outcome), |first| {
                 improve(inquiry, grounding, portfolio, first).map(Outcome::Solved)

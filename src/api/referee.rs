@@ -80,7 +80,7 @@ impl<'a, 't> Referee<'a, 't> {
     /// The same, but it goes on to better plans. The grounding must have the metric.
     pub fn optimizing(self) -> Self {
         let compares_sequences =
-            matches!(self.inquiry.mode.question, Question::Best) && !self.inquiry.model.has_time();
+            matches!(self.inquiry.mode.question, Question::Best { .. }) && !self.inquiry.model.has_time();
         let judge = compares_sequences.then(|| CostJudge::new(self.portfolio.task_with_costs()));
         Self { judge, wants_better: true, ..self }
     }
@@ -229,7 +229,7 @@ impl<'a, 't> Referee<'a, 't> {
     fn arranged(&self, plan: GroundPlan) -> GroundPlan {
         let Inquiry { model, mode, .. } = *self.inquiry;
         // `total-time` counts actions in a search for the best plan, so each has to be a step.
-        let counts_time = matches!(mode.question, Question::Best)
+        let counts_time = matches!(mode.question, Question::Best { .. })
             && model.metric.as_ref().is_some_and(|metric| metric.expression.reads_time());
         if counts_time || mode.semantics == Semantics::Sequential { plan.one_by_one() } else { plan }
     }
@@ -257,6 +257,12 @@ impl<'a, 't> Referee<'a, 't> {
         if let FoundPlan::Steps(plan) = found {
             found = FoundPlan::Steps(self.tidied(plan));
             self.inquiry.begin(Stage::Validating);
+        }
+        if let FoundPlan::Timed(plan) = &found
+            && !self.inquiry.mode.keeps_steps()
+            && let Some(shorter) = self.portfolio.reordered(plan)
+        {
+            found = FoundPlan::Timed(shorter);
         }
         Ok((self.validate(&found)?, found))
     }
@@ -313,7 +319,7 @@ impl<'a, 't> Referee<'a, 't> {
         let plan = Plan { has_fewest_steps: self.has_fewest_steps(&plan), ..plan };
         match (&self.inquiry.mode.question, proof) {
             (Question::AnyPlan, _) => Plan { suggests_best: plan.metric.is_some(), ..plan },
-            (Question::Best, proof) => {
+            (Question::Best { .. }, proof) => {
                 let bound = self.bound.clone().map(|bound| self.oriented(bound));
                 claims::best(plan, bound, matches!(proof, Some(Proof::Unbounded)))
             }

@@ -22,7 +22,7 @@ use itertools::Itertools;
 pub use occurrences::why_no_occurrences;
 pub use reason::Reason;
 use reason::{list, shortened};
-pub use searched::how_close;
+pub use searched::{how_close, out_of_range};
 pub use timed::why_no_timed_plan;
 
 use crate::ground::{Conjunct, Grounding};
@@ -80,7 +80,7 @@ pub fn why_unsolvable(
         _ if !reasons.is_empty() => {}
         Cause::Exhaustion { states } => reasons = searched::exhaustion(model, grounding, *states),
         Cause::Counting(imbalance) => reasons = searched::imbalance(&grounding.task, imbalance),
-        Cause::Analysis | Cause::Timing { .. } | Cause::Occurrences => {}
+        Cause::Analysis | Cause::Timing { .. } | Cause::Occurrences | Cause::OutOfRange(_) => {}
     }
     if has_chains && lost.is_empty() {
         reasons.extend(blocked::only_achiever(model, grounding, &analyses.invariants()));

@@ -39,8 +39,7 @@ fn shortage(source: Source) -> Option<Reason> {
     let mut encoding = OccurrenceFormula::new(source, Settings { ignores_capacities: true, ..Settings::default() }).ok()?;
     let mut kinds = IndexMap::<_, Vec<&Capacity>>::new();
     for capacity in encoding.structures.capacities.iter().filter(|_| encoding.is_complete) {
-        let function = capacity.name.trim_start_matches("(not ").trim_matches(['(', ')']).split(' ').next();
-        kinds.entry((function, capacity.is_of_time)).or_default().push(capacity);
+        kinds.entry(capacity.kind()).or_default().push(capacity);
     }
     for capacities in kinds.values().take(MOST_KINDS) {
         let room: Rational = capacities.iter().map(|capacity| capacity.room.clone()).sum();
@@ -111,7 +110,7 @@ fn is_refuted(source: Source, goals: &[&Conjunct], ticks: &mut u64) -> bool {
     for conjunct in goals {
         goal.require(conjunct.condition.clone());
     }
-    let Ok(encoding) = OccurrenceFormula::new(source, Settings { goal: Some(&goal), ..Settings::default() }) else {
+    let Ok(encoding) = OccurrenceFormula::for_goal(source, &goal, Settings::default()) else {
         *ticks += TICKS_FOR_A_TRY;
         return false;
     };

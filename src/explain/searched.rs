@@ -7,7 +7,7 @@ use crate::ground::{Conjunct, Grounding, ground_everything};
 use crate::input::count;
 use crate::pddl::Model;
 use crate::search::{Imbalance, Technique, Techniques, census};
-use crate::task::{Action, Condition, Expression, FluentKind, State, StateVariable, Task};
+use crate::task::{Action, Condition, Expression, FactId, FluentId, FluentKind, State, StateVariable, Task};
 
 /// What `state`, the best that any search has reached, says of a task that is still open.
 pub fn how_close(model: &Model, grounding: &Grounding, state: &State) -> Vec<Reason> {
@@ -146,4 +146,11 @@ pub fn imbalance(task: &Task, imbalance: &Imbalance) -> Vec<Reason> {
     // The limits of fluents say more than the goals that ask for the changes. A transformation's own variables have no name here.
     let names = variables.iter().sorted_by_key(|variable| matches!(variable, StateVariable::Fact(_))).filter_map(name).collect_vec();
     list(heading.into(), names.iter().take(MOST_LISTED).cloned(), names.len())
+}
+
+pub fn out_of_range(task: &Task, places: &[(FactId, FluentId)]) -> Vec<Reason> {
+    let line = |(place, fuel): &(FactId, FluentId)| {
+        Reason::plain(format!("{}: {} lasts for no way there", task.facts[place.index()], task.fluents[fuel.index()].name))
+    };
+    list("the goals need one of these, and each is out of range".into(), places.iter().map(line), places.len())
 }

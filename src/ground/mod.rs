@@ -117,7 +117,7 @@ fn ground_keeping<'m>(
     let lifted_metric = model.metric.as_ref().filter(|_| request.metric != MetricUse::Ignored);
     let metric = lifted_metric.map(|lifted| UnfoldedMetric::new(&mut symbols, lifted));
 
-    prices::set_prices(&mut symbols, &mut actions);
+    let time_price = prices::set_prices(&mut symbols, &mut actions);
     let folding = fold(&symbols, &mut actions);
     request.interrupt.check()?;
     for action in actions.iter_mut() {
@@ -165,7 +165,7 @@ fn ground_keeping<'m>(
     numbering.renumber_condition(&mut has_value);
     let rules = actions.extract_if(.., |action| relevance::is_rule(&symbols, action)).collect();
     let derivation = derived::derivation(&symbols, &folding, &numbering, rules);
-    let mut task = Task { metric, derivation, ..assemble(&symbols, &numbering, actions, &goals) };
+    let mut task = Task { metric, time_price, derivation, ..assemble(&symbols, &numbering, actions, &goals) };
     task.goal.require(has_value);
     task.derivation.update(&mut task.initial);
     let grounding = Grounding {

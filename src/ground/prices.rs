@@ -6,18 +6,19 @@ use crate::num::{Direction, Rational};
 use crate::pddl;
 use crate::task::{Action, Durative, Expression, FluentId, UpdateKind};
 
-/// Sets each action's price to what its increases would add to the metric in the initial state.
-pub fn set_prices(symbols: &mut Symbols, actions: &mut [Action]) {
+/// Sets each action's price to what its increases would add to the metric in the initial state. Returns
+/// [`crate::task::Task::time_price`].
+pub fn set_prices(symbols: &mut Symbols, actions: &mut [Action]) -> Option<f32> {
     let model = symbols.model;
     // To mention a `float` function would be to have the solver pick it.
     let is_float = |atom: &pddl::Atom| model.functions[atom.symbol as usize].is_float;
     let cost = match &model.metric {
         Some(lifted) if !lifted.expression.fluents().any(is_float) => {
-            let Some(value) = UnfoldedMetric::new(symbols, lifted).value else { return };
+            let value = UnfoldedMetric::new(symbols, lifted).value?;
             if lifted.direction == Direction::Minimize { value } else { -&value }
         }
         None if model.has_time() => Expression::variable(symbols.quantity(Quantity::TotalTime)),
-        _ => return,
+        _ => return None,
     };
     let duration = symbols.find(&Quantity::Duration);
     let time = symbols.find(&Quantity::TotalTime);
@@ -39,4 +40,5 @@ pub fn set_prices(symbols: &mut Symbols, actions: &mut [Action]) {
         });
         action.price = ((per_action * length + costs.sum::<f64>()).max(0.0) as f32).min(f32::MAX);
     }
+    Some(per_action as f32)
 }

@@ -4,7 +4,7 @@ use super::effort::Effort;
 use super::meter::Meter;
 use crate::lcnf::Optimum;
 use crate::num::Rational;
-use crate::task::{GroundPlan, State, StateVariable};
+use crate::task::{FactId, FluentId, GroundPlan, State, StateVariable};
 use crate::transform::FoundPlan;
 
 /// What a member has to say after a piece of work. It speaks of the task that it was given. A member that has cut
@@ -68,6 +68,8 @@ pub enum Cause {
     Counting(Imbalance),
     /// By an occurrence formula that has all plans.
     Occurrences,
+    /// The goals need one of these places, and the fluent with each does not last to it.
+    OutOfRange(Vec<(FactId, FluentId)>),
 }
 
 /// What no numbers of uses of the actions add up to.
@@ -127,6 +129,11 @@ pub trait Member: Send {
     fn work(&mut self, turn: &mut Turn) -> Answer;
 
     fn effort(&self) -> Effort;
+
+    /// Whether it has found the task to be of the kind that it is made for. It then has its boost all the time.
+    fn is_at_home(&self) -> bool {
+        false
+    }
 
     /// A plan that it has found and holds back, for the case that the race is cut short.
     fn held_plan(&self) -> Option<GroundPlan> {

@@ -14,6 +14,7 @@ mod patterns;
 mod portfolio;
 pub mod probe;
 mod race;
+mod range;
 mod repair;
 mod roster;
 mod states;

@@ -11,11 +11,12 @@ use super::states::SearchContext;
 use super::technique::{Technique, Techniques};
 use super::tidy::straighten;
 use super::variants::{Variant, Variants};
-use crate::encode::occurrence::Source;
+use crate::encode::occurrence::{self, OccurrenceFormula, Source};
 use crate::encode::{StepEncoding, TimedEncoding};
 use crate::lpsat::Options;
 use crate::task::{Analyses, GroundPlan, Task};
-use crate::timed::TimedTask;
+use crate::timed::{TimedPlan, TimedTask};
+use super::repair::{Reordering, Routing};
 use crate::transform::{FoundPlan, Granularity};
 
 /// Making a task without time, and its analyses, takes about this for each action.
@@ -99,7 +100,7 @@ impl<'t> Portfolio<'t> {
     }
 
     pub fn source(&self) -> Source<'t> {
-        self.variants.compilations.map_or(Source::Untimed(self.task()), |all| Source::Timed(all.snaps()))
+        Source::of(self.task(), self.variants.compilations)
     }
 
     /// For a task without time.
@@ -116,12 +117,36 @@ impl<'t> Portfolio<'t> {
         straighten(self.plain(), plan)
     }
 
+    /// A shorter plan of the same actions, if a moment of reordering finds one, and the metric does not gain by time.
+    pub fn reordered(&self, plan: &TimedPlan) -> Option<TimedPlan> {
+        let task = self.task();
+        let gains_by_time = task.time_price.is_some_and(|price| price < 0.0);
+        if self.settings.without.contains(Technique::Reordering) || gains_by_time {
+            return None;
+        }
+        Reordering::new(self.variants.compilations?, self.settings.engine.seed).shorten(plan)
+    }
+
     pub fn for_any_plan(&self) -> Vec<Runner<'_>> {
-        self.runners(FOR_ANY_PLAN, None)
+        self.runners(FOR_ANY_PLAN.iter(), None)
     }
 
     pub fn for_best_plan(&self, first: &Solution) -> Vec<Runner<'_>> {
-        self.runners(FOR_BEST_PLAN, Some(first))
+        self.runners(FOR_BEST_PLAN.iter(), Some(first))
+    }
+
+    /// Whether the members that polish would find the task to be their kind: a schedule, an assignment, or routes.
+    pub fn is_worth_polishing(&self) -> bool {
+        let takes_part = |technique| FOR_BEST_PLAN.iter().any(|row| row.technique == Some(technique) && self.reason_to_sit_out(row).is_none());
+        let bounded = occurrence::Settings { needs_bounds: true, ..Default::default() };
+        takes_part(Technique::Occurrences) && OccurrenceFormula::look(self.source(), bounded).is_ok()
+            || takes_part(Technique::Routes) && Routing::suits(self.task(), self.timed())
+    }
+
+    /// Each runner gets so many ticks.
+    pub fn for_polishing(&self, first: &Solution, ticks: u64) -> Vec<Runner<'_>> {
+        let runners = self.runners(FOR_BEST_PLAN.iter().filter(|row| row.polishes), Some(first));
+        runners.into_iter().map(|runner| runner.within(ticks)).collect()
     }
 
     /// The one runner for a question about steps or time points. If `optimizes`, the task must have its metric.
@@ -152,7 +177,7 @@ impl<'t> Portfolio<'t> {
         }
     }
 
-    fn runners(&self, rows: &'static [Row], first: Option<&Solution>) -> Vec<Runner<'_>> {
+    fn runners(&self, rows: impl Iterator<Item = &'static Row>, first: Option<&Solution>) -> Vec<Runner<'_>> {
         let features = self.features();
         let compiling_ticks = if features.contains(Feature::Time) {
             TICKS_TO_COMPILE_AN_ACTION * self.variants.task.actions.len() as u64
@@ -160,7 +185,7 @@ impl<'t> Portfolio<'t> {
             0
         };
         let mut runners = Vec::new();
-        for row in rows.iter().filter(|row| self.is_meant_for_the_task(row)) {
+        for row in rows.filter(|row| self.is_meant_for_the_task(row)) {
             if let Some(reason) = self.reason_to_sit_out(row) {
                 tracing::info!("{} sits out: {reason}", row.name);
                 continue;

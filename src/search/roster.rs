@@ -11,7 +11,8 @@ use super::horizon::{HorizonOptimizer, HorizonSearch, Scope, StepSettings};
 use super::member::Member;
 use super::occurrences::{OccurrenceSearch, Reach, Resolving};
 use super::patterns::{Afresh, Approach, PatternSearch};
-use super::repair::{PartRepair, PartSolver, Repair, Rescheduling, Straightening};
+use super::range::RangeCheck;
+use super::repair::{PartRepair, PartSolver, Reordering, Repair, Rescheduling, Routing, Straightening};
 use super::states::{AStar, Blind, ForwardSearch, LandmarkCut, Restarts, SearchContext, Style, ZoneSearch};
 use super::technique::Technique;
 use super::variants::Variant;
@@ -19,12 +20,14 @@ use crate::encode::occurrence::Source;
 use crate::encode::{StepEncoding, TimedEncoding};
 use crate::lpsat::Options;
 use crate::semantics::Semantics;
-use crate::task::Analyses;
+use crate::task::{Analyses, Task};
 use crate::transform::{Compilation, Compilations, Timetable};
 
 /// Stages that keep reaching goals mostly go on to win, which is not true of the forward searches; and what has
 /// just found a better plan is the likeliest to find the next.
 const BOOST: u64 = 4;
+/// A member for one kind of task has a small share until it has found the task to be of that kind.
+const AT_HOME: u64 = 12;
 
 /// Which values of `--search` admit a member.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,6 +79,8 @@ pub struct Row {
     pub memory: u64,
     /// It enters after so many times what it takes to compile time away, so that an easy task never pays for it.
     pub delay: fn(Features) -> u64,
+    /// Whether it gets a moment to improve a first plan, in a task that is its kind.
+    pub polishes: bool,
     pub construct: Constructor,
 }
 
@@ -97,6 +102,7 @@ const ROW: Row = Row {
     boost: 1,
     memory: 0,
     delay: |_| 0,
+    polishes: false,
     construct: |_| None,
 };
 /// A pattern takes each change of a fact for the effect of an action.
@@ -148,7 +154,19 @@ const OCCURRENCES: Row = Row {
     technique: Some(Technique::Occurrences),
     subject: Subject::Own,
     excludes: enum_set!(Feature::Rules | Feature::Terms | Feature::ValuesInTime),
-    delay: |_| 1,
+    boost: AT_HOME,
+    ..ROW
+};
+
+/// It leaves at once unless vehicles do all the work.
+const ROUTES: Row = Row {
+    name: "routes",
+    family: Family::Forward,
+    technique: Some(Technique::Routes),
+    subject: Subject::Own,
+    excludes: enum_set!(Feature::Rules | Feature::Terms | Feature::Floats),
+    boost: AT_HOME,
+    construct: |setup| routes(setup, 0),
     ..ROW
 };
 
@@ -302,8 +320,17 @@ pub const FOR_ANY_PLAN: &[Row] = &[
         },
         ..WITH_LINEAR_COSTS
     },
-    Row { share: |_| 12, construct: |setup| occurrences(setup, Reach::Bounded, false), ..OCCURRENCES },
-    Row { name: "growing occurrences", construct: |setup| occurrences(setup, Reach::Growing, false), ..OCCURRENCES },
+    Row { share: |_| 3, construct: |setup| occurrences(setup, Reach::Bounded, false), ..OCCURRENCES },
+    Row { share: |_| 3, ..ROUTES },
+    Row {
+        name: "range",
+        subject: Subject::Own,
+        needs: enum_set!(Feature::Fluents),
+        excludes: enum_set!(Feature::Floats),
+        construct: |setup| boxed(RangeCheck::new(own_task(&setup))),
+        ..ROW
+    },
+    Row { name: "growing occurrences", boost: 1, delay: |_| 1, construct: |setup| occurrences(setup, Reach::Growing, false), ..OCCURRENCES },
 ];
 
 /// Half of the time goes to better plans, and half to proofs.
@@ -415,14 +442,26 @@ pub const FOR_BEST_PLAN: &[Row] = &[
         construct: a_star_with_cuts,
         ..WITH_LINEAR_COSTS
     },
-    Row { share: |_| 48, construct: |setup| occurrences(setup, Reach::Bounded, true), ..OCCURRENCES },
+    Row { share: |_| 4, polishes: true, construct: |setup| occurrences(setup, Reach::Bounded, true), ..OCCURRENCES },
     Row {
         name: "repair by occurrences",
         technique: Some(Technique::RepairByOccurrences),
-        share: |_| 32,
-        boost: 2,
+        share: |_| 4,
+        polishes: true,
         construct: |setup| boxed(Repair::new(Resolving::new(source(&setup), setup.engine))),
         ..OCCURRENCES
+    },
+    // Two searches hear each other's plans, and keep two threads busy.
+    Row { share: |_| 6, polishes: true, ..ROUTES },
+    Row { share: |_| 6, construct: |setup| routes(setup, 1), ..ROUTES },
+    Row {
+        name: "reordering",
+        family: Family::Any,
+        technique: Some(Technique::Reordering),
+        share: |_| 12,
+        boost: BOOST,
+        construct: |setup| boxed(Repair::new(Reordering::new(setup.compilations?.0, setup.engine.seed))),
+        ..WITH_TIME
     },
 ];
 
@@ -483,9 +522,18 @@ fn rescheduling<'m>(setup: Setup<'m, '_>, stream: u64) -> Option<Box<dyn Member 
 }
 
 fn source<'t>(setup: &Setup<'_, 't>) -> Source<'t> {
-    setup.compilations.map_or(Source::Untimed(setup.context.analyses.task), |(all, _)| Source::Timed(all.snaps()))
+    Source::of(own_task(setup), setup.compilations.map(|both| both.0))
 }
 
 fn occurrences<'m>(setup: Setup<'m, '_>, reach: Reach, optimizes: bool) -> Option<Box<dyn Member + 'm>> {
     boxed(OccurrenceSearch::new(source(&setup), reach, optimizes, setup.engine))
+}
+
+fn own_task<'t>(setup: &Setup<'_, 't>) -> &'t Task {
+    setup.compilations.map_or(setup.context.analyses.task, |(all, _)| all.timed.task)
+}
+
+fn routes<'m>(setup: Setup<'m, '_>, stream: u64) -> Option<Box<dyn Member + 'm>> {
+    let seed = setup.engine.seed.wrapping_mul(2).wrapping_add(stream);
+    boxed(Repair::new(Routing::new(own_task(&setup), setup.compilations.map(|both| both.1), seed)))
 }

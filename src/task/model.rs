@@ -216,6 +216,8 @@ pub struct Task {
     pub goal: Condition,
     /// Present only when the task was grounded for optimization.
     pub metric: Option<Metric>,
+    /// What a step, or a unit of time, adds to the prices of the actions. `None` if they have no prices.
+    pub time_price: Option<f32>,
     /// In a task from [`crate::transform::Costs`], the fluent that adds up the costs of the actions.
     pub cost_so_far: Option<FluentId>,
     pub derivation: Derivation,

@@ -15,14 +15,15 @@ use crate::task::{Action, ActionId, Condition, FactId, FactLit, Rows};
 
 /// When a literal opens, and when it closes again, if it does.
 type Window = (Rational, Option<Rational>);
+/// For each literal that timed literals change and no action makes true, its windows in order.
+pub type Windows = FxHashMap<FactLit, Vec<Window>>;
 
 pub struct EarliestTimes<'t> {
     timed: &'t TimedTask<'t>,
     /// By literal: when it can first hold, and the least makespan of a plan after which it does.
     times: Vec<Option<Rational>>,
     makespans: Vec<Option<Rational>>,
-    /// For each literal that timed literals make false and no action makes true, its windows in order.
-    windows: FxHashMap<FactLit, Vec<Window>>,
+    windows: Windows,
     /// The least time between making a literal true and reading it.
     separation: Rational,
     pub ticks: u64,
@@ -32,7 +33,7 @@ fn made(phase: &Action) -> impl Iterator<Item = FactLit> {
     phase.effects.iter().flat_map(|effect| &effect.facts).copied()
 }
 
-fn windows(timed: &TimedTask) -> FxHashMap<FactLit, Vec<Window>> {
+pub fn windows(timed: &TimedTask) -> Windows {
     let mut windows = FxHashMap::<_, Vec<Window>>::default();
     for event in &timed.events {
         for literal in made(&event.action) {

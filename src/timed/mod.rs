@@ -7,13 +7,15 @@ mod history;
 mod length;
 mod network;
 mod plan;
+mod positions;
 mod task;
 #[cfg(test)]
 mod tests;
 
 pub use borrowing::Borrowing;
 pub use contacts::{Contact, Contacts, Footprint, clash};
-pub use earliest::EarliestTimes;
+pub use earliest::{EarliestTimes, Windows, windows};
+pub use positions::{Place, Positions, VehicleId};
 pub use history::AccessHistory;
 pub use network::{TemporalNetwork, TimePoint};
 pub use plan::{Move, TimedAction, TimedPlan};

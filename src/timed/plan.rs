@@ -15,6 +15,15 @@ pub enum Move {
     Event(usize),
 }
 
+impl Move {
+    pub fn action(self) -> Option<ActionId> {
+        match self {
+            Self::Whole(action) | Self::Start(action) | Self::End(action) => Some(action),
+            Self::Event(_) => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct TimedAction {
     pub occurrence: Occurrence,
@@ -33,6 +42,10 @@ pub struct TimedPlan {
 }
 
 impl TimedPlan {
+    pub fn makespan(&self) -> Rational {
+        self.entries.iter().map(|entry| &entry.start + &entry.duration).max().unwrap_or_default()
+    }
+
     /// Its sequence, or else its happenings in the order of their times.
     pub fn moves(&self, timed: &TimedTask) -> Vec<Move> {
         if let Some(sequence) = &self.sequence {

@@ -2,7 +2,9 @@
 
 use enumset::{EnumSet, EnumSetType};
 
-use crate::task::{GroundPlan, Task};
+use itertools::Itertools;
+
+use crate::task::{ActionId, GroundPlan, Task};
 use crate::timed::TimedPlan;
 
 /// A plan of a ground task, with time or without.
@@ -10,6 +12,16 @@ use crate::timed::TimedPlan;
 pub enum FoundPlan {
     Steps(GroundPlan),
     Timed(TimedPlan),
+}
+
+impl FoundPlan {
+    /// In the order of their starts.
+    pub fn actions(&self) -> Vec<ActionId> {
+        match self {
+            Self::Steps(plan) => plan.steps.iter().flatten().map(|occurrence| occurrence.action).collect(),
+            Self::Timed(plan) => plan.entries.iter().sorted_by_key(|entry| &entry.start).map(|entry| entry.occurrence.action).collect(),
+        }
+    }
 }
 
 /// How the plans of the new task relate to those of the old.

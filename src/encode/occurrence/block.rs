@@ -159,12 +159,8 @@ impl<'t> Block<'t> {
     pub fn new(context: &Context<'t>, operators: &[Operator<'t>], state: &SymbolicState, builder: &Builder) -> Result<Self, Unfit> {
         let operators = candidates(operators, state);
         let groups = group(&operators, &context.usage, state, builder);
-        if context.settings.needs_bounds
-            && let Some(unbounded) = groups.iter().find(|group| group.bound.is_none())
-        {
-            return Err(context.unbounded(unbounded.operators[0]));
-        }
-        let linked = linked_fluents(&operators, context.goal);
+        context.require_bounds(&groups)?;
+        let linked = linked_fluents(&operators, &context.goal);
         let first_uses = first_uses(&operators, &linked);
         let mut block = Self { activities: Vec::new(), is_bounded: true, first_uses, linked };
         for group in groups {

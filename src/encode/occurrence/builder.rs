@@ -23,6 +23,9 @@ pub struct Builder {
     /// The variables that trigger something and might yet be put in a sum.
     triggers: FxHashSet<Var>,
     conjunctions: FxHashMap<Vec<Lit>, Lit>,
+    /// What the goal demands: sets of literals of which one is true, and values that are not positive.
+    pub demanded_choices: Vec<Vec<Lit>>,
+    pub demanded_values: Vec<Value>,
 }
 
 /// `value <= limit`.
@@ -42,8 +45,8 @@ pub fn total(values: impl IntoIterator<Item = Value>) -> Value {
 
 impl Builder {
     pub fn new(formula: Formula, most_size: u64) -> Self {
-        let (mirrors, triggers, conjunctions) = Default::default();
-        Self { formula, size: 0, most_size, ranges: Vec::new(), mirrors, triggers, conjunctions }
+        let (mirrors, triggers, conjunctions, demanded_choices, demanded_values) = Default::default();
+        Self { formula, size: 0, most_size, ranges: Vec::new(), mirrors, triggers, conjunctions, demanded_choices, demanded_values }
     }
 
     /// One with the same variables, for a trial whose clauses are thrown away.
@@ -151,6 +154,11 @@ impl Builder {
         if literal.is_positive() { of_variable } else { &Value::constant(Rational::ONE) - &of_variable }
     }
 
+    /// The integer that mirrors a positive literal, if there is one.
+    pub fn mirror(&self, literal: Lit) -> Option<NumVar> {
+        self.mirrors.get(&literal.var()).copied().filter(|_| literal.is_positive())
+    }
+
     fn new_mirror(&mut self, variable: Var) -> Value {
         let mirror = self.integer([Rational::ZERO, Rational::ONE], || "one-if".into());
         self.mirrors.insert(variable, mirror.terms()[0].0);
@@ -228,7 +236,9 @@ impl Builder {
             neighbours.entry(other).or_default().insert(one);
         }
         let mut covered = FxHashSet::default();
-        for &[one, other] in pairs {
+        // The largest cliques come first, before smaller ones have covered their pairs.
+        let shared = |&&[one, other]: &&[Lit; 2]| std::cmp::Reverse(neighbours[&one].intersection(&neighbours[&other]).count());
+        for &[one, other] in pairs.iter().sorted_by_cached_key(shared) {
             if covered.contains(&[one.min(other), one.max(other)]) {
                 continue;
             }

@@ -100,9 +100,12 @@ impl Factors {
         }
         let first = &self.tuples[subset[0] as usize];
         let is_fixed = |&at: &usize| subset.iter().all(|&operator| self.tuples[operator as usize][at] == first[at]);
-        let fixed = all.iter().copied().filter(is_fixed).collect_vec();
-        let alike = self.tuples.iter().filter(|tuple| fixed.iter().all(|&at| tuple[at] == first[at]));
-        if alike.count() == subset.len() {
+        let mut fixed = all.iter().copied().filter(is_fixed).collect_vec();
+        let tell = |positions: &[usize]| self.tuples.iter().filter(|tuple| positions.iter().all(|&at| tuple[at] == first[at])).count() == subset.len();
+        if tell(&fixed) {
+            if let Some(only) = fixed.iter().copied().find(|&only| fixed.len() > 1 && tell(&[only])) {
+                fixed = vec![only];
+            }
             return fixed;
         }
         let tells = |&at: &usize| {
@@ -180,6 +183,7 @@ impl<'f> Choice<'f> {
             }
             builder.clause(values.iter().copied().chain([!present]));
             builder.at_most_one(&values);
+            builder.demanded_choices.extend((present == Lit::TRUE).then(|| values.clone()));
             literals.push(values);
         }
         for pair in &factors.forbidden {

@@ -64,11 +64,7 @@ impl<'t> Clock<'t> {
         let sources: FxHashSet<_> = advances.iter().map(|advance: &Operator| advance.source).collect();
         let mut groups = group(&context.operators, &context.usage, initial, builder);
         groups.retain(|group| group.operators.iter().any(|operator| sources.contains(&operator.source)));
-        if context.settings.needs_bounds
-            && let Some(unbounded) = groups.iter().find(|group| group.bound.is_none())
-        {
-            return Err(context.unbounded(unbounded.operators[0]));
-        }
+        context.require_bounds(&groups)?;
         let bound = groups.iter().try_fold(0u64, |sum, group| sum.checked_add(group.bound?)).filter(|&sum| sum <= MOST_PHASES);
         let most_advances = bound.map_or(PHASES_PER_COPY * context.settings.copies, |bound| bound as usize);
         Ok(Some(Self { advances, others, most_advances, is_bounded: bound.is_some() }))

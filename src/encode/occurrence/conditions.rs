@@ -55,6 +55,7 @@ impl Writer<'_, '_> {
         for inequality in condition.comparisons.iter().flat_map(inequalities) {
             if reader == Reader::LAST {
                 let expression = self.value_afterwards(&inequality.expression);
+                self.builder.demanded_values.extend((given == Lit::TRUE).then(|| expression.clone()));
                 self.builder.require(&[given], Constraint { expression, relation: inequality.relation });
             } else {
                 self.require_inequality(given, &inequality, reader, None);
@@ -85,7 +86,7 @@ impl Writer<'_, '_> {
 
     pub fn require_goal(&mut self) {
         self.builder.formula.begin_group(|| "goal".into());
-        self.require(Lit::TRUE, self.context.goal, Reader::LAST);
+        self.require(Lit::TRUE, &self.context.goal, Reader::LAST);
     }
 
     pub fn state_afterwards(&mut self) -> SymbolicState {

@@ -10,15 +10,17 @@ use super::block::Block;
 use super::builder::{Builder, Value, total};
 use super::clock::{Clock, advance, truth};
 use super::context::Context;
+use super::groups::group;
 use super::operator::{Operator, Source};
 use super::order::{OrderLiteral, Ordering, Point, Precedences};
 use super::settings::{Settings, Unfit};
 use super::state::SymbolicState;
 use super::structures::Structures;
 use super::table::ActivitySymbol;
+use super::totals::write_totals;
 use super::writer::Writer;
 use crate::lcnf::{Direction, Formula, Lit, Objective};
-use crate::task::{Expression, FactLit, Task};
+use crate::task::{Condition, Expression, FactLit, Task};
 use crate::input::count;
 
 /// Reading a task's operators, and writing a literal or a term, take about this.
@@ -104,8 +106,9 @@ impl<'t> Encoder<'_, 't> {
         for (index, activity) in block.activities.iter().enumerate() {
             let rank = if let Ordering::Ranked(ranks) = &writer.order.ordering { first + ranks[index].0 } else { 0 };
             let (symbol, [start, end]) = (ActivitySymbol::new(&activity.operators, &writer.choices[index]), writer.order.times[index].clone());
+            let predecessors = parts.1.predecessors[index].iter().map(|earlier| first + earlier).collect();
             let count = writer.counts[index].clone().unwrap_or(symbol.count);
-            self.activities.push(ActivitySymbol { count, rank, start, end, ..symbol });
+            self.activities.push(ActivitySymbol { count, rank, start, end, predecessors, ..symbol });
         }
         let shifted = |point| match point {
             Point::Start(activity) => Point::Start(first + activity),
@@ -169,20 +172,29 @@ impl<'t> Encoder<'_, 't> {
         }
         self.structures.phases = history.phases.len();
         self.builder.formula.begin_group(|| "goal".into());
-        let is_met = truth(context.goal, &mut history, &mut self.builder, History::final_literal, History::final_value);
+        let is_met = truth(&context.goal, &mut history, &mut self.builder, History::final_literal, History::final_value);
         self.builder.clause([is_met]);
+        for test in &context.goal.comparisons {
+            let value = history.final_value(&test.expression, &mut self.builder);
+            self.builder.demanded_values.push(value);
+        }
         let of_state = context.settings.optimizes.then(|| history.final_value(&context.usage.cost_of_state, &mut self.builder));
         Ok(of_state.map(|cost| cost.plus_scaled(&total(actions), &context.usage.cost_per_action)))
     }
 }
 
 impl OccurrenceFormula {
-    pub fn new<'t>(source: Source<'t>, settings: Settings<'t>) -> Result<Self, Unfit> {
+    pub fn new(source: Source, settings: Settings) -> Result<Self, Unfit> {
+        Self::for_goal(source, &source.task().goal, settings)
+    }
+
+    /// For a part of the task's goal.
+    pub fn for_goal(source: Source, goal: &Condition, settings: Settings) -> Result<Self, Unfit> {
         let task_size = source.task().size();
         if task_size > settings.most_size {
             return Err(Unfit::TooLarge);
         }
-        let context = &Context::new(source, settings)?;
+        let context = &Context::new(source, goal, settings)?;
         let builder = Builder::new(if settings.has_names { Formula::named() } else { Formula::default() }, settings.most_size);
         let initial = SymbolicState::initial(context.task);
         let clock = if context.timed.is_none() { Clock::of(context, &initial, &builder)? } else { None };
@@ -192,10 +204,23 @@ impl OccurrenceFormula {
             Some(clock) => encoder.write_with_phases(&clock, initial)?,
             None => encoder.write_without_phases(&initial)?,
         };
+        if !settings.ignores_capacities {
+            write_totals(&encoder.structures.capacities, &mut encoder.builder);
+        }
         encoder.builder.check_size()?;
         let Encoder { builder: Builder { mut formula, size, .. }, structures, activities, orders, is_complete, .. } = encoder;
         formula.objective = cost.map(|expression| Objective { direction: Direction::Minimize, expression });
         Ok(Self { formula, activities, orders, is_complete, structures, ticks: Self::ticks_for(task_size, size) })
+    }
+
+    /// Fails if [`Self::new`] would for any reason but the size or the actions within a phase. It is far quicker.
+    pub fn look(source: Source, settings: Settings) -> Result<(), Unfit> {
+        let (context, builder) = (Context::new(source, &source.task().goal, settings)?, Builder::new(Formula::default(), 0));
+        let initial = SymbolicState::initial(context.task);
+        if context.timed.is_none() && Clock::of(&context, &initial, &builder)?.is_some() {
+            return Ok(());
+        }
+        context.require_bounds(&group(&context.operators, &context.usage, &initial, &builder))
     }
 
     pub fn ticks_for(task_size: u64, size: u64) -> u64 {

@@ -24,6 +24,7 @@ mod structures;
 mod symmetry;
 mod table;
 mod time;
+mod totals;
 mod usage;
 mod visits;
 mod writer;

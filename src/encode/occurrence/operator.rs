@@ -4,7 +4,7 @@ use super::settings::Unfit;
 use crate::num::{Rational, Relation};
 use crate::task::{Action, ActionId, Comparison, FactLit, FluentId, Task};
 use crate::timed::{Move, TimedTask};
-use crate::transform::Snaps;
+use crate::transform::Compilations;
 
 /// In the order of [`Action::phases`]. An action without a duration has only a start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -62,7 +62,7 @@ pub fn limit_on(action: &Action, fluent: FluentId, sign: &Rational) -> Option<Li
 
 impl<'t> Operator<'t> {
     pub fn id(self) -> Option<ActionId> {
-        if let Move::Whole(action) = self.source { Some(action) } else { None }
+        self.source.action()
     }
 
     pub fn parts(self) -> impl Iterator<Item = (Part, &'t Action)> {
@@ -93,18 +93,23 @@ impl<'t> Operator<'t> {
 #[derive(Clone, Copy)]
 pub enum Source<'t> {
     Untimed(&'t Task),
-    Timed(&'t Snaps<'t>),
+    Timed(&'t Compilations<'t>),
 }
 
 impl<'t> Source<'t> {
+    /// `compilations` are those of the task, if it has time.
+    pub fn of(task: &'t Task, compilations: Option<&'t Compilations<'t>>) -> Self {
+        compilations.map_or(Self::Untimed(task), Self::Timed)
+    }
+
     pub fn timed(self) -> Option<&'t TimedTask<'t>> {
-        if let Self::Timed(snaps) = self { Some(snaps.timed) } else { None }
+        if let Self::Timed(compilations) = self { Some(compilations.timed) } else { None }
     }
 
     pub fn task(self) -> &'t Task {
         match self {
             Self::Untimed(task) => task,
-            Self::Timed(snaps) => snaps.timed.task,
+            Self::Timed(compilations) => compilations.timed.task,
         }
     }
 
@@ -133,13 +138,15 @@ impl<'t> Source<'t> {
         }
         let task = self.task();
         let whole = |id| Operator { source: Move::Whole(id), action: task.action(id) };
-        let Self::Timed(snaps) = self else { return Ok(task.action_ids().map(whole).collect()) };
-        let timed = snaps.timed;
+        let Self::Timed(compilations) = self else { return Ok(task.action_ids().map(whole).collect()) };
+        let timed = compilations.timed;
         let takes_time = |operator: &Operator| {
             let has_room = || timed.footprint(operator.id().expect("it is an action")).can_take_no_time();
             operator.duration().is_positive() && (operator.duration() >= timed.epsilon || has_room())
         };
-        let instants = (snaps.moves.iter().zip(&snaps.task.actions))
+        // The snaps have each action that takes no time as one happening.
+        let snaps = task.action_ids().any(|id| whole(id).duration().is_zero()).then(|| compilations.snaps());
+        let instants = (snaps.into_iter().flat_map(|snaps| snaps.moves.iter().zip(&snaps.task.actions)))
             .filter(|snap| matches!(snap.0, Move::Whole(_)))
             .map(|(&source, action)| Operator { source, action });
         let events = (timed.events.iter().enumerate())

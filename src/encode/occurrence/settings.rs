@@ -2,10 +2,8 @@
 
 use std::fmt;
 
-use crate::task::Condition;
-
 #[derive(Clone, Copy)]
-pub struct Settings<'g> {
+pub struct Settings {
     /// How often an action may occur where no bound is proved, or the bound is too large to write out.
     pub copies: usize,
     /// There is to be a formula only if every action has a bound.
@@ -14,13 +12,11 @@ pub struct Settings<'g> {
     pub has_names: bool,
     /// In literals and terms.
     pub most_size: u64,
-    /// In place of the task's own.
-    pub goal: Option<&'g Condition>,
     /// Leaves out every limit that is a [`super::Capacity`], and what keeps actions apart in time.
     pub ignores_capacities: bool,
 }
 
-impl Default for Settings<'_> {
+impl Default for Settings {
     fn default() -> Self {
         Self {
             copies: 1,
@@ -29,7 +25,6 @@ impl Default for Settings<'_> {
             has_names: false,
             // Some hundred megabytes in the engine.
             most_size: 4_000_000,
-            goal: None,
             ignores_capacities: false,
         }
     }

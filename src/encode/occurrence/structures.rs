@@ -22,6 +22,13 @@ pub struct Capacity {
     pub room: Rational,
 }
 
+impl Capacity {
+    /// Capacities with the same kind are worth adding up. Any sum of them would be valid.
+    pub fn kind(&self) -> (&str, bool) {
+        (self.name.trim_start_matches("(not ").split([' ', ')']).next().unwrap_or_default(), self.is_of_time)
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Structures {
     pub phases: usize,

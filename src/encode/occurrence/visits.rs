@@ -74,7 +74,7 @@ impl<'b> Writer<'b, '_> {
     /// Each variable can get to the value that the goal asks of it, within the makespan if there is one.
     pub fn write_last_moves(&mut self, makespan: Option<&Value>) {
         for variable in &self.context.sequences.variables {
-            let Some(goal) = variable.goal_value(self.context.goal) else { continue };
+            let Some(goal) = variable.goal_value(&self.context.goal) else { continue };
             let mut departures = vec![(Lit::TRUE, variable.initial, Value::default())];
             for Visit { activity, occurs, of } in self.visits(variable) {
                 let time = self.order.time(Point::of(activity, of.last.0)) + &Value::constant(of.last.1.clone());

@@ -132,7 +132,23 @@ impl<'b, 't> Writer<'b, 't> {
         let choice = Choice::new(&activity.factors, &activity.operators, present, task, builder);
         self.selectors.push(activity.subsets.iter().map(|subset| choice.selector(subset, builder)).collect());
         self.choices.push(choice);
+        self.write_partitions(index);
         self.counts.push(count);
+    }
+
+    /// Where each object of a parameter has a selector, one of those is true. That is implied, but not in the linear
+    /// relaxation.
+    fn write_partitions(&mut self, index: usize) {
+        let activity = &self.block.activities[index];
+        for parameter in 0..activity.operators[0].action.objects.len() {
+            let object = |&operator: &u32| activity.operators[operator as usize].action.objects.get(parameter);
+            let parts = (0..activity.operators.len() as u32).into_group_map_by(object).into_values();
+            let subsets: Option<Vec<_>> = parts.map(|part| activity.subsets.get_index_of(&part)).collect();
+            if let Some(subsets) = subsets.filter(|subsets| (2..activity.operators.len()).contains(&subsets.len())) {
+                let selectors = subsets.into_iter().sorted().map(|subset| self.selectors[index][subset]);
+                self.builder.clause(selectors.chain([!self.choices[index].present]));
+            }
+        }
     }
 
     /// Writes its duration, and its place after its predecessors and the copy before it.

@@ -6,9 +6,10 @@ use crate::lpsat::{Options, Solver};
 use crate::search::meter::Meter;
 use crate::transform::FoundPlan;
 
-/// The first try may write so many literals for each unit of the task's size, and a few more. Each further try may write
-/// four times as many as the last.
-const FIRST_SIZE_PER_TASK_SIZE: u64 = 1;
+/// The look at whether each action has a bound takes about this for each unit of the task's size.
+const TICKS_TO_LOOK_PER_SIZE: u64 = 10;
+/// The first try may write as many literals as the task has, and these more. Each further try may write four times as
+/// many as the last.
 const LEAST_SIZE: u64 = 20_000;
 const GROWTH: u64 = 4;
 
@@ -27,32 +28,37 @@ impl Loaded<'_> {
 /// Encoding cannot be paused. So it is tried within a size that has been paid for, and again within a larger one.
 pub struct Loading<'t> {
     pub source: Source<'t>,
-    pub settings: Settings<'t>,
+    pub settings: Settings,
     pub breaks_symmetries: bool,
     engine: Options,
     task_size: u64,
     size: u64,
+    /// Whether the look has found nothing in the way.
+    pub has_passed: bool,
 }
 
 impl<'t> Loading<'t> {
-    pub fn new(source: Source<'t>, settings: Settings<'t>, engine: Options) -> Self {
+    pub fn new(source: Source<'t>, settings: Settings, engine: Options) -> Self {
         let task_size = source.task().size();
-        let size = LEAST_SIZE + FIRST_SIZE_PER_TASK_SIZE * task_size;
-        Self { source, settings, breaks_symmetries: false, engine, task_size, size }
-    }
-
-    /// What it takes just to find that some action has no bound.
-    pub fn ticks_to_look(&self) -> u64 {
-        OccurrenceFormula::ticks_for(self.task_size, 0)
+        let size = LEAST_SIZE + task_size;
+        Self { source, settings, breaks_symmetries: false, engine, task_size, size, has_passed: !settings.needs_bounds }
     }
 
     /// `None` while it saves up.
     pub fn advance(&mut self, meter: &mut Meter) -> Option<Result<Loaded<'t>, Unfit>> {
+        if !self.has_passed {
+            let cost = TICKS_TO_LOOK_PER_SIZE * self.task_size;
+            if !meter.affords(cost) {
+                return None;
+            }
+            meter.charge(cost + meter.left());
+            let look = OccurrenceFormula::look(self.source, self.settings);
+            self.has_passed = look.is_ok();
+            return look.err().map(Err);
+        }
         let most_size = self.size.min(self.settings.most_size);
         let most_ticks = OccurrenceFormula::ticks_for(self.task_size, most_size);
-        // Most tasks end at the first look, so the first try waits only for that.
-        let is_first = self.size == LEAST_SIZE + FIRST_SIZE_PER_TASK_SIZE * self.task_size;
-        if !meter.affords(if is_first { self.ticks_to_look() } else { most_ticks / GROWTH }) {
+        if !meter.affords(OccurrenceFormula::ticks_for(self.task_size, most_size - most_size.min(LEAST_SIZE)) / 2) {
             return None;
         }
         match OccurrenceFormula::new(self.source, Settings { most_size, ..self.settings }) {
@@ -63,7 +69,7 @@ impl<'t> Loading<'t> {
                 None
             }
             Err(unfit) => {
-                meter.charge(self.ticks_to_look());
+                meter.charge(OccurrenceFormula::ticks_for(self.task_size, 0));
                 Some(Err(unfit))
             }
         }

@@ -11,8 +11,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::loaded::{Loaded, Loading};
 use super::realize::{Realized, require_count};
-use crate::encode::occurrence::{Point, Settings, Source};
-use crate::lcnf::Model;
+use crate::encode::occurrence::{ActivitySymbol, Point, Settings, Source};
+use crate::lcnf::{Lit, Model};
 use crate::lpsat::{Optimization, Optimizer, Options, Solver};
 use crate::num::{Rational, Relation};
 use crate::search::member::Solution;
@@ -123,6 +123,16 @@ impl<'t> Resolving<'t> {
     }
 }
 
+/// An optional job can only make way as a whole, so what is freed of one frees its predecessors and successors.
+fn free_optional_chains(activities: &[ActivitySymbol], model: &Model, is_fixed: &mut [bool]) {
+    let is_optional = |activity: usize| activities[activity].present != Lit::TRUE && model.is_true(activities[activity].present);
+    let links = activities.iter().enumerate().flat_map(|(later, own)| own.predecessors.iter().map(move |&earlier| (earlier, later)));
+    let links = links.filter(|&(earlier, later)| is_optional(earlier) && is_optional(later)).collect_vec();
+    while let Some(&(earlier, later)) = links.iter().find(|link| is_fixed[link.0] != is_fixed[link.1]) {
+        (is_fixed[earlier], is_fixed[later]) = (false, false);
+    }
+}
+
 /// `is_fixed` is by activity.
 fn fix(fork: &mut Solver, loaded: &Loaded, model: &Model, is_fixed: &[bool]) {
     let activities = &loaded.encoding.activities;
@@ -173,6 +183,10 @@ impl Neighbourhood for Resolving<'_> {
         true
     }
 
+    fn is_at_home(&self) -> bool {
+        self.loading.has_passed
+    }
+
     fn adopt(&mut self, best: &Solution) -> Option<Realized> {
         self.loaded.as_mut()?.realize(best, &mut self.ticks)
     }
@@ -193,6 +207,7 @@ impl Neighbourhood for Resolving<'_> {
             is_fixed[entry.activity] = !is_free;
         }
         let (loaded, wanders) = (self.loaded.as_mut()?, self.random.random_bool(WANDERING));
+        free_optional_chains(&loaded.encoding.activities, model, &mut is_fixed);
         let mut fork = loaded.fork_within(if wanders { Relation::AtMost } else { Relation::Less }, &current.cost)?;
         fix(&mut fork, loaded, model, &is_fixed);
         if !wanders {

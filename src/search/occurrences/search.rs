@@ -11,8 +11,6 @@ use crate::num::Rational;
 use crate::search::effort::Effort;
 use crate::search::member::{Answer, Cause, Member, Proof, Solution, Turn};
 
-/// In a race for any plan, most tasks are over before this many times the first look has been saved up.
-const FIRST_LOOK_DELAY: u64 = 4;
 /// With more copies the other encodings do better.
 const MOST_COPIES: usize = 16;
 
@@ -28,7 +26,6 @@ pub enum Reach {
 pub struct OccurrenceSearch<'t> {
     reach: Reach,
     loading: Loading<'t>,
-    delay: u64,
     loaded: Option<Loaded<'t>>,
     optimizer: Option<Optimizer>,
     /// The least cost of a plan that it has found or heard of, and the greatest bound that it has given.
@@ -43,16 +40,11 @@ impl<'t> OccurrenceSearch<'t> {
         let settings = Settings { needs_bounds: reach == Reach::Bounded, optimizes, ..Settings::default() };
         let mut loading = Loading::new(source, settings, engine);
         loading.breaks_symmetries = optimizes && reach == Reach::Bounded;
-        let delay = if optimizes { 0 } else { FIRST_LOOK_DELAY * loading.ticks_to_look() };
         let (loaded, optimizer, record, bound, effort) = Default::default();
-        Self { reach, loading, delay, loaded, optimizer, record, bound, is_over: false, effort }
+        Self { reach, loading, loaded, optimizer, record, bound, is_over: false, effort }
     }
 
     fn load(&mut self, turn: &mut Turn) -> Answer {
-        if !turn.meter.affords(self.delay) {
-            return Answer::NotYet;
-        }
-        turn.meter.charge(std::mem::take(&mut self.delay));
         match self.loading.advance(turn.meter) {
             None => Answer::NotYet,
             Some(Err(unfit)) => {
@@ -139,6 +131,10 @@ impl Member for OccurrenceSearch<'_> {
         let answer = self.solve(turn.meter.left());
         turn.meter.charge(ticks + self.effort().ticks - before);
         answer
+    }
+
+    fn is_at_home(&self) -> bool {
+        self.loading.has_passed && self.loaded.as_ref().is_none_or(|loaded| loaded.encoding.is_complete)
     }
 
     fn effort(&self) -> Effort {

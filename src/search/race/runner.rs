@@ -38,6 +38,8 @@ pub struct Runner<'m> {
     pub(super) fewest_unmet: usize,
     /// It saves up so many ticks before its member is made, which in an easy task is never.
     entry_ticks: u64,
+    /// It gives up once it has spent these.
+    ticks_left: u64,
     constructor: Option<Constructor<'m>>,
     entrant: Option<Entrant<'m>>,
 }
@@ -55,6 +57,7 @@ impl<'m> Runner<'m> {
             boosted_until: 0,
             fewest_unmet: usize::MAX,
             entry_ticks: 0,
+            ticks_left: u64::MAX,
             constructor: Some(Box::new(constructor)),
             entrant: None,
         }
@@ -73,8 +76,13 @@ impl<'m> Runner<'m> {
         Self { entry_ticks, ..self }
     }
 
+    pub fn within(self, ticks: u64) -> Self {
+        Self { ticks_left: ticks, ..self }
+    }
+
     pub(super) fn share_at(&self, clock: u64) -> u64 {
-        self.share * if clock < self.boosted_until { self.boost } else { 1 }
+        let is_at_home = self.entrant.as_ref().is_some_and(|entrant| entrant.member.is_at_home());
+        self.share * if clock < self.boosted_until || is_at_home { self.boost } else { 1 }
     }
 
     /// Progress earns the boost until `boost_end`.
@@ -96,7 +104,12 @@ impl<'m> Runner<'m> {
         let Some(Entrant { member, view, lift, .. }) = &mut self.entrant else {
             return if self.constructor.is_some() { Answer::NotYet } else { Answer::GivesUp };
         };
+        if self.ticks_left == 0 {
+            return Answer::GivesUp;
+        }
+        let spent = turn.meter.spent();
         let answer = member.work(turn);
+        self.ticks_left = self.ticks_left.saturating_sub(turn.meter.spent() - spent);
         if matches!(answer, Answer::Plan(_) | Answer::Bound(_) | Answer::Proof(_)) {
             probe::note(self.name);
         }

@@ -24,6 +24,11 @@ pub trait Neighbourhood: Send {
     /// Pays for its preparation, or saves up for its next round. Returns whether that round can run now.
     fn is_ready(&mut self, meter: &mut Meter) -> bool;
 
+    /// See [`Member::is_at_home`].
+    fn is_at_home(&self) -> bool {
+        false
+    }
+
     /// `None` if it has no form for that plan.
     fn adopt(&mut self, best: &Solution) -> Option<Self::Plan>;
 
@@ -103,6 +108,10 @@ impl<N: Neighbourhood> Member for Repair<N> {
             self.current = Some(next);
         }
         answer
+    }
+
+    fn is_at_home(&self) -> bool {
+        self.neighbourhood.is_at_home()
     }
 
     fn effort(&self) -> Effort {

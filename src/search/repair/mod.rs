@@ -6,6 +6,8 @@
 mod driver;
 mod part;
 
+mod reordering;
+mod routes;
 mod straighten;
 #[cfg(test)]
 mod tests;
@@ -15,5 +17,7 @@ mod window;
 pub use driver::{Candidate, Neighbourhood, Repair};
 pub use part::{PartRepair, PartSolver};
 
+pub use reordering::Reordering;
+pub use routes::Routing;
 pub use straighten::Straightening;
 pub use timed::Rescheduling;
