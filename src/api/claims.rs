@@ -62,7 +62,9 @@ impl Coverage {
             }
             Self::Pattern => " of the pattern",
             Self::Occurrences { is_complete: true } => return NO_PLAN.into(),
-            Self::Occurrences { .. } => return format!("{NO_PLAN} among the occurrences that the formula has"),
+            Self::Occurrences { .. } => {
+                return format!("{NO_PLAN} among the occurrences that the formula has");
+            }
         };
         format!("{NO_PLAN} within {}{caveat}", count(horizon, "step"))
     }

@@ -21,24 +21,46 @@ use crate::transform::FoundPlan;
 
 /// Polishing gives each of its members this many ticks for each unit of the task's size, between these limits.
 const POLISHING_TICKS_PER_SIZE: u64 = 150;
-const LEAST_POLISHING_TICKS: u64 = 1_000_000;
-const MOST_POLISHING_TICKS: u64 = 30_000_000;
+const LEAST_POLISHING_TICKS: u64 = 1_500_000;
+const MOST_POLISHING_TICKS: u64 = 6_000_000;
 
 /// The first plan after a moment of improvement, where the task is of a kind in which a moment gains much. It claims
 /// nothing about the metric.
-pub fn polish(inquiry: &Inquiry, grounding: &Grounding, portfolio: &Portfolio, first: Best, plan: Plan) -> Result<Plan, Error> {
+pub fn polish(
+    inquiry: &Inquiry,
+    grounding: &Grounding,
+    portfolio: &Portfolio,
+    first: Best,
+    plan: Plan,
+) -> Result<Plan, Error> {
     let metric = inquiry.model.metric.as_ref();
     let has_aim = inquiry.model.has_time() || metric.is_some_and(|metric| !metric.expression.reads_time());
     if !has_aim || !plan.has_cost() || inquiry.interrupt.check().is_err() || !portfolio.is_worth_polishing() {
         return Ok(plan);
     }
     let ticks = POLISHING_TICKS_PER_SIZE * grounding.task.size();
-    let mode = Mode { question: Question::Best { polishing_ticks: Some(ticks.clamp(LEAST_POLISHING_TICKS, MOST_POLISHING_TICKS)) }, ..inquiry.mode.clone() };
-    let polished = improve(&Inquiry { mode: &mode, observer: &|_: &Event| {}, ..*inquiry }, grounding, portfolio, first)?;
+    let mode = Mode {
+        question: Question::Best {
+            polishing_ticks: Some(ticks.clamp(LEAST_POLISHING_TICKS, MOST_POLISHING_TICKS)),
+        },
+        ..inquiry.mode.clone()
+    };
+    let polished = improve(
+        &Inquiry { mode: &mode, observer: &|_: &Event| {}, ..*inquiry },
+        grounding,
+        portfolio,
+        first,
+    )?;
     if polished.cost() == plan.cost() {
         return Ok(plan);
     }
-    let unclaimed = Plan { proved_best: false, best_bound: None, suggests_best: plan.suggests_best, warnings: plan.warnings, ..polished };
+    let unclaimed = Plan {
+        proved_best: false,
+        best_bound: None,
+        suggests_best: plan.suggests_best,
+        warnings: plan.warnings,
+        ..polished
+    };
     Ok(unclaimed.claiming(Optimality::NotOptimized))
 }
 

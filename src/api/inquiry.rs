@@ -4,13 +4,13 @@ use super::mode::Mode;
 use super::observer::{Event, Observer, Stage};
 use super::options::Options;
 use super::outcome::Error;
+use crate::encode::occurrence::Source;
 use crate::ground::Grounding;
 use crate::interrupt::Interrupt;
+use crate::num::Rational;
 use crate::pddl::Model;
 use crate::search::{Portfolio, Variants};
 use crate::transform::{Compilations, simplified};
-use crate::encode::occurrence::Source;
-use crate::num::Rational;
 
 #[derive(Clone, Copy)]
 pub struct Inquiry<'a> {
@@ -51,7 +51,12 @@ impl Inquiry<'_> {
 }
 
 /// Gives `work` the task of a grounding as the occurrence encoding takes it.
-pub fn with_source<T>(model: &Model, grounding: &Grounding, epsilon: &Rational, work: impl FnOnce(Source) -> T) -> T {
+pub fn with_source<T>(
+    model: &Model,
+    grounding: &Grounding,
+    epsilon: &Rational,
+    work: impl FnOnce(Source) -> T,
+) -> T {
     let task = simplified(&grounding.task);
     if !model.has_time() {
         return work(Source::Untimed(&task));

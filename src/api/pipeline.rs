@@ -87,7 +87,9 @@ fn answer(
     match &mode.question {
         _ if is_plainly_impossible => referee.conclude_from(Proof::NoPlan(Cause::Analysis)),
         Question::AnyPlan => match (referee.run(portfolio.for_any_plan())?, referee.best) {
-            (Outcome::Solved(plan), Some(first)) => polish(inquiry, grounding, portfolio, first, plan).map(Outcome::Solved),
+            (Outcome::Solved(plan), Some(first)) if !referee.has_polished_winner => {
+                polish(inquiry, grounding, portfolio, first, plan).map(Outcome::Solved)
+            }
             (outcome, _) => Ok(outcome),
         },
         Question::Best { .. } => {

@@ -16,7 +16,8 @@ use crate::input::{Diagnostic, Severity};
 use crate::num::Rational;
 use crate::plan::{Optimality, Plan};
 use crate::search::{
-    Answer, CostJudge, Effort, Ending, Note, Portfolio, Proof, Race, Ruling, Runner, Solution, tidy,
+    Answer, CostJudge, Effort, Ending, Note, Portfolio, Proof, ROUTES_NAME, Race, Ruling, Runner, Solution,
+    tidy,
 };
 use crate::semantics::Semantics;
 use crate::task::{GroundPlan, regroup};
@@ -40,6 +41,8 @@ pub struct Referee<'a, 't> {
     is_aside: bool,
     /// The winner of a race for any plan. It is finished once the searches have let go of their memory.
     first: Option<FoundPlan>,
+    /// Whether that has improved its plan before it gave it.
+    pub has_polished_winner: bool,
     pub best: Option<Best>,
     /// No plan costs less than `bound`, and none has fewer than `fewest_steps`.
     bound: Option<Rational>,
@@ -68,6 +71,7 @@ impl<'a, 't> Referee<'a, 't> {
             wants_better: false,
             is_aside: false,
             first: None,
+            has_polished_winner: false,
             best: None,
             bound: None,
             fewest_steps: 0,
@@ -177,6 +181,7 @@ impl<'a, 't> Referee<'a, 't> {
                     Stage::Validating
                 });
                 self.first = Some(found);
+                self.has_polished_winner = member == ROUTES_NAME;
             }
             Answer::Plan(found) => {
                 if let Some(best) = self.consider(found)? {

@@ -11,12 +11,12 @@ use super::{Exit, Session};
 use crate::api::{self, Coverage, Error, Event, NoPlan, Observer, Outcome, Stage};
 use crate::encode::occurrence::Decoder;
 use crate::ground::{self, Grounding};
-use crate::transform::FoundPlan;
 use crate::input::{Diagnostic, Severity};
 use crate::lcnf::text::solution::{self, Claim};
 use crate::lcnf::{Model, Optimum, text};
 use crate::search::tidy;
 use crate::semantics::Semantics;
+use crate::transform::FoundPlan;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -47,7 +47,9 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let has_time = stored.model.has_time();
     let coverage = match (stored.has_all_occurrences, stored.semantics) {
         (Some(is_complete), _) => Coverage::Occurrences { is_complete },
-        _ if has_time => api::require_encodable(&grounding.with_time(&grounding.task, stored.epsilon.clone()))?,
+        _ if has_time => {
+            api::require_encodable(&grounding.with_time(&grounding.task, stored.epsilon.clone()))?
+        }
         (_, Some(semantics)) => Coverage::of_steps(semantics, grounding.doubt.is_some()),
         (_, None) => Coverage::Pattern,
     };
@@ -72,11 +74,14 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
         error => error,
     };
     let mut plan = match found_plan(&stored, &grounding, &values)? {
-        FoundPlan::Timed(found) => api::finish_timed(&stored.model, &grounding, &found, &stored.epsilon).map_err(blame_file)?,
+        FoundPlan::Timed(found) => {
+            api::finish_timed(&stored.model, &grounding, &found, &stored.epsilon).map_err(blame_file)?
+        }
         FoundPlan::Steps(found) => {
             // Tidying relies on a valid plan.
-            let plan = api::finish(&stored.model, &grounding, &found, stored.semantics.unwrap_or(Semantics::Exists))
-                .map_err(blame_file)?;
+            let plan =
+                api::finish(&stored.model, &grounding, &found, stored.semantics.unwrap_or(Semantics::Exists))
+                    .map_err(blame_file)?;
             if stored.has_all_occurrences.is_some() && document.formula.objective.is_some() {
                 plan
             } else {
@@ -101,8 +106,14 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
 fn found_plan(stored: &Stored, grounding: &Grounding, values: &Model) -> Result<FoundPlan, Diagnostic> {
     if stored.has_all_occurrences.is_some() {
         let activities = stored.occurrences(&grounding.task, values)?;
-        return Ok(api::with_source(&stored.model, grounding, &stored.epsilon, |source| Decoder::new(source).decode(&activities, values)));
+        return Ok(api::with_source(&stored.model, grounding, &stored.epsilon, |source| {
+            Decoder::new(source).decode(&activities, values)
+        }));
     }
     let table = stored.table(&grounding.task, values)?;
-    Ok(if stored.model.has_time() { FoundPlan::Timed(table.schedule(values)) } else { FoundPlan::Steps(table.decode(values)) })
+    Ok(if stored.model.has_time() {
+        FoundPlan::Timed(table.schedule(values))
+    } else {
+        FoundPlan::Steps(table.decode(values))
+    })
 }

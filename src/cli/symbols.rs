@@ -7,11 +7,11 @@ use clap::ValueEnum;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use crate::encode::occurrence::{ActivitySymbol, OccurrenceFormula};
 use crate::encode::{ActionSymbol, SymbolTable};
 use crate::input::{Diagnostic, Diagnostics, Severity, Source, Span};
-use crate::lcnf::{self, Lit};
-use crate::encode::occurrence::{ActivitySymbol, OccurrenceFormula};
 use crate::lcnf::text::{Document, Symbol, SymbolValue};
+use crate::lcnf::{self, Lit};
 use crate::num::{Linear, Rational};
 use crate::pddl::{self, Model};
 use crate::semantics::{Semantics, default_epsilon};
@@ -85,14 +85,26 @@ fn plain(kind: &str, text: &str) -> Symbol {
 }
 
 /// An `occurrence` symbol has the literals that select its action, and then its count, its rank and its start.
-pub fn store_occurrences(model: &Model, task: &Task, epsilon: &Rational, encoding: &OccurrenceFormula) -> Vec<Symbol> {
+pub fn store_occurrences(
+    model: &Model,
+    task: &Task,
+    epsilon: &Rational,
+    encoding: &OccurrenceFormula,
+) -> Vec<Symbol> {
     let mut symbols = vec![plain("occurrences", if encoding.is_complete { ALL_PLANS } else { "some plans" })];
     symbols.extend(model.has_time().then(|| plain("epsilon", &epsilon.to_string())));
     for activity in &encoding.activities {
-        let numbers = [activity.count.clone(), Linear::constant((activity.rank as i64).into()), activity.start.clone()];
+        let numbers =
+            [activity.count.clone(), Linear::constant((activity.rank as i64).into()), activity.start.clone()];
         for (action, literals) in &activity.alternatives {
-            let literals = literals.iter().copied().chain([activity.present]).filter(|&literal| literal != Lit::TRUE).unique();
-            let values = literals.map(SymbolValue::Literal).chain(numbers.clone().map(SymbolValue::Number)).collect();
+            let literals = literals
+                .iter()
+                .copied()
+                .chain([activity.present])
+                .filter(|&literal| literal != Lit::TRUE)
+                .unique();
+            let values =
+                literals.map(SymbolValue::Literal).chain(numbers.clone().map(SymbolValue::Number)).collect();
             symbols.push(Symbol { values, ..plain("occurrence", &task.action_name(*action)) });
         }
     }
@@ -147,22 +159,35 @@ impl<'a> Stored<'a> {
 
     /// As [`Self::table`], for the occurrence encoding.
     pub fn occurrences(&self, task: &Task, values: &lcnf::Model) -> Result<Vec<ActivitySymbol>, Diagnostic> {
-        let actions: FxHashMap<_, _> = task.action_ids().map(|action| (task.action_name(action), action)).collect();
+        let actions: FxHashMap<_, _> =
+            task.action_ids().map(|action| (task.action_name(action), action)).collect();
         let (mut activities, mut length) = (Vec::new(), Rational::ZERO);
         for (symbol, span) in self.symbols.iter().filter(|entry| entry.0.kind == "occurrence") {
             let malformed = || self.file.invalid(*span, "this `occurrence` symbol does not fit the task");
-            let [literals @ .., SymbolValue::Number(count), SymbolValue::Number(rank), SymbolValue::Number(start)] = &symbol.values[..] else {
+            let [
+                literals @ ..,
+                SymbolValue::Number(count),
+                SymbolValue::Number(rank),
+                SymbolValue::Number(start),
+            ] = &symbol.values[..]
+            else {
                 return Err(malformed());
             };
             let is_true = |value: &SymbolValue| matches!(value, SymbolValue::Literal(literal) if values.is_true(*literal));
-            let Some(&action) = actions.get(&*pddl::fold_case(&symbol.text)).filter(|_| literals.iter().all(is_true)) else {
+            let Some(&action) =
+                actions.get(&*pddl::fold_case(&symbol.text)).filter(|_| literals.iter().all(is_true))
+            else {
                 continue;
             };
             length += &values.evaluate(count).abs();
             if length > LONGEST_PLAN.into() {
                 return Err(self.too_long(*span));
             }
-            let rank = values.evaluate(rank).to_i64().and_then(|rank| usize::try_from(rank).ok()).ok_or_else(malformed)?;
+            let rank = values
+                .evaluate(rank)
+                .to_i64()
+                .and_then(|rank| usize::try_from(rank).ok())
+                .ok_or_else(malformed)?;
             let once = ActivitySymbol::once(Lit::TRUE, vec![(action, Vec::new())]);
             activities.push(ActivitySymbol { count: count.clone(), rank, start: start.clone(), ..once });
         }
@@ -170,7 +195,10 @@ impl<'a> Stored<'a> {
     }
 
     fn too_long(&self, span: Span) -> Diagnostic {
-        self.file.unsupported(span, format!("with this action the plan is longer than the limit of {LONGEST_PLAN}"))
+        self.file.unsupported(
+            span,
+            format!("with this action the plan is longer than the limit of {LONGEST_PLAN}"),
+        )
     }
 
     /// The symbols of the actions that run in `values`. An action that `task` lacks is left out: the

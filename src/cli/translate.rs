@@ -10,13 +10,13 @@ use super::failure::UsageError;
 use super::options::{epsilon, horizon};
 use super::task_files::TaskFiles;
 use super::{Exit, Session, symbols};
-use crate::input::{Diagnostic, Severity};
 use crate::encode::occurrence::{OccurrenceFormula, Settings, Source, Unfit};
 use crate::ground::Grounding;
+use crate::input::{Diagnostic, Severity};
 use crate::lcnf::text::Symbol;
 use crate::lcnf::{Direction, Formula, Objective, dimacs, smtlib, text};
-use crate::pddl::Model;
 use crate::num::Rational;
+use crate::pddl::Model;
 use crate::semantics::{Semantics, default_epsilon};
 use crate::{api, encode, ground};
 
@@ -68,9 +68,15 @@ pub struct Arguments {
 }
 
 /// The formula of a step or pattern encoding, and its symbols.
-fn with_steps(arguments: &Arguments, model: &Model, grounding: &Grounding, epsilon: &Rational) -> Result<(Formula, Vec<Symbol>)> {
+fn with_steps(
+    arguments: &Arguments,
+    model: &Model,
+    grounding: &Grounding,
+    epsilon: &Rational,
+) -> Result<(Formula, Vec<Symbol>)> {
     let &Arguments { horizon, encoding, semantics, optimize, .. } = arguments;
-    let (task, mut formula, horizon) = (&grounding.task, Formula::named(), horizon.unwrap_or_default() as usize);
+    let (task, mut formula, horizon) =
+        (&grounding.task, Formula::named(), horizon.unwrap_or_default() as usize);
     let (table, semantics) = match encoding {
         Encoding::Step if model.has_time() && semantics.is_none() => {
             let timed = grounding.with_time(task, epsilon.clone());
@@ -97,7 +103,12 @@ fn with_steps(arguments: &Arguments, model: &Model, grounding: &Grounding, epsil
     Ok((formula, symbols::store(model, task, semantics, epsilon, &table)))
 }
 
-fn with_occurrences(arguments: &Arguments, model: &Model, grounding: &Grounding, epsilon: &Rational) -> Result<(Formula, Vec<Symbol>)> {
+fn with_occurrences(
+    arguments: &Arguments,
+    model: &Model,
+    grounding: &Grounding,
+    epsilon: &Rational,
+) -> Result<(Formula, Vec<Symbol>)> {
     if arguments.semantics.is_some() {
         bail!(UsageError("--semantics does not apply to `--encoding occurrence`".into()));
     }
@@ -113,10 +124,13 @@ fn with_occurrences(arguments: &Arguments, model: &Model, grounding: &Grounding,
         }
         Ok(encoding)
     });
-    let refusal = |unfit: Unfit| Diagnostic::new(Severity::Unsupported, unfit.to_string()).with_help("use `--encoding step`");
+    let refusal = |unfit: Unfit| {
+        Diagnostic::new(Severity::Unsupported, unfit.to_string()).with_help("use `--encoding step`")
+    };
     let mut encoding = encoding.map_err(refusal)?;
     // The file's objective has the metric's own direction and value.
-    let is_maximized = grounding.task.metric.as_ref().is_some_and(|metric| metric.direction == Direction::Maximize);
+    let is_maximized =
+        grounding.task.metric.as_ref().is_some_and(|metric| metric.direction == Direction::Maximize);
     if let Some(objective) = encoding.formula.objective.as_mut().filter(|_| is_maximized) {
         *objective = Objective { direction: Direction::Maximize, expression: -&objective.expression };
     }

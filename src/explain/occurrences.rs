@@ -30,13 +30,18 @@ pub fn why_no_occurrences(model: &Model, grounding: &Grounding, source: Source) 
     if grounding.task.derivation.is_empty() {
         goals = conflicting(source, goals);
     }
-    let heading = if goals.len() == 1 { "no choice of actions, in any order, meets" } else { "no choice of actions, in any order, meets all of these" };
+    let heading = if goals.len() == 1 {
+        "no choice of actions, in any order, meets"
+    } else {
+        "no choice of actions, in any order, meets all of these"
+    };
     list(heading.into(), goals.iter().map(|goal| Reason::of_goal(model, goal, "")), goals.len())
 }
 
 /// A kind of capacity, such as that of the bins, of which the goals need more than there is.
 fn shortage(source: Source) -> Option<Reason> {
-    let mut encoding = OccurrenceFormula::new(source, Settings { ignores_capacities: true, ..Settings::default() }).ok()?;
+    let mut encoding =
+        OccurrenceFormula::new(source, Settings { ignores_capacities: true, ..Settings::default() }).ok()?;
     let mut kinds = IndexMap::<_, Vec<&Capacity>>::new();
     for capacity in encoding.structures.capacities.iter().filter(|_| encoding.is_complete) {
         kinds.entry(capacity.kind()).or_default().push(capacity);
@@ -76,8 +81,14 @@ fn shortage_in_words(capacities: &[&Capacity], need: &Rational, room: &Rational)
     let name = if names.len() == 1 { names[0].clone() } else { format!("{} and the like", names[0]) };
     let each = capacities.iter().map(|capacity| &capacity.room).all_equal_value();
     if capacities[0].is_of_time {
-        let have = if capacities.len() == 1 { "it has".into() } else { format!("the {} of them have", capacities.len()) };
-        return format!("the goals need {name} for a time of at least {need}, and {have} {room} until the last deadline");
+        let have = if capacities.len() == 1 {
+            "it has".into()
+        } else {
+            format!("the {} of them have", capacities.len())
+        };
+        return format!(
+            "the goals need {name} for a time of at least {need}, and {have} {room} until the last deadline"
+        );
     }
     let limits = match each {
         _ if capacities.len() == 1 => "its limit allows".into(),

@@ -144,13 +144,25 @@ pub fn imbalance(task: &Task, imbalance: &Imbalance) -> Vec<Reason> {
         StateVariable::Dropped(_) => None,
     };
     // The limits of fluents say more than the goals that ask for the changes. A transformation's own variables have no name here.
-    let names = variables.iter().sorted_by_key(|variable| matches!(variable, StateVariable::Fact(_))).filter_map(name).collect_vec();
+    let names = variables
+        .iter()
+        .sorted_by_key(|variable| matches!(variable, StateVariable::Fact(_)))
+        .filter_map(name)
+        .collect_vec();
     list(heading.into(), names.iter().take(MOST_LISTED).cloned(), names.len())
 }
 
 pub fn out_of_range(task: &Task, places: &[(FactId, FluentId)]) -> Vec<Reason> {
     let line = |(place, fuel): &(FactId, FluentId)| {
-        Reason::plain(format!("{}: {} lasts for no way there", task.facts[place.index()], task.fluents[fuel.index()].name))
+        Reason::plain(format!(
+            "{}: {} lasts for no way there",
+            task.facts[place.index()],
+            task.fluents[fuel.index()].name
+        ))
     };
-    list("the goals need one of these, and each is out of range".into(), places.iter().map(line), places.len())
+    list(
+        "the goals need one of these, and each is out of range".into(),
+        places.iter().map(line),
+        places.len(),
+    )
 }

@@ -28,6 +28,7 @@ pub use judge::CostJudge;
 pub use member::{Answer, Cause, Imbalance, Limit, Note, Proof, Solution};
 pub use portfolio::{Portfolio, Search, Settings};
 pub use race::{Ending, Race, Ruling, Runner};
+pub use roster::ROUTES_NAME;
 #[cfg(test)]
 pub use roster::{FOR_ANY_PLAN, FOR_BEST_PLAN, Row};
 pub use states::census;

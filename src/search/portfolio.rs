@@ -6,6 +6,7 @@ use super::features::{Feature, Features, features_of};
 use super::horizon::{Encoding, HorizonOptimizer, HorizonSchedule, HorizonSearch, Scope, StepSettings};
 use super::member::Solution;
 use super::race::{Entrant, Runner, View};
+use super::repair::{Reordering, Routing};
 use super::roster::{FOR_ANY_PLAN, FOR_BEST_PLAN, Family, Row, Setup, Subject};
 use super::states::SearchContext;
 use super::technique::{Technique, Techniques};
@@ -16,7 +17,6 @@ use crate::encode::{StepEncoding, TimedEncoding};
 use crate::lpsat::Options;
 use crate::task::{Analyses, GroundPlan, Task};
 use crate::timed::{TimedPlan, TimedTask};
-use super::repair::{Reordering, Routing};
 use crate::transform::{FoundPlan, Granularity};
 
 /// Making a task without time, and its analyses, takes about this for each action.
@@ -137,7 +137,11 @@ impl<'t> Portfolio<'t> {
 
     /// Whether the members that polish would find the task to be their kind: a schedule, an assignment, or routes.
     pub fn is_worth_polishing(&self) -> bool {
-        let takes_part = |technique| FOR_BEST_PLAN.iter().any(|row| row.technique == Some(technique) && self.reason_to_sit_out(row).is_none());
+        let takes_part = |technique| {
+            FOR_BEST_PLAN
+                .iter()
+                .any(|row| row.technique == Some(technique) && self.reason_to_sit_out(row).is_none())
+        };
         let bounded = occurrence::Settings { needs_bounds: true, ..Default::default() };
         takes_part(Technique::Occurrences) && OccurrenceFormula::look(self.source(), bounded).is_ok()
             || takes_part(Technique::Routes) && Routing::suits(self.task(), self.timed())
@@ -276,7 +280,9 @@ impl<'t> Portfolio<'t> {
         let mut entrant = Entrant::new((row.construct)(setup)?, view);
         // A search that ignores time may meet goals together that no timing would allow.
         let heeds_time = row.needs_time() || !self.features().contains(Feature::TimedLiterals);
-        entrant.shows_states |= compilations.is_some() && heeds_time && !matches!(own, Variant::Linear | Variant::LinearCosts | Variant::Costs);
+        entrant.shows_states |= compilations.is_some()
+            && heeds_time
+            && !matches!(own, Variant::Linear | Variant::LinearCosts | Variant::Costs);
         // Actions cannot be taken out of a plan once it has its times.
         if compilations.is_some() && !matches!(own, Variant::Costs | Variant::LinearCosts) {
             entrant.lift = Box::new(|view, plan| view.lift_tidied(context, plan));

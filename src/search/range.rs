@@ -32,14 +32,21 @@ struct Leg {
 /// The least value of the fluent that the precondition allows.
 fn floor(action: &Action, fluent: FluentId) -> Option<Rational> {
     let floors = action.precondition.comparisons.iter().filter_map(|test| match test.expression.terms() {
-        [(read, weight)] if *read == fluent && weight.is_negative() => Some(-&test.expression.constant / weight),
+        [(read, weight)] if *read == fluent && weight.is_negative() => {
+            Some(-&test.expression.constant / weight)
+        }
         _ => None,
     });
     floors.max()
 }
 
 /// By place: the most that an action there can leave of the fluent. `None` if something raises it in another way.
-fn refills(task: &Task, positions: &Positions, vehicle: VehicleId, fluent: FluentId) -> Option<Vec<Option<Rational>>> {
+fn refills(
+    task: &Task,
+    positions: &Positions,
+    vehicle: VehicleId,
+    fluent: FluentId,
+) -> Option<Vec<Option<Rational>>> {
     let mut levels = vec![None; positions.vehicles[vehicle.index()].facts.len()];
     for action in task.actions.iter().chain(task.events.iter().map(|event| &event.1)) {
         let moves = positions.reached_by(action).any(|reached| reached.0 == vehicle);
@@ -52,7 +59,10 @@ fn refills(task: &Task, positions: &Positions, vehicle: VehicleId, fluent: Fluen
                 // A vehicle may leave as an `over all` condition ends, but every move reads the fluent, and so waits.
                 let held = action.phases().nth(1).filter(|_| index == 2);
                 let mut places = [phase].into_iter().chain(held).flat_map(|phase| positions.needed_by(phase));
-                let place = places.find(|needed| needed.0 == vehicle).filter(|_| update.kind == UpdateKind::Set && !moves)?.1;
+                let place = places
+                    .find(|needed| needed.0 == vehicle)
+                    .filter(|_| update.kind == UpdateKind::Set && !moves)?
+                    .1;
                 levels[place.index()] = levels[place.index()].take().max(Some(amount.clone()));
             }
         }
@@ -61,21 +71,32 @@ fn refills(task: &Task, positions: &Positions, vehicle: VehicleId, fluent: Fluen
 }
 
 /// The facts of the places that the vehicle cannot reach for want of the fluent.
-fn beyond_range(task: &Task, positions: &Positions, vehicle: VehicleId, moves: &[&Action], fluent: FluentId) -> Option<Vec<FactId>> {
+fn beyond_range(
+    task: &Task,
+    positions: &Positions,
+    vehicle: VehicleId,
+    moves: &[&Action],
+    fluent: FluentId,
+) -> Option<Vec<FactId>> {
     let refills = refills(task, positions, vehicle, fluent)?;
     let own = |position: &(VehicleId, Place)| position.0 == vehicle;
     let leg = |action: &&Action| {
         let change = action.constant_change(fluent).cloned().unwrap_or_default();
-        let (from, to) = (positions.needed_by(action).find(own)?.1, positions.reached_by(action).find(own)?.1);
+        let (from, to) =
+            (positions.needed_by(action).find(own)?.1, positions.reached_by(action).find(own)?.1);
         Some(Leg { from, to, least: Some(floor(action, fluent)?), change })
     };
     let legs: Vec<_> = moves.iter().map(leg).collect::<Option<_>>()?;
-    let (mut levels, start) = (vec![None; refills.len()], positions.vehicles[vehicle.index()].initial.index());
+    let (mut levels, start) =
+        (vec![None; refills.len()], positions.vehicles[vehicle.index()].initial.index());
     levels[start] = Some(task.initial.values[fluent.index()].clone()).max(refills[start].clone());
     let mut has_risen = true;
     while std::mem::take(&mut has_risen) {
         for Leg { from, to, least, change } in &legs {
-            let Some(level) = levels[from.index()].as_ref().filter(|&level| Some(level) >= least.as_ref()) else { continue };
+            let Some(level) = levels[from.index()].as_ref().filter(|&level| Some(level) >= least.as_ref())
+            else {
+                continue;
+            };
             let level = Some(level + change).max(refills[to.index()].clone());
             if level > levels[to.index()] {
                 levels[to.index()] = level;
@@ -92,7 +113,10 @@ fn is_reachable_without(task: &Task, banned: &[FactId]) -> bool {
     let mut is_reached = task.initial.facts.clone();
     let is_derived = |literal: FactLit| task.derivation.stratum(literal.fact()).is_some();
     let holds = |is_reached: &[bool], condition: &Condition| {
-        condition.facts.iter().all(|&need| !need.is_positive() || is_derived(need) || is_reached[need.fact().index()])
+        condition
+            .facts
+            .iter()
+            .all(|&need| !need.is_positive() || is_derived(need) || is_reached[need.fact().index()])
     };
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
@@ -101,7 +125,9 @@ fn is_reachable_without(task: &Task, banned: &[FactId]) -> bool {
                 if !holds(&is_reached, &phase.precondition) {
                     break;
                 }
-                for made in phase.effects.iter().flat_map(|effect| &effect.facts).filter(|made| made.is_positive()) {
+                for made in
+                    phase.effects.iter().flat_map(|effect| &effect.facts).filter(|made| made.is_positive())
+                {
                     if !is_reached[made.fact().index()] && !banned.contains(&made.fact()) {
                         is_reached[made.fact().index()] = true;
                         has_grown = true;
@@ -122,10 +148,17 @@ impl<'t> RangeCheck<'t> {
     fn obstacles(&self) -> Option<Vec<(FactId, FluentId)>> {
         let task = self.task;
         let positions = Positions::of(task, &Borrowing::of(task));
-        let moves = task.actions.iter().flat_map(|action| positions.reached_by(action).map(move |reached| (reached.0, action)));
+        let moves = task
+            .actions
+            .iter()
+            .flat_map(|action| positions.reached_by(action).map(move |reached| (reached.0, action)));
         let mut obstacles = Vec::new();
         for (vehicle, moves) in moves.into_group_map().into_iter().sorted_by_key(|entry| entry.0) {
-            for fluent in moves[0].updates().map(|update| update.fluent).filter(|&fluent| floor(moves[0], fluent).is_some()) {
+            for fluent in moves[0]
+                .updates()
+                .map(|update| update.fluent)
+                .filter(|&fluent| floor(moves[0], fluent).is_some())
+            {
                 let facts = beyond_range(task, &positions, vehicle, &moves, fluent).unwrap_or_default();
                 obstacles.extend(facts.into_iter().map(|fact| (fact, fluent)));
             }
@@ -142,7 +175,8 @@ impl Member for RangeCheck<'_> {
         }
         turn.meter.charge(self.cost);
         self.ticks = self.cost;
-        self.obstacles().map_or(Answer::GivesUp, |obstacles| Answer::Proof(Proof::NoPlan(Cause::OutOfRange(obstacles))))
+        self.obstacles()
+            .map_or(Answer::GivesUp, |obstacles| Answer::Proof(Proof::NoPlan(Cause::OutOfRange(obstacles))))
     }
 
     fn effort(&self) -> Effort {

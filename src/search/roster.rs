@@ -158,9 +158,10 @@ const OCCURRENCES: Row = Row {
     ..ROW
 };
 
+pub const ROUTES_NAME: &str = "routes";
 /// It leaves at once unless vehicles do all the work.
 const ROUTES: Row = Row {
-    name: "routes",
+    name: ROUTES_NAME,
     family: Family::Forward,
     technique: Some(Technique::Routes),
     subject: Subject::Own,
@@ -313,6 +314,7 @@ pub const FOR_ANY_PLAN: &[Row] = &[
         technique: Some(Technique::Counting),
         needs: enum_set!(Feature::Time),
         excludes: enum_set!(Feature::Rules),
+        share: |_| 6,
         delay: |_| 2,
         construct: |setup| {
             let halves = setup.compilations?.0.snaps().halves().collect();
@@ -330,7 +332,13 @@ pub const FOR_ANY_PLAN: &[Row] = &[
         construct: |setup| boxed(RangeCheck::new(own_task(&setup))),
         ..ROW
     },
-    Row { name: "growing occurrences", boost: 1, delay: |_| 1, construct: |setup| occurrences(setup, Reach::Growing, false), ..OCCURRENCES },
+    Row {
+        name: "growing occurrences",
+        boost: 1,
+        delay: |_| 1,
+        construct: |setup| occurrences(setup, Reach::Growing, false),
+        ..OCCURRENCES
+    },
 ];
 
 /// Half of the time goes to better plans, and half to proofs.
@@ -442,7 +450,12 @@ pub const FOR_BEST_PLAN: &[Row] = &[
         construct: a_star_with_cuts,
         ..WITH_LINEAR_COSTS
     },
-    Row { share: |_| 4, polishes: true, construct: |setup| occurrences(setup, Reach::Bounded, true), ..OCCURRENCES },
+    Row {
+        share: |_| 4,
+        polishes: true,
+        construct: |setup| occurrences(setup, Reach::Bounded, true),
+        ..OCCURRENCES
+    },
     Row {
         name: "repair by occurrences",
         technique: Some(Technique::RepairByOccurrences),

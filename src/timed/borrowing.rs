@@ -15,10 +15,15 @@ impl Action {
     /// What it adds to the fluent whenever it applies, if that is its only update of the fluent and a constant.
     pub fn constant_change(&self, fluent: FluentId) -> Option<&Rational> {
         let mut updates = self.effects.iter().flat_map(|effect| {
-            effect.updates.iter().filter(move |update| update.fluent == fluent).map(move |update| (effect, update))
+            effect
+                .updates
+                .iter()
+                .filter(move |update| update.fluent == fluent)
+                .map(move |update| (effect, update))
         });
         let (effect, update) = updates.next()?;
-        let is_plain = effect.condition.is_true() && update.kind == UpdateKind::Influence && updates.next().is_none();
+        let is_plain =
+            effect.condition.is_true() && update.kind == UpdateKind::Influence && updates.next().is_none();
         update.value.as_constant().filter(|_| is_plain)
     }
 
@@ -35,7 +40,8 @@ impl Action {
 
     /// What its start adds to the fluent, if its end takes that back.
     pub fn borrows(&self, fluent: FluentId) -> Option<&Rational> {
-        let (taken, given) = (self.constant_change(fluent)?, self.durative.as_ref()?.end.constant_change(fluent)?);
+        let (taken, given) =
+            (self.constant_change(fluent)?, self.durative.as_ref()?.end.constant_change(fluent)?);
         (*taken == -given).then_some(taken)
     }
 }
@@ -44,7 +50,8 @@ impl Borrowing {
     pub fn of(task: &Task) -> Self {
         let literals = FactLit::below(2 * task.facts.len());
         let mut locks: Vec<_> = literals.map(|literal| task.initial.has(literal)).collect();
-        let (mut pools, mut is_written) = (vec![true; task.fluents.len()], vec![false; task.variable_count()]);
+        let (mut pools, mut is_written) =
+            (vec![true; task.fluents.len()], vec![false; task.variable_count()]);
         for action in task.actions.iter().chain(task.events.iter().map(|event| &event.1)) {
             for effect in action.phases().flat_map(|phase| &phase.effects) {
                 for &made in &effect.facts {

@@ -164,7 +164,9 @@ impl<'t> EarliestTimes<'t> {
     /// When all that the action needs at its start and over all can first hold.
     pub fn ready(&self, id: ActionId) -> Option<Rational> {
         let action = self.timed.task.action(id);
-        let held = action.durative.iter().map(|durative| Self::first(&durative.during.precondition, &|literal| self.time(literal).cloned()));
+        let held = action.durative.iter().map(|durative| {
+            Self::first(&durative.during.precondition, &|literal| self.time(literal).cloned())
+        });
         held.fold(self.first_reading(&action.precondition), |ready, held| Some(ready?.max(held?)))
     }
 

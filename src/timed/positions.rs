@@ -29,7 +29,11 @@ pub struct Positions {
 
 fn consumed<'a>(action: &'a Action, borrowing: &'a Borrowing) -> impl Iterator<Item = FactId> + 'a {
     let deleted = action.certain_effects().iter().map(|&made| !made);
-    deleted.filter(|&need| need.is_positive() && !borrowing.is_lock(need) && action.precondition.facts.contains(&need)).map(FactLit::fact)
+    deleted
+        .filter(|&need| {
+            need.is_positive() && !borrowing.is_lock(need) && action.precondition.facts.contains(&need)
+        })
+        .map(FactLit::fact)
 }
 
 fn effects(action: &Action) -> impl Iterator<Item = FactLit> {
@@ -64,11 +68,19 @@ fn candidates(task: &Task, borrowing: &Borrowing) -> Vec<usize> {
     for action in &task.actions {
         for owner in added(action).map(|to| owners[to.index()]).filter(|&owner| owner != none) {
             if !consumed(action, borrowing).any(|from| owners[from.index()] == owner) {
-                entries.extend(consumed(action, borrowing).filter(|from| owners[from.index()] == none).map(|from| (owner, from)));
+                entries.extend(
+                    consumed(action, borrowing)
+                        .filter(|from| owners[from.index()] == none)
+                        .map(|from| (owner, from)),
+                );
             }
         }
     }
-    let counted = entries.into_iter().sorted_unstable().dedup_with_count().map(|(count, (owner, from))| (owner, (count, from)));
+    let counted = entries
+        .into_iter()
+        .sorted_unstable()
+        .dedup_with_count()
+        .map(|(count, (owner, from))| (owner, (count, from)));
     for (owner, (_, start)) in counted.into_grouping_map().max().into_iter().sorted() {
         owners[start.index()] = owner;
     }
@@ -84,20 +96,29 @@ impl Positions {
         for action in task.actions.iter().chain(task.events.iter().map(|event| &event.1)) {
             for made in added(action).filter(|&made| owner(made) != none) {
                 let is_own = |fact: &FactId| owner(*fact) == owner(made);
-                is_variable[owner(made)] &= added(action).filter(is_own).count() == 1 && consumed(action, borrowing).any(|from| is_own(&from));
+                is_variable[owner(made)] &= added(action).filter(is_own).count() == 1
+                    && consumed(action, borrowing).any(|from| is_own(&from));
             }
         }
         let mut is_position = is_variable.clone();
         for action in &task.actions {
-            let needs = || action.phases().flat_map(|phase| &phase.precondition.facts).filter(|need| need.is_positive());
+            let needs = || {
+                action.phases().flat_map(|phase| &phase.precondition.facts).filter(|need| need.is_positive())
+            };
             for made in added(action).filter(|&made| is_variable[owner(made)]) {
-                is_position[owner(made)] &= needs().all(|need| owner(need.fact()) == owner(made) || !is_variable[owner(need.fact())]);
+                is_position[owner(made)] &=
+                    needs().all(|need| owner(need.fact()) == owner(made) || !is_variable[owner(need.fact())]);
             }
         }
         let mut positions = Self { vehicles: Vec::new(), owners: vec![None; none] };
-        let members = FactId::below(none).filter(|&fact| is_position[owner(fact)]).into_group_map_by(|&fact| owner(fact));
+        let members = FactId::below(none)
+            .filter(|&fact| is_position[owner(fact)])
+            .into_group_map_by(|&fact| owner(fact));
         for facts in members.into_values().sorted() {
-            let Ok(initial) = facts.iter().positions(|fact| task.initial.facts[fact.index()]).exactly_one() else { continue };
+            let Ok(initial) = facts.iter().positions(|fact| task.initial.facts[fact.index()]).exactly_one()
+            else {
+                continue;
+            };
             for (place, fact) in Place::below(facts.len()).zip(&facts) {
                 positions.owners[fact.index()] = Some((VehicleId::at(positions.vehicles.len()), place));
             }
@@ -113,7 +134,12 @@ impl Positions {
 
     /// The positions that the phase needs.
     pub fn needed_by(&self, phase: &Action) -> impl Iterator<Item = (VehicleId, Place)> {
-        phase.precondition.facts.iter().filter(|need| need.is_positive()).filter_map(|need| self.of_fact(need.fact()))
+        phase
+            .precondition
+            .facts
+            .iter()
+            .filter(|need| need.is_positive())
+            .filter_map(|need| self.of_fact(need.fact()))
     }
 
     /// The positions that the action leads to.

@@ -19,7 +19,12 @@ impl FoundPlan {
     pub fn actions(&self) -> Vec<ActionId> {
         match self {
             Self::Steps(plan) => plan.steps.iter().flatten().map(|occurrence| occurrence.action).collect(),
-            Self::Timed(plan) => plan.entries.iter().sorted_by_key(|entry| &entry.start).map(|entry| entry.occurrence.action).collect(),
+            Self::Timed(plan) => plan
+                .entries
+                .iter()
+                .sorted_by_key(|entry| &entry.start)
+                .map(|entry| entry.occurrence.action)
+                .collect(),
         }
     }
 }

@@ -30,34 +30,48 @@ impl Writer<'_, '_> {
     /// The greatest value within the limit that `sign * fluent` can have.
     fn rounded(&self, fluent: FluentId, sign: &Rational, limit: &Limit) -> Rational {
         let at_first = self.state.values[fluent.index()].scaled(sign);
-        let grain = self.changes[&fluent].iter().fold(at_first.step(), |grain, change| grain.gcd(&change.1.amount));
+        let grain =
+            self.changes[&fluent].iter().fold(at_first.step(), |grain, change| grain.gcd(&change.1.amount));
         limit.rounded(&at_first.constant, &grain)
     }
 
     /// The limit that all changes of the fluent share, if they all move it towards that.
     pub fn shared_limit(&self, fluent: FluentId, changes: &[&Change]) -> Option<(Rational, Rational)> {
         let sign = changes.iter().map(|change| sign_of(&change.amount)).all_equal_value().ok()?;
-        let limits: Vec<_> = changes.iter().map(|change| change.limit.as_ref()).unique().collect::<Option<_>>()?;
-        let limit = limits.into_iter().map(|limit| self.rounded(fluent, &sign, limit)).all_equal_value().ok()?;
+        let limits: Vec<_> =
+            changes.iter().map(|change| change.limit.as_ref()).unique().collect::<Option<_>>()?;
+        let limit =
+            limits.into_iter().map(|limit| self.rounded(fluent, &sign, limit)).all_equal_value().ok()?;
         Some((sign, limit))
     }
 
     pub fn write_capacities(&mut self) {
         for fluent in self.changes.keys().copied().collect_vec() {
             let changes = self.changes[&fluent].clone();
-            let Some((sign, limit)) = self.shared_limit(fluent, &changes.iter().map(|change| &change.1).collect_vec()) else {
+            let Some((sign, limit)) =
+                self.shared_limit(fluent, &changes.iter().map(|change| &change.1).collect_vec())
+            else {
                 continue;
             };
             let at_first = self.state.values[fluent.index()].scaled(&sign);
-            let uses = changes.iter().map(|(happening, change)| self.occurrences(*happening).scaled(&change.amount.abs()));
+            let uses = changes
+                .iter()
+                .map(|(happening, change)| self.occurrences(*happening).scaled(&change.amount.abs()));
             let used = total(uses.collect_vec());
             let [least, greatest] = self.builder.range(&at_first).expect("it is a sum of integers");
             if !self.context.settings.ignores_capacities {
                 // A fluent that begins beyond the limit breaks no condition while nothing changes it.
-                let is_changed = if greatest <= limit { Lit::TRUE } else { self.builder.any(changes.iter().map(|change| change.0.literal)) };
+                let is_changed = if greatest <= limit {
+                    Lit::TRUE
+                } else {
+                    self.builder.any(changes.iter().map(|change| change.0.literal))
+                };
                 self.builder.require(&[is_changed], at_most(&(&at_first + &used), &limit));
             }
-            let (name, room) = (self.context.task.fluents[fluent.index()].name.clone(), (&limit - least).max(Rational::ZERO));
+            let (name, room) = (
+                self.context.task.fluents[fluent.index()].name.clone(),
+                (&limit - least).max(Rational::ZERO),
+            );
             self.structures.sums.insert(fluent);
             self.structures.capacities.push(Capacity { name, is_of_time: false, used, room });
             self.capacities.insert((fluent, sign.is_positive()), limit);
@@ -68,7 +82,8 @@ impl Writer<'_, '_> {
     fn is_within_capacity(&self, inequality: &Comparison, own: Option<&Change>) -> bool {
         let [(fluent, weight)] = inequality.expression.terms() else { return false };
         let (sign, added) = (sign_of(weight), own.map_or(Rational::ZERO, |own| own.amount.abs()));
-        let limit = Limit::of(inequality, *fluent, &sign).expect("it bounds its one fluent").raised_by(&added);
+        let limit =
+            Limit::of(inequality, *fluent, &sign).expect("it bounds its one fluent").raised_by(&added);
         let capacity = self.capacities.get(&(*fluent, sign.is_positive()));
         capacity.is_some_and(|capacity| self.rounded(*fluent, &sign, &limit) >= *capacity)
     }
@@ -88,7 +103,13 @@ impl Writer<'_, '_> {
     }
 
     /// The inequality holds for the reader if `condition` is true. `own` is the reader's change of its one fluent.
-    pub fn require_inequality(&mut self, condition: Lit, inequality: &Comparison, reader: Reader, own: Option<&Change>) {
+    pub fn require_inequality(
+        &mut self,
+        condition: Lit,
+        inequality: &Comparison,
+        reader: Reader,
+        own: Option<&Change>,
+    ) {
         let Comparison { expression, relation } = inequality;
         if expression.variables().any(|fluent| self.block.linked.contains(&fluent)) {
             let expression = self.linked_expression(expression, reader);
@@ -138,12 +159,21 @@ impl Writer<'_, '_> {
 
     /// For a loan that leaves too little for the reader. If the reader's own loan leaves too little for the other
     /// activity too, the two are disjoint, as on a machine.
-    fn keep_outside(&mut self, condition: Lit, reader: Reader, term: &Term, own: Option<&Change>, inequality: &Comparison) {
+    fn keep_outside(
+        &mut self,
+        condition: Lit,
+        reader: Reader,
+        term: &Term,
+        own: Option<&Change>,
+        inequality: &Comparison,
+    ) {
         let other = term.happening.point.activity().expect("it is a happening");
         let own_loan = own.filter(|own| own.is_loan && matches!(reader.from, Point::Start(_)));
         if let (Some(own), Some(limit), Some(activity)) = (own_loan, &term.limit, reader.from.activity()) {
             let (sign, weight) = (sign_of(&own.amount), inequality.expression.terms()[0].1.abs());
-            let together = &self.state.values[own.fluent.index()].constant * &sign + own.amount.abs() + &term.harm / weight;
+            let together = &self.state.values[own.fluent.index()].constant * &sign
+                + own.amount.abs()
+                + &term.harm / weight;
             if together > self.rounded(own.fluent, &sign, limit) {
                 return self.keep_disjoint((activity, condition), (other, term.happening.literal));
             }
@@ -154,7 +184,8 @@ impl Writer<'_, '_> {
 
     fn contribution(&mut self, term: &Term, reader: Reader) -> Value {
         let Term { happening, harm, is_loan, .. } = term;
-        let (activity, is_harm) = (happening.point.activity().expect("it is a happening"), harm.is_positive());
+        let (activity, is_harm) =
+            (happening.point.activity().expect("it is a happening"), harm.is_positive());
         let orders = match (is_loan, is_harm) {
             (true, _) => self.outside(activity, reader),
             (false, true) => [self.follows(happening.point, reader), Lit::FALSE],
@@ -187,12 +218,16 @@ impl Writer<'_, '_> {
         if let Some(known) = self.linked_values.get(&(reader, fluent)) {
             return known.clone();
         }
-        let others = self.updates.get(&fluent).into_iter().flatten().filter(|update| !reader.is_at(update.0.point));
-        let (writers, values): (Vec<_>, Vec<_>) = others.map(|(happening, _, after)| (*happening, after.clone())).unzip();
+        let others =
+            self.updates.get(&fluent).into_iter().flatten().filter(|update| !reader.is_at(update.0.point));
+        let (writers, values): (Vec<_>, Vec<_>) =
+            others.map(|(happening, _, after)| (*happening, after.clone())).unzip();
         let value = self.builder.real(|| "value".into());
         let is_read = reader.from.activity().map_or(Lit::TRUE, |activity| self.present(activity));
         let links = self.link(is_read, reader, Lit::TRUE, &writers, &writers);
-        for (link, source) in links.into_iter().zip([&self.state.values[fluent.index()]].into_iter().chain(&values)) {
+        for (link, source) in
+            links.into_iter().zip([&self.state.values[fluent.index()]].into_iter().chain(&values))
+        {
             self.builder.require(&[link], Constraint::new(&value, Relation::Equal, source));
         }
         self.linked_values.insert((reader, fluent), value.clone());
@@ -200,14 +235,24 @@ impl Writer<'_, '_> {
     }
 
     pub fn linked_expression(&mut self, expression: &Expression, reader: Reader) -> Value {
-        let terms = expression.terms().iter().map(|(fluent, weight)| self.linked_value(*fluent, reader).scaled(weight));
+        let terms = expression
+            .terms()
+            .iter()
+            .map(|(fluent, weight)| self.linked_value(*fluent, reader).scaled(weight));
         total(terms.collect_vec().into_iter().chain([Value::constant(expression.constant.clone())]))
     }
 
     pub fn write_linked_updates(&mut self) {
         for (happening, update, after) in self.updates.values().flatten().cloned().collect_vec() {
-            let kept = if update.kind == UpdateKind::Set { Expression::default() } else { Expression::variable(update.fluent) };
-            let value = self.linked_expression(&(&kept + &update.value), Reader { from: happening.point, to: happening.point });
+            let kept = if update.kind == UpdateKind::Set {
+                Expression::default()
+            } else {
+                Expression::variable(update.fluent)
+            };
+            let value = self.linked_expression(
+                &(&kept + &update.value),
+                Reader { from: happening.point, to: happening.point },
+            );
             self.builder.require(&[happening.literal], Constraint::new(&after, Relation::Equal, &value));
         }
     }
@@ -216,10 +261,13 @@ impl Writer<'_, '_> {
     pub fn first_use_changes(&mut self, expression: &Expression) -> Value {
         let mut changes = Vec::new();
         for (&literal, updates) in &self.block.first_uses {
-            let weighed = updates.iter().filter_map(|update| Some(expression.coefficient(update.fluent)? * &update.value.constant));
+            let weighed = updates
+                .iter()
+                .filter_map(|update| Some(expression.coefficient(update.fluent)? * &update.value.constant));
             let amount: Rational = weighed.sum();
             if !amount.is_zero() {
-                let users = self.makers.get(&!literal).into_iter().flatten().map(|user| user.literal).collect_vec();
+                let users =
+                    self.makers.get(&!literal).into_iter().flatten().map(|user| user.literal).collect_vec();
                 let is_used = self.builder.any(users);
                 let is_first = self.builder.all([self.state.literal(literal), is_used]);
                 changes.push(self.builder.number(is_first).scaled(&amount));
@@ -230,7 +278,8 @@ impl Writer<'_, '_> {
 
     /// The value of the expression after the block.
     pub fn value_afterwards(&mut self, expression: &Expression) -> Value {
-        let mut parts = vec![Value::constant(expression.constant.clone()), self.first_use_changes(expression)];
+        let mut parts =
+            vec![Value::constant(expression.constant.clone()), self.first_use_changes(expression)];
         for (fluent, weight) in expression.terms() {
             if self.block.linked.contains(fluent) {
                 parts.push(self.linked_value(*fluent, Reader::LAST).scaled(weight));

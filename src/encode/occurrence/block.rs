@@ -38,11 +38,17 @@ pub struct Change {
 /// Something that one part of an operator needs or does.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Item<'t> {
-    Needs { literal: FactLit, consumes: bool },
+    Needs {
+        literal: FactLit,
+        consumes: bool,
+    },
     /// An inequality. If that has one fluent, the part may itself move it towards the limit.
     Compares(Comparison, Option<Change>),
     NeedsOneOf(&'t Vec<Condition>),
-    Makes { literal: FactLit, consumes: bool },
+    Makes {
+        literal: FactLit,
+        consumes: bool,
+    },
     Changes(Change),
     /// Of a fluent whose values are passed along causal links.
     Updates(&'t Update),
@@ -88,11 +94,15 @@ fn candidates<'t>(operators: &[Operator<'t>], state: &SymbolicState) -> Vec<Oper
     let mut candidates = operators.to_vec();
     loop {
         let made: FxHashSet<_> = candidates.iter().flat_map(|operator| operator.made()).collect();
-        let updates = candidates.iter().flat_map(|operator| operator.action.phases()).flat_map(Action::updates);
+        let updates =
+            candidates.iter().flat_map(|operator| operator.action.phases()).flat_map(Action::updates);
         let changed: FxHashSet<_> = updates.map(|update| update.fluent).collect();
         let may_hold = |test: &Comparison| {
-            let is_fixed = |fluent: FluentId| !changed.contains(&fluent) && state.values[fluent.index()].as_constant().is_some();
-            !test.expression.variables().all(is_fixed) || test.relation.admits(&state.value(&test.expression).constant)
+            let is_fixed = |fluent: FluentId| {
+                !changed.contains(&fluent) && state.values[fluent.index()].as_constant().is_some()
+            };
+            !test.expression.variables().all(is_fixed)
+                || test.relation.admits(&state.value(&test.expression).constant)
         };
         let before = candidates.len();
         candidates.retain(|operator| {
@@ -126,37 +136,61 @@ fn linked_fluents(operators: &[Operator], goal: &Condition) -> FxHashSet<FluentI
 
 /// The effect of the phase that fires only if it is the first to make `literal` false, and does nothing but count.
 fn first_use(phase: &Action, literal: FactLit) -> Option<&Effect> {
-    let effect = phase.effects.iter().filter(|effect| effect.condition == Condition::literal(literal)).exactly_one().ok()?;
-    let ends_it = effect.facts == [!literal] || effect.facts.is_empty() && phase.certain_effects().contains(&!literal);
+    let effect = phase
+        .effects
+        .iter()
+        .filter(|effect| effect.condition == Condition::literal(literal))
+        .exactly_one()
+        .ok()?;
+    let ends_it =
+        effect.facts == [!literal] || effect.facts.is_empty() && phase.certain_effects().contains(&!literal);
     (ends_it && effect.updates.iter().all(is_constant_change)).then_some(effect)
 }
 
-fn first_uses<'t>(operators: &[Operator<'t>], linked: &FxHashSet<FluentId>) -> IndexMap<FactLit, &'t [Update], FxBuildHasher> {
+fn first_uses<'t>(
+    operators: &[Operator<'t>],
+    linked: &FxHashSet<FluentId>,
+) -> IndexMap<FactLit, &'t [Update], FxBuildHasher> {
     let phases = || operators.iter().flat_map(|operator| operator.action.phases());
     let mut uses = IndexMap::<_, Option<&[Update]>, FxBuildHasher>::default();
     if !operators.iter().any(|operator| operator.has_conditional_effects()) {
         return IndexMap::default();
     }
-    let read: FxHashSet<_> = phases().flat_map(Action::expressions).flat_map(|read| read.variables()).collect();
+    let read: FxHashSet<_> =
+        phases().flat_map(Action::expressions).flat_map(|read| read.variables()).collect();
     let is_unread = |update: &Update| !read.contains(&update.fluent) && !linked.contains(&update.fluent);
     for phase in phases() {
         for &made in phase.effects.iter().flat_map(|effect| &effect.facts) {
-            let own = first_use(phase, !made).map(|effect| &effect.updates[..]).filter(|own| own.iter().all(is_unread));
-            uses.entry(!made).and_modify(|known| *known = known.filter(|&known| Some(known) == own)).or_insert(own);
+            let own = first_use(phase, !made)
+                .map(|effect| &effect.updates[..])
+                .filter(|own| own.iter().all(is_unread));
+            uses.entry(!made)
+                .and_modify(|known| *known = known.filter(|&known| Some(known) == own))
+                .or_insert(own);
         }
     }
     let is_never_restored = |literal: &FactLit| !uses.contains_key(&!*literal);
-    uses.iter().filter(|entry| is_never_restored(entry.0)).filter_map(|(&literal, &updates)| Some((literal, updates?))).collect()
+    uses.iter()
+        .filter(|entry| is_never_restored(entry.0))
+        .filter_map(|(&literal, &updates)| Some((literal, updates?)))
+        .collect()
 }
 
 /// Whether several occurrences in a row can be written as one with a count.
 fn can_be_counted(operator: Operator) -> bool {
     let needs = &operator.action.precondition;
-    !operator.has_conditional_effects() && needs.disjunctions.is_empty() && operator.consumed().next().is_none()
+    !operator.has_conditional_effects()
+        && needs.disjunctions.is_empty()
+        && operator.consumed().next().is_none()
 }
 
 impl<'t> Block<'t> {
-    pub fn new(context: &Context<'t>, operators: &[Operator<'t>], state: &SymbolicState, builder: &Builder) -> Result<Self, Unfit> {
+    pub fn new(
+        context: &Context<'t>,
+        operators: &[Operator<'t>],
+        state: &SymbolicState,
+        builder: &Builder,
+    ) -> Result<Self, Unfit> {
         let operators = candidates(operators, state);
         let groups = group(&operators, &context.usage, state, builder);
         context.require_bounds(&groups)?;
@@ -171,8 +205,10 @@ impl<'t> Block<'t> {
 
     fn add_group(&mut self, context: &Context, group: &Group<'t>) -> Result<(), Unfit> {
         let asked = context.settings.copies as u64;
-        let is_counted = context.timed.is_none() && matches!(group.operators[..], [only] if can_be_counted(only));
-        let (most_written, otherwise) = if is_counted { (MOST_COUNT, COUNT_PER_COPY * asked) } else { (MOST_COPIES, asked) };
+        let is_counted =
+            context.timed.is_none() && matches!(group.operators[..], [only] if can_be_counted(only));
+        let (most_written, otherwise) =
+            if is_counted { (MOST_COUNT, COUNT_PER_COPY * asked) } else { (MOST_COPIES, asked) };
         let most = group.bound.map_or(otherwise, |bound| bound.min(most_written.max(otherwise)));
         self.is_bounded &= Some(most) == group.bound;
         let (copies, most) = if is_counted { (most.min(1), most) } else { (most, 1) };
@@ -188,12 +224,22 @@ impl<'t> Block<'t> {
     }
 
     #[expect(clippy::type_complexity, reason = "these are two fields of an activity")]
-    fn gather(&self, operators: &[Operator<'t>]) -> Result<(Vec<(Part, Item<'t>, usize)>, IndexSet<Vec<u32>, FxBuildHasher>), Unfit> {
+    fn gather(
+        &self,
+        operators: &[Operator<'t>],
+    ) -> Result<(Vec<(Part, Item<'t>, usize)>, IndexSet<Vec<u32>, FxBuildHasher>), Unfit> {
         let mut owners = IndexMap::<_, Vec<u32>, FxBuildHasher>::default();
         for (index, &operator) in (0..).zip(operators) {
             for (part, phase) in operator.parts() {
-                if !phase.updates().map(|update| update.fluent).filter(|fluent| self.linked.contains(fluent)).all_unique() {
-                    return Err(Unfit::Construct("two effects at one time on a fluent that is also assigned"));
+                if !phase
+                    .updates()
+                    .map(|update| update.fluent)
+                    .filter(|fluent| self.linked.contains(fluent))
+                    .all_unique()
+                {
+                    return Err(Unfit::Construct(
+                        "two effects at one time on a fluent that is also assigned",
+                    ));
                 }
                 self.visit_items(operator, phase, |item| {
                     let own = owners.entry((part, item)).or_default();
@@ -204,7 +250,10 @@ impl<'t> Block<'t> {
             }
         }
         let mut subsets = IndexSet::default();
-        let items = owners.into_iter().map(|((part, item), subset)| (part, item, subsets.insert_full(subset).0)).collect();
+        let items = owners
+            .into_iter()
+            .map(|((part, item), subset)| (part, item, subsets.insert_full(subset).0))
+            .collect();
         Ok((items, subsets))
     }
 
@@ -216,8 +265,10 @@ impl<'t> Block<'t> {
             if self.linked.contains(&fluent) {
                 visit(Item::Updates(update));
             } else if !amount.is_zero() {
-                let limit = limit_on(phase, fluent, &sign_of(&amount)).map(|limit| limit.raised_by(&amount.abs()));
-                let change = Change { fluent, amount, limit, is_loan: operator.action.borrows(fluent).is_some() };
+                let limit =
+                    limit_on(phase, fluent, &sign_of(&amount)).map(|limit| limit.raised_by(&amount.abs()));
+                let change =
+                    Change { fluent, amount, limit, is_loan: operator.action.borrows(fluent).is_some() };
                 changes.insert(fluent, change.clone());
                 visit(Item::Changes(change));
             }
@@ -227,7 +278,9 @@ impl<'t> Block<'t> {
         }
         for inequality in phase.precondition.comparisons.iter().flat_map(inequalities) {
             let own = match inequality.expression.terms() {
-                [(fluent, weight)] => changes.get(fluent).filter(|change| (&change.amount * weight).is_positive()),
+                [(fluent, weight)] => {
+                    changes.get(fluent).filter(|change| (&change.amount * weight).is_positive())
+                }
                 _ => None,
             };
             visit(Item::Compares(inequality, own.cloned()));
@@ -240,10 +293,14 @@ impl<'t> Block<'t> {
         }
         for effect in phase.effects_under_conditions() {
             match effect.condition.facts.first().filter(|&&literal| {
-                self.first_uses.contains_key(&literal) && first_use(phase, literal).is_some_and(|own| std::ptr::eq(own, effect))
+                self.first_uses.contains_key(&literal)
+                    && first_use(phase, literal).is_some_and(|own| std::ptr::eq(own, effect))
             }) {
                 Some(_) if effect.facts.is_empty() => {}
-                Some(&literal) => visit(Item::Makes { literal: !literal, consumes: phase.precondition.facts.contains(&literal) }),
+                Some(&literal) => visit(Item::Makes {
+                    literal: !literal,
+                    consumes: phase.precondition.facts.contains(&literal),
+                }),
                 None => visit(Item::Fires(effect)),
             }
         }

@@ -46,7 +46,17 @@ pub fn total(values: impl IntoIterator<Item = Value>) -> Value {
 impl Builder {
     pub fn new(formula: Formula, most_size: u64) -> Self {
         let (mirrors, triggers, conjunctions, demanded_choices, demanded_values) = Default::default();
-        Self { formula, size: 0, most_size, ranges: Vec::new(), mirrors, triggers, conjunctions, demanded_choices, demanded_values }
+        Self {
+            formula,
+            size: 0,
+            most_size,
+            ranges: Vec::new(),
+            mirrors,
+            triggers,
+            conjunctions,
+            demanded_choices,
+            demanded_values,
+        }
     }
 
     /// One with the same variables, for a trial whose clauses are thrown away.
@@ -180,7 +190,8 @@ impl Builder {
             return if literal == Lit::TRUE { value.clone() } else { Value::default() };
         }
         let grain = value.step().gcd(&value.constant);
-        let [least, greatest] = self.range(value).expect("the value is over integers").map(|end| end / &grain);
+        let [least, greatest] =
+            self.range(value).expect("the value is over integers").map(|end| end / &grain);
         let range = [least.min(Rational::ZERO), greatest.max(Rational::ZERO)];
         let product = self.integer(range, || "product".into()).scaled(&grain);
         self.require(&[literal], Constraint::new(&product, Relation::Equal, value));
@@ -190,7 +201,12 @@ impl Builder {
 
     /// A literal that is true exactly if all of these are.
     pub fn all(&mut self, literals: impl IntoIterator<Item = Lit>) -> Lit {
-        let inputs = literals.into_iter().filter(|&literal| literal != Lit::TRUE).sorted_unstable().dedup().collect_vec();
+        let inputs = literals
+            .into_iter()
+            .filter(|&literal| literal != Lit::TRUE)
+            .sorted_unstable()
+            .dedup()
+            .collect_vec();
         match inputs[..] {
             [] => return Lit::TRUE,
             [only] | [only @ Lit::FALSE, ..] => return only,
@@ -202,7 +218,8 @@ impl Builder {
         }
         // The search tries a variable false first, so a disjunction gets a variable that says that some input holds.
         let is_disjunction = inputs.iter().all(|input| !input.is_positive());
-        let gate = self.boolean(|| if is_disjunction { "any" } else { "all" }.into()).with_sign(!is_disjunction);
+        let gate =
+            self.boolean(|| if is_disjunction { "any" } else { "all" }.into()).with_sign(!is_disjunction);
         for &input in &inputs {
             self.clause([!gate, input]);
         }
@@ -237,21 +254,27 @@ impl Builder {
         }
         let mut covered = FxHashSet::default();
         // The largest cliques come first, before smaller ones have covered their pairs.
-        let shared = |&&[one, other]: &&[Lit; 2]| std::cmp::Reverse(neighbours[&one].intersection(&neighbours[&other]).count());
+        let shared = |&&[one, other]: &&[Lit; 2]| {
+            std::cmp::Reverse(neighbours[&one].intersection(&neighbours[&other]).count())
+        };
         for &[one, other] in pairs.iter().sorted_by_cached_key(shared) {
             if covered.contains(&[one.min(other), one.max(other)]) {
                 continue;
             }
             let mut clique = vec![one, other];
-            let mut candidates = neighbours[&one].intersection(&neighbours[&other]).copied().sorted().collect_vec();
+            let mut candidates =
+                neighbours[&one].intersection(&neighbours[&other]).copied().sorted().collect_vec();
             while one != other && self.check_size().is_ok() && !candidates.is_empty() {
                 self.size += candidates.len().pow(2) as u64 / CLIQUE_STEPS_PER_SIZE;
-                let degree = |of: &&Lit| candidates.iter().filter(|next| neighbours[of].contains(next)).count();
+                let degree =
+                    |of: &&Lit| candidates.iter().filter(|next| neighbours[of].contains(next)).count();
                 let next = *candidates.iter().max_by_key(degree).expect("there are candidates");
                 candidates.retain(|&candidate| candidate != next && neighbours[&next].contains(&candidate));
                 clique.push(next);
             }
-            covered.extend(clique.iter().array_combinations().map(|[&one, &other]| [one.min(other), one.max(other)]));
+            covered.extend(
+                clique.iter().array_combinations().map(|[&one, &other]| [one.min(other), one.max(other)]),
+            );
             self.at_most_one(&clique);
         }
     }

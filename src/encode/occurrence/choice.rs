@@ -40,7 +40,8 @@ impl Factors {
 
     fn by_objects(operators: &[Operator]) -> Option<Self> {
         operators.iter().map(|operator| operator.action.schema).all_equal_value().ok()?;
-        let objects = |parameter: usize| operators.iter().map(move |operator| operator.action.objects[parameter]);
+        let objects =
+            |parameter: usize| operators.iter().map(move |operator| operator.action.objects[parameter]);
         let varies = |&parameter: &usize| !objects(parameter).all_equal();
         let parameters = (0..operators[0].action.objects.len()).filter(varies).collect_vec();
         let mut tuples = vec![Vec::new(); operators.len()];
@@ -54,12 +55,16 @@ impl Factors {
             }
         }
         let values: usize = examples.iter().map(Vec::len).sum();
-        if parameters.len() < 2 || operators.len() < LEAST_OPERATORS_PER_OBJECT * values || !tuples.iter().all_unique() {
+        if parameters.len() < 2
+            || operators.len() < LEAST_OPERATORS_PER_OBJECT * values
+            || !tuples.iter().all_unique()
+        {
             return None;
         }
         let mut factors = Self { examples, tuples, forbidden: Vec::new(), parameters };
         for [one, other] in (0..factors.examples.len()).array_combinations() {
-            let allowed: FxHashSet<_> = factors.tuples.iter().map(|tuple| (tuple[one], tuple[other])).collect();
+            let allowed: FxHashSet<_> =
+                factors.tuples.iter().map(|tuple| (tuple[one], tuple[other])).collect();
             let pairs = factors.values(one).cartesian_product(factors.values(other));
             let forbidden = pairs.filter(|pair| !allowed.contains(pair));
             factors.forbidden.extend(forbidden.map(|pair| [(one, pair.0), (other, pair.1)]));
@@ -77,10 +82,16 @@ impl Factors {
         let mut prefixes = vec![Vec::new()];
         for position in 0..self.examples.len() {
             let fits = |(prefix, value): &(&Vec<u32>, u32)| {
-                prefix.iter().enumerate().all(|(at, &earlier)| !forbidden.contains(&[(at, earlier), (position, *value)]))
+                prefix
+                    .iter()
+                    .enumerate()
+                    .all(|(at, &earlier)| !forbidden.contains(&[(at, earlier), (position, *value)]))
             };
             let longer = prefixes.iter().cartesian_product(self.values(position)).filter(fits);
-            prefixes = longer.map(|(prefix, value)| [prefix, &[value][..]].concat()).take(self.tuples.len() + 1).collect();
+            prefixes = longer
+                .map(|(prefix, value)| [prefix, &[value][..]].concat())
+                .take(self.tuples.len() + 1)
+                .collect();
             if prefixes.len() > self.tuples.len() {
                 return false;
             }
@@ -99,9 +110,13 @@ impl Factors {
             return all;
         }
         let first = &self.tuples[subset[0] as usize];
-        let is_fixed = |&at: &usize| subset.iter().all(|&operator| self.tuples[operator as usize][at] == first[at]);
+        let is_fixed =
+            |&at: &usize| subset.iter().all(|&operator| self.tuples[operator as usize][at] == first[at]);
         let mut fixed = all.iter().copied().filter(is_fixed).collect_vec();
-        let tell = |positions: &[usize]| self.tuples.iter().filter(|tuple| positions.iter().all(|&at| tuple[at] == first[at])).count() == subset.len();
+        let tell = |positions: &[usize]| {
+            self.tuples.iter().filter(|tuple| positions.iter().all(|&at| tuple[at] == first[at])).count()
+                == subset.len()
+        };
         if tell(&fixed) {
             if let Some(only) = fixed.iter().copied().find(|&only| fixed.len() > 1 && tell(&[only])) {
                 fixed = vec![only];
@@ -109,7 +124,8 @@ impl Factors {
             return fixed;
         }
         let tells = |&at: &usize| {
-            let values: FxHashSet<_> = subset.iter().map(|&operator| self.tuples[operator as usize][at]).collect();
+            let values: FxHashSet<_> =
+                subset.iter().map(|&operator| self.tuples[operator as usize][at]).collect();
             self.tuples.iter().filter(|tuple| values.contains(&tuple[at])).count() == subset.len()
         };
         all.iter().copied().find(tells).map_or(all, |position| vec![position])
@@ -124,12 +140,19 @@ impl Factors {
             let mut differences = Vec::new();
             for (operator, tuple) in self.tuples.iter().enumerate() {
                 let first = *lines.entry(self.projection(operator as u32, &others)).or_insert(operator);
-                differences.push((self.tuples[first][position], tuple[position], &costs[operator] - &costs[first]));
+                differences.push((
+                    self.tuples[first][position],
+                    tuple[position],
+                    &costs[operator] - &costs[first],
+                ));
             }
             shares.push(potentials(self.examples[position].len(), &differences));
         }
-        let sum = |tuple: &Vec<u32>| -> Rational { tuple.iter().zip(&shares).map(|(&value, own)| own[value as usize].clone()).sum() };
-        let rest = self.tuples.iter().zip(costs).map(|(tuple, cost)| cost - sum(tuple)).all_equal_value().ok()?;
+        let sum = |tuple: &Vec<u32>| -> Rational {
+            tuple.iter().zip(&shares).map(|(&value, own)| own[value as usize].clone()).sum()
+        };
+        let rest =
+            self.tuples.iter().zip(costs).map(|(tuple, cost)| cost - sum(tuple)).all_equal_value().ok()?;
         for share in &mut shares[0] {
             *share += &rest;
         }
@@ -166,7 +189,13 @@ pub struct Choice<'f> {
 }
 
 impl<'f> Choice<'f> {
-    pub fn new(factors: &'f Factors, operators: &[Operator], present: Lit, task: &Task, builder: &mut Builder) -> Self {
+    pub fn new(
+        factors: &'f Factors,
+        operators: &[Operator],
+        present: Lit,
+        task: &Task,
+        builder: &mut Builder,
+    ) -> Self {
         let mut literals = Vec::new();
         for (position, examples) in factors.examples.iter().enumerate() {
             if examples.len() == 1 {
@@ -174,10 +203,13 @@ impl<'f> Choice<'f> {
                 continue;
             }
             let name = |operator: Operator| match factors.parameters.get(position) {
-                Some(&parameter) => format!("with({})", task.object_names[operator.action.objects[parameter] as usize]),
+                Some(&parameter) => {
+                    format!("with({})", task.object_names[operator.action.objects[parameter] as usize])
+                }
                 None => operator_name(operator, task),
             };
-            let values = examples.iter().map(|&example| builder.boolean(|| name(operators[example]))).collect_vec();
+            let values =
+                examples.iter().map(|&example| builder.boolean(|| name(operators[example]))).collect_vec();
             for &value in &values {
                 builder.clause([!value, present]);
             }
@@ -203,9 +235,11 @@ impl<'f> Choice<'f> {
             return self.present;
         }
         let positions = self.factors.telling_positions(subset);
-        let projections = subset.iter().map(|&operator| self.factors.projection(operator, &positions)).unique();
+        let projections =
+            subset.iter().map(|&operator| self.factors.projection(operator, &positions)).unique();
         let literal = |(&position, value): (&usize, u32)| self.literals[position][value as usize];
-        let options = projections.map(|values| builder.all(positions.iter().zip(values).map(literal))).collect_vec();
+        let options =
+            projections.map(|values| builder.all(positions.iter().zip(values).map(literal))).collect_vec();
         builder.any(options)
     }
 
@@ -213,9 +247,14 @@ impl<'f> Choice<'f> {
     /// step above that. So its lower bound rises as cheap operators are ruled out.
     pub fn cost(&self, costs: &[Rational], builder: &mut Builder) -> Value {
         let staircases = match self.factors.split(costs).filter(|_| !costs.iter().all_equal()) {
-            Some(shares) => shares.into_iter().zip(&self.literals).map(|(own, literals)| own.into_iter().zip(literals.clone()).collect()).collect(),
+            Some(shares) => shares
+                .into_iter()
+                .zip(&self.literals)
+                .map(|(own, literals)| own.into_iter().zip(literals.clone()).collect())
+                .collect(),
             None => {
-                let by_cost = (0..costs.len() as u32).into_group_map_by(|&operator| &costs[operator as usize]);
+                let by_cost =
+                    (0..costs.len() as u32).into_group_map_by(|&operator| &costs[operator as usize]);
                 let sorted = by_cost.into_iter().sorted();
                 vec![sorted.map(|(cost, subset)| (cost.clone(), self.selector(&subset, builder))).collect()]
             }

@@ -39,10 +39,13 @@ pub struct Clock<'t> {
 fn chain_values(context: &Context, initial: &SymbolicState) -> FxHashSet<FactLit> {
     let mut awaited = FxHashSet::default();
     for Operator { action, .. } in &context.operators {
-        awaited.extend(action.precondition.facts.iter().copied().filter(|&literal| !action.consumes(literal)));
+        awaited
+            .extend(action.precondition.facts.iter().copied().filter(|&literal| !action.consumes(literal)));
     }
-    let steps = context.operators.iter().filter(|operator| operator.made().any(|made| awaited.contains(&made)));
-    let mut values: FxHashSet<_> = steps.flat_map(|step| step.consumed()).filter(|literal| awaited.contains(literal)).collect();
+    let steps =
+        context.operators.iter().filter(|operator| operator.made().any(|made| awaited.contains(&made)));
+    let mut values: FxHashSet<_> =
+        steps.flat_map(|step| step.consumed()).filter(|literal| awaited.contains(literal)).collect();
     if values.iter().filter(|&&value| initial.literal(value) == Lit::TRUE).count() != 1 {
         values.clear();
     }
@@ -51,7 +54,11 @@ fn chain_values(context: &Context, initial: &SymbolicState) -> FxHashSet<FactLit
 
 impl<'t> Clock<'t> {
     /// `None` if the task needs no phases.
-    pub fn of(context: &Context<'t>, initial: &SymbolicState, builder: &Builder) -> Result<Option<Self>, Unfit> {
+    pub fn of(
+        context: &Context<'t>,
+        initial: &SymbolicState,
+        builder: &Builder,
+    ) -> Result<Option<Self>, Unfit> {
         let values = chain_values(context, initial);
         let (advances, others): (Vec<_>, Vec<_>) = context.operators.iter().partition(|operator| {
             !operator.action.updates().all(is_constant_change)
@@ -65,17 +72,23 @@ impl<'t> Clock<'t> {
         let mut groups = group(&context.operators, &context.usage, initial, builder);
         groups.retain(|group| group.operators.iter().any(|operator| sources.contains(&operator.source)));
         context.require_bounds(&groups)?;
-        let bound = groups.iter().try_fold(0u64, |sum, group| sum.checked_add(group.bound?)).filter(|&sum| sum <= MOST_PHASES);
+        let bound = groups
+            .iter()
+            .try_fold(0u64, |sum, group| sum.checked_add(group.bound?))
+            .filter(|&sum| sum <= MOST_PHASES);
         let most_advances = bound.map_or(PHASES_PER_COPY * context.settings.copies, |bound| bound as usize);
         Ok(Some(Self { advances, others, most_advances, is_bounded: bound.is_some() }))
     }
 
     /// The advances that constants do not rule out in the state.
     pub fn candidates(&self, state: &SymbolicState) -> Vec<Operator<'t>> {
-        let may_hold = |test: &Comparison| state.value(&test.expression).as_constant().is_none_or(|value| test.relation.admits(value));
+        let may_hold = |test: &Comparison| {
+            state.value(&test.expression).as_constant().is_none_or(|value| test.relation.admits(value))
+        };
         let may_apply = |advance: &&Operator| {
             let needs = &advance.action.precondition;
-            needs.facts.iter().all(|&literal| state.literal(literal) != Lit::FALSE) && needs.comparisons.iter().all(may_hold)
+            needs.facts.iter().all(|&literal| state.literal(literal) != Lit::FALSE)
+                && needs.comparisons.iter().all(may_hold)
         };
         self.advances.iter().filter(may_apply).copied().collect()
     }
@@ -95,14 +108,21 @@ pub fn truth<S>(
         parts.push(builder.test(Constraint { expression, relation }));
     }
     for options in &condition.disjunctions {
-        let options = options.iter().map(|option| truth(option, state, builder, literal, value)).collect_vec();
+        let options =
+            options.iter().map(|option| truth(option, state, builder, literal, value)).collect_vec();
         parts.push(builder.any(options));
     }
     builder.all(parts)
 }
 
 fn holds_in(mut state: &SymbolicState, condition: &Condition, builder: &mut Builder) -> Lit {
-    truth(condition, &mut state, builder, |state, literal, _| state.literal(literal), |state, expression, _| state.value(expression))
+    truth(
+        condition,
+        &mut state,
+        builder,
+        |state, literal, _| state.literal(literal),
+        |state, expression, _| state.value(expression),
+    )
 }
 
 /// One of `operators` occurs in `state` if `happens` is true. Returns the state afterwards, as it would be if it did.
@@ -126,17 +146,25 @@ pub fn advance(
             }
             for update in &effect.updates {
                 // Two effects may add the same amount, and then both count.
-                let repeat = (0..).find(|&repeat| updates.get(&(&effect.condition, update, repeat)).is_none_or(|own| own.last() != Some(&index)));
+                let repeat = (0..).find(|&repeat| {
+                    updates
+                        .get(&(&effect.condition, update, repeat))
+                        .is_none_or(|own| own.last() != Some(&index))
+                });
                 updates.entry((&effect.condition, update, repeat.unwrap_or(0))).or_default().push(index);
             }
         }
     }
     let fires = |condition: &Condition, subset: Vec<u32>, builder: &mut Builder| {
-        let parts = [choice.selector(&subset.into_iter().dedup().collect_vec(), builder), holds_in(state, condition, builder)];
+        let parts = [
+            choice.selector(&subset.into_iter().dedup().collect_vec(), builder),
+            holds_in(state, condition, builder),
+        ];
         builder.all(parts)
     };
     for (conjunct, subset) in needs {
-        let (occurs, holds) = (fires(&Condition::default(), subset, builder), holds_in(state, &conjunct, builder));
+        let (occurs, holds) =
+            (fires(&Condition::default(), subset, builder), holds_in(state, &conjunct, builder));
         builder.clause([!happens, !occurs, holds]);
     }
     let mut next = state.clone();
@@ -149,9 +177,11 @@ pub fn advance(
         let (fluent, mut counts) = (update.fluent.index(), fires(condition, subset, builder));
         // Sets that fire together give the same value, so only the first counts.
         if update.kind == UpdateKind::Set {
-            (counts, is_set[fluent]) = (builder.all([counts, !is_set[fluent]]), builder.any([counts, is_set[fluent]]));
+            (counts, is_set[fluent]) =
+                (builder.all([counts, !is_set[fluent]]), builder.any([counts, is_set[fluent]]));
         }
-        next.values[fluent] = total([next.values[fluent].clone(), builder.product(counts, &state.value(&update.change()))]);
+        next.values[fluent] =
+            total([next.values[fluent].clone(), builder.product(counts, &state.value(&update.change()))]);
     }
     (next, ActivitySymbol { present: happens, is_advance: true, ..ActivitySymbol::new(operators, &choice) })
 }

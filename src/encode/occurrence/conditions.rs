@@ -24,8 +24,12 @@ impl Writer<'_, '_> {
             for (part, item, occurs) in self.items(activity).collect_vec() {
                 let reader = Reader::of(activity, part);
                 match item {
-                    &Item::Needs { literal, consumes } => self.require_literal(occurs, literal, reader, consumes),
-                    Item::Compares(inequality, own) => self.require_inequality(occurs, inequality, reader, own.as_ref()),
+                    &Item::Needs { literal, consumes } => {
+                        self.require_literal(occurs, literal, reader, consumes)
+                    }
+                    Item::Compares(inequality, own) => {
+                        self.require_inequality(occurs, inequality, reader, own.as_ref())
+                    }
                     Item::NeedsOneOf(options) => self.require_one_of(occurs, options, reader),
                     _ => {}
                 }
@@ -43,7 +47,8 @@ impl Writer<'_, '_> {
         self.write_orders();
         if let Ordering::Ranked(ranks) = &self.order.ordering {
             // Repetitions on the spot lose plans where others might have to come in between.
-            self.is_complete &= ranks.iter().zip(&self.counts).all(|(rank, count)| !rank.1 || count.is_none());
+            self.is_complete &=
+                ranks.iter().zip(&self.counts).all(|(rank, count)| !rank.1 || count.is_none());
         }
         self.builder.check_size()
     }
@@ -74,7 +79,11 @@ impl Writer<'_, '_> {
         self.is_complete &= reader.from == reader.to;
         let mut clause = vec![!given];
         for option in options {
-            let fixed = option.facts.first().filter(|_| option.is_atomic()).and_then(|&literal| self.unchanging(literal));
+            let fixed = option
+                .facts
+                .first()
+                .filter(|_| option.is_atomic())
+                .and_then(|&literal| self.unchanging(literal));
             clause.push(fixed.unwrap_or_else(|| {
                 let holds = self.builder.boolean(|| "option".into());
                 self.require(holds, option, reader);
@@ -94,7 +103,8 @@ impl Writer<'_, '_> {
         for literal in self.makers.keys().copied().unique_by(|literal| literal.fact()).collect_vec() {
             state.set(literal, self.literal_afterwards(literal));
         }
-        let counters = self.block.first_uses.values().flat_map(|updates| updates.iter().map(|update| update.fluent));
+        let counters =
+            self.block.first_uses.values().flat_map(|updates| updates.iter().map(|update| update.fluent));
         for fluent in self.changes.keys().copied().chain(counters).unique().collect_vec() {
             state.values[fluent.index()] = self.value_afterwards(&Expression::variable(fluent));
         }
@@ -110,11 +120,14 @@ impl Writer<'_, '_> {
     /// its cheapest operator gives a bound.
     pub fn cost_afterwards(&mut self) -> Value {
         let (usage, block) = (&self.context.usage, self.block);
-        let (linked, summed) = usage.cost_of_state.terms().iter().cloned().partition(|term| block.linked.contains(&term.0));
+        let (linked, summed) =
+            usage.cost_of_state.terms().iter().cloned().partition(|term| block.linked.contains(&term.0));
         let summed = Expression::new(summed, usage.cost_of_state.constant.clone());
         let linked = self.value_afterwards(&Expression::new(linked, Rational::ZERO));
         let mut parts = vec![self.state.value(&summed), self.first_use_changes(&summed), linked];
-        let weighed = |fluent: FluentId, amount: &Rational| summed.coefficient(fluent).map_or(Rational::ZERO, |weight| weight * amount);
+        let weighed = |fluent: FluentId, amount: &Rational| {
+            summed.coefficient(fluent).map_or(Rational::ZERO, |weight| weight * amount)
+        };
         for (index, activity) in block.activities.iter().enumerate() {
             let mut costs = vec![usage.cost_per_action.clone(); activity.operators.len()];
             for (_, item, subset) in &activity.items {

@@ -26,7 +26,8 @@ impl<'t> Context<'t> {
         if settings.optimizes && usage.cost_per_time.is_negative() {
             return Err(Unfit::Construct("a metric that gains by time"));
         }
-        let sequences = timed.map(|timed| Sequences::of(timed, &operators, &usage.borrowing)).unwrap_or_default();
+        let sequences =
+            timed.map(|timed| Sequences::of(timed, &operators, &usage.borrowing)).unwrap_or_default();
         operators.retain(|&operator| !sequences.is_moved_by(operator));
         Ok(Self { task, timed, goal: goal.clone(), settings, usage, sequences, operators })
     }
@@ -34,6 +35,8 @@ impl<'t> Context<'t> {
     /// Fails if a group has no bound, and the settings ask for that.
     pub fn require_bounds(&self, groups: &[Group]) -> Result<(), Unfit> {
         let unbounded = groups.iter().find(|group| group.bound.is_none() && self.settings.needs_bounds);
-        unbounded.and_then(|group| group.operators[0].id()).map_or(Ok(()), |action| Err(Unfit::Unbounded(self.task.action_name(action))))
+        unbounded
+            .and_then(|group| group.operators[0].id())
+            .map_or(Ok(()), |action| Err(Unfit::Unbounded(self.task.action_name(action))))
     }
 }

@@ -19,9 +19,9 @@ use super::structures::Structures;
 use super::table::ActivitySymbol;
 use super::totals::write_totals;
 use super::writer::Writer;
+use crate::input::count;
 use crate::lcnf::{Direction, Formula, Lit, Objective};
 use crate::task::{Condition, Expression, FactLit, Task};
-use crate::input::count;
 
 /// Reading a task's operators, and writing a literal or a term, take about this.
 const TICKS_PER_TASK_SIZE: u64 = 25;
@@ -62,7 +62,9 @@ impl History {
     fn final_value(&mut self, expression: &Expression, builder: &mut Builder) -> Value {
         let mut parts = vec![self.phases.last().expect("there is a phase").2.value(expression)];
         for (earlier, (reached, beginning, _)) in self.phases.iter().tuple_windows() {
-            parts.push(builder.product(!*reached, &(&earlier.2.value(expression) - &beginning.value(expression))));
+            parts.push(
+                builder.product(!*reached, &(&earlier.2.value(expression) - &beginning.value(expression))),
+            );
         }
         total(parts)
     }
@@ -92,20 +94,32 @@ impl<'t> Encoder<'_, 't> {
         let mut ordering = Ordering::Timed;
         if context.timed.is_none() {
             let (mut builder, mut structures) = (self.builder.scratch(), Structures::default());
-            let mut trial = Writer::new(context, parts, beginning, Ordering::Trial(Default::default()), &mut builder, &mut structures);
+            let mut trial = Writer::new(
+                context,
+                parts,
+                beginning,
+                Ordering::Trial(Default::default()),
+                &mut builder,
+                &mut structures,
+            );
             trial.write_conditions()?;
             finish(&mut trial)?;
             ordering = trial.order.ordering.after_trial(block.activities.len());
         }
         self.builder.formula.begin_group(|| "activities".into());
-        let mut writer = Writer::new(context, parts, beginning, ordering, &mut self.builder, &mut self.structures);
+        let mut writer =
+            Writer::new(context, parts, beginning, ordering, &mut self.builder, &mut self.structures);
         writer.write_conditions()?;
         let result = finish(&mut writer)?;
         writer.builder.check_size()?;
         let first = self.activities.len();
         for (index, activity) in block.activities.iter().enumerate() {
-            let rank = if let Ordering::Ranked(ranks) = &writer.order.ordering { first + ranks[index].0 } else { 0 };
-            let (symbol, [start, end]) = (ActivitySymbol::new(&activity.operators, &writer.choices[index]), writer.order.times[index].clone());
+            let rank =
+                if let Ordering::Ranked(ranks) = &writer.order.ordering { first + ranks[index].0 } else { 0 };
+            let (symbol, [start, end]) = (
+                ActivitySymbol::new(&activity.operators, &writer.choices[index]),
+                writer.order.times[index].clone(),
+            );
             let predecessors = parts.1.predecessors[index].iter().map(|earlier| first + earlier).collect();
             let count = writer.counts[index].clone().unwrap_or(symbol.count);
             self.activities.push(ActivitySymbol { count, rank, start, end, predecessors, ..symbol });
@@ -116,7 +130,11 @@ impl<'t> Encoder<'_, 't> {
             Point::Last => Point::Last,
         };
         let orders = writer.order.literals.into_iter();
-        self.orders.extend(orders.map(|order| OrderLiteral { earlier: shifted(order.earlier), later: shifted(order.later), ..order }));
+        self.orders.extend(orders.map(|order| OrderLiteral {
+            earlier: shifted(order.earlier),
+            later: shifted(order.later),
+            ..order
+        }));
         self.is_complete &= writer.is_complete && writer.order.is_complete;
         Ok(result)
     }
@@ -132,7 +150,8 @@ impl<'t> Encoder<'_, 't> {
             if !settings.ignores_capacities {
                 writer.write_separations(timed)?;
             }
-            let makespan = (settings.optimizes && usage.cost_per_time.is_positive()).then(|| writer.makespan());
+            let makespan =
+                (settings.optimizes && usage.cost_per_time.is_positive()).then(|| writer.makespan());
             writer.write_last_moves(makespan.as_ref());
             writer.write_workloads(timed, makespan.as_ref());
             if let Some((cost, makespan)) = cost.as_mut().zip(makespan) {
@@ -142,18 +161,27 @@ impl<'t> Encoder<'_, 't> {
         })
     }
 
-    fn write_with_phases(&mut self, clock: &Clock<'t>, initial: SymbolicState) -> Result<Option<Value>, Unfit> {
+    fn write_with_phases(
+        &mut self,
+        clock: &Clock<'t>,
+        initial: SymbolicState,
+    ) -> Result<Option<Value>, Unfit> {
         let context = self.context;
         let (mut history, mut state, mut reached) = (History::default(), initial, Lit::TRUE);
         let counts_actions = context.settings.optimizes && !context.usage.cost_per_action.is_zero();
         let (mut actions, mut may_be_over) = (Vec::new(), false);
         loop {
             let (end, counts) = self.write_block(&clock.others, (&state, reached), &[], |writer| {
-                let counts = (0..writer.choices.len()).filter(|_| counts_actions).map(|activity| writer.count(activity)).collect_vec();
+                let counts = (0..writer.choices.len())
+                    .filter(|_| counts_actions)
+                    .map(|activity| writer.count(activity))
+                    .collect_vec();
                 Ok((writer.state_afterwards(), counts))
             })?;
             actions.extend(counts);
-            self.builder.size += (end.facts.len() / 8 + end.values.iter().map(|value| 1 + value.terms().len()).sum::<usize>()) as u64;
+            self.builder.size += (end.facts.len() / 8
+                + end.values.iter().map(|value| 1 + value.terms().len()).sum::<usize>())
+                as u64;
             may_be_over |= context.goal.facts.iter().all(|&goal| end.literal(goal) != Lit::FALSE);
             history.phases.push((reached, state, end.clone()));
             let candidates = clock.candidates(&end);
@@ -162,7 +190,11 @@ impl<'t> Encoder<'_, 't> {
                 break;
             }
             self.builder.formula.begin_group(|| format!("the end of phase {}", history.phases.len()));
-            let happens = if may_be_over { self.builder.boolean(|| format!("phase-{}", history.phases.len() + 1)) } else { Lit::TRUE };
+            let happens = if may_be_over {
+                self.builder.boolean(|| format!("phase-{}", history.phases.len() + 1))
+            } else {
+                Lit::TRUE
+            };
             self.builder.clause([!happens, reached]);
             let symbol;
             (state, symbol) = advance(context, &candidates, happens, &end, &mut self.builder);
@@ -172,13 +204,22 @@ impl<'t> Encoder<'_, 't> {
         }
         self.structures.phases = history.phases.len();
         self.builder.formula.begin_group(|| "goal".into());
-        let is_met = truth(&context.goal, &mut history, &mut self.builder, History::final_literal, History::final_value);
+        let is_met = truth(
+            &context.goal,
+            &mut history,
+            &mut self.builder,
+            History::final_literal,
+            History::final_value,
+        );
         self.builder.clause([is_met]);
         for test in &context.goal.comparisons {
             let value = history.final_value(&test.expression, &mut self.builder);
             self.builder.demanded_values.push(value);
         }
-        let of_state = context.settings.optimizes.then(|| history.final_value(&context.usage.cost_of_state, &mut self.builder));
+        let of_state = context
+            .settings
+            .optimizes
+            .then(|| history.final_value(&context.usage.cost_of_state, &mut self.builder));
         Ok(of_state.map(|cost| cost.plus_scaled(&total(actions), &context.usage.cost_per_action)))
     }
 }
@@ -195,7 +236,10 @@ impl OccurrenceFormula {
             return Err(Unfit::TooLarge);
         }
         let context = &Context::new(source, goal, settings)?;
-        let builder = Builder::new(if settings.has_names { Formula::named() } else { Formula::default() }, settings.most_size);
+        let builder = Builder::new(
+            if settings.has_names { Formula::named() } else { Formula::default() },
+            settings.most_size,
+        );
         let initial = SymbolicState::initial(context.task);
         let clock = if context.timed.is_none() { Clock::of(context, &initial, &builder)? } else { None };
         let (structures, activities, orders) = Default::default();
@@ -208,14 +252,29 @@ impl OccurrenceFormula {
             write_totals(&encoder.structures.capacities, &mut encoder.builder);
         }
         encoder.builder.check_size()?;
-        let Encoder { builder: Builder { mut formula, size, .. }, structures, activities, orders, is_complete, .. } = encoder;
+        let Encoder {
+            builder: Builder { mut formula, size, .. },
+            structures,
+            activities,
+            orders,
+            is_complete,
+            ..
+        } = encoder;
         formula.objective = cost.map(|expression| Objective { direction: Direction::Minimize, expression });
-        Ok(Self { formula, activities, orders, is_complete, structures, ticks: Self::ticks_for(task_size, size) })
+        Ok(Self {
+            formula,
+            activities,
+            orders,
+            is_complete,
+            structures,
+            ticks: Self::ticks_for(task_size, size),
+        })
     }
 
     /// Fails if [`Self::new`] would for any reason but the size or the actions within a phase. It is far quicker.
     pub fn look(source: Source, settings: Settings) -> Result<(), Unfit> {
-        let (context, builder) = (Context::new(source, &source.task().goal, settings)?, Builder::new(Formula::default(), 0));
+        let (context, builder) =
+            (Context::new(source, &source.task().goal, settings)?, Builder::new(Formula::default(), 0));
         let initial = SymbolicState::initial(context.task);
         if context.timed.is_none() && Clock::of(&context, &initial, &builder)?.is_some() {
             return Ok(());

@@ -73,7 +73,8 @@ pub fn group<'t>(
 ) -> Vec<Group<'t>> {
     let (tokens, made, moves, ready, groups) = Default::default();
     let group_of = vec![None; operators.len()];
-    let mut grouping = Grouping { operators, usage, state, builder, tokens, made, moves, ready, group_of, groups };
+    let mut grouping =
+        Grouping { operators, usage, state, builder, tokens, made, moves, ready, group_of, groups };
     grouping.index();
     for event in (0..operators.len()).filter(|&index| operators[index].id().is_none()) {
         grouping.add_group(&[event], Some(1));
@@ -124,21 +125,30 @@ impl<'t> Grouping<'_, 't> {
     fn rank(&self, literal: FactLit) -> Rank {
         let token = &self.tokens[&literal];
         // An operator that makes the literal at its start and at its end supplies it twice.
-        let uses = token.producers.iter().dedup_with_count().map(|(uses, &producer)| (self.group_of[producer], uses));
+        let uses = token
+            .producers
+            .iter()
+            .dedup_with_count()
+            .map(|(uses, &producer)| (self.group_of[producer], uses));
         let supplies = uses.into_grouping_map().max().into_iter().map(|(group, uses)| {
-            group.and_then(|group| self.groups[group].bound).expect("it has a bound").saturating_mul(uses as u64)
+            group
+                .and_then(|group| self.groups[group].bound)
+                .expect("it has a bound")
+                .saturating_mul(uses as u64)
         });
         let supply = supplies.fold(u64::from(self.state.literal(literal) != Lit::FALSE), u64::saturating_add);
         let consumers = token.consumers.iter().map(|&consumer| self.operators[consumer]);
         let is_common = |made: &FactLit| consumers.clone().all(|consumer| consumer.made().contains(made));
         let common = self.operators[token.consumers[0]].made().filter(is_common);
-        let purpose = common.map(|made| 2 * u8::from(self.usage.is_goal(made)) + u8::from(self.usage.is_needed(made)));
+        let purpose =
+            common.map(|made| 2 * u8::from(self.usage.is_goal(made)) + u8::from(self.usage.is_needed(made)));
         (Reverse(supply), purpose.max().unwrap_or(0), token.consumers.len(), Reverse(literal))
     }
 
     /// Of those that have no group yet.
     fn add_group(&mut self, members: &[usize], bound: Option<u64>) {
-        let members = members.iter().copied().dedup().filter(|&member| self.group_of[member].is_none()).collect_vec();
+        let members =
+            members.iter().copied().dedup().filter(|&member| self.group_of[member].is_none()).collect_vec();
         if members.is_empty() {
             return;
         }
@@ -164,7 +174,9 @@ impl<'t> Grouping<'_, 't> {
 
     fn group_by_keys(&mut self) {
         let mut keyed = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
-        for (index, &operator) in self.operators.iter().enumerate().filter(|entry| self.group_of[entry.0].is_none()) {
+        for (index, &operator) in
+            self.operators.iter().enumerate().filter(|entry| self.group_of[entry.0].is_none())
+        {
             if let Some(key) = self.lasting_effects(operator).or_else(|| self.value_left(operator)) {
                 keyed.entry(key).or_default().push(index);
             }
@@ -198,18 +210,26 @@ impl<'t> Grouping<'_, 't> {
         let is_for_good = lasting.iter().all(|&(_, made)| !self.made.contains(&!made));
         let helps_by_holding = borrowing.locks_of(operator.action).any(|lock| usage.is_needed(!lock));
         let part = lasting.iter().map(|entry| entry.0).all_equal_value().ok()?;
-        (is_for_good && !helps_by_holding).then(|| Key::Makes(part, lasting.iter().map(|entry| entry.1).sorted().collect()))
+        (is_for_good && !helps_by_holding)
+            .then(|| Key::Makes(part, lasting.iter().map(|entry| entry.1).sorted().collect()))
     }
 
     /// The constant changes of the phase to fluents that nothing moves the other way.
-    fn one_way_changes(&self, phase: &'t crate::task::Action) -> impl Iterator<Item = (FluentId, &'t Rational)> {
-        let changes = phase.updates().filter_map(|update| Some((update.fluent, phase.constant_change(update.fluent)?)));
-        changes.filter(|(fluent, change)| !change.is_zero() && !self.moves[fluent][usize::from(change.is_negative())])
+    fn one_way_changes(
+        &self,
+        phase: &'t crate::task::Action,
+    ) -> impl Iterator<Item = (FluentId, &'t Rational)> {
+        let changes =
+            phase.updates().filter_map(|update| Some((update.fluent, phase.constant_change(update.fluent)?)));
+        changes.filter(|(fluent, change)| {
+            !change.is_zero() && !self.moves[fluent][usize::from(change.is_negative())]
+        })
     }
 
     fn value_left(&self, operator: Operator<'t>) -> Option<Key> {
         self.one_way_changes(operator.action).find_map(|(fluent, _)| {
-            let [high, low] = [Rational::ONE, -Rational::ONE].map(|sign| limit_on(operator.action, fluent, &sign));
+            let [high, low] =
+                [Rational::ONE, -Rational::ONE].map(|sign| limit_on(operator.action, fluent, &sign));
             let value = high?.value;
             (value == -low?.value).then_some(Key::Leaves(fluent, value))
         })
@@ -218,16 +238,19 @@ impl<'t> Grouping<'_, 't> {
     /// An operator that cannot overlap itself sees the effects of its last end at its next start.
     fn own_bound(&self, operator: Operator<'t>) -> Option<u64> {
         let start = operator.action;
-        let end = start.durative.as_ref().map(|durative| &durative.end).filter(|_| self.usage.runs_alone(start));
+        let end =
+            start.durative.as_ref().map(|durative| &durative.end).filter(|_| self.usage.runs_alone(start));
         let mut undone = end.into_iter().flat_map(|end| end.certain_effects()).map(|&made| !made);
-        if undone.any(|literal| start.precondition.facts.contains(&literal) && !self.made.contains(&literal)) {
+        if undone.any(|literal| start.precondition.facts.contains(&literal) && !self.made.contains(&literal))
+        {
             return Some(1);
         }
         let changes = std::iter::once(start).chain(end).flat_map(|phase| self.one_way_changes(phase));
         let bounds = changes.filter_map(|(fluent, change)| {
             let (sign, step) = (sign_of(change), change.abs());
             let [at_first, _] = self.builder.range(&self.state.values[fluent.index()].scaled(&sign))?;
-            let least = limit_on(start, fluent, &-&sign).map_or(at_first.clone(), |floor| at_first.max(-floor.value));
+            let least =
+                limit_on(start, fluent, &-&sign).map_or(at_first.clone(), |floor| at_first.max(-floor.value));
             let last = limit_on(start, fluent, &sign)?.rounded(&least, &step);
             Some((((last - least) / step).to_i64()? + 1).max(0) as u64)
         });

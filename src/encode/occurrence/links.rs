@@ -21,7 +21,8 @@ impl Writer<'_, '_> {
     fn is_supplied_once(&self, literal: FactLit) -> bool {
         match self.makers_of(literal).iter().map(|maker| maker.point).all_equal_value() {
             Ok(point) => {
-                self.state.literal(literal) == Lit::FALSE && point.activity().is_some_and(|own| self.counts[own].is_none())
+                self.state.literal(literal) == Lit::FALSE
+                    && point.activity().is_some_and(|own| self.counts[own].is_none())
             }
             Err(_) => self.makers_of(literal).is_empty(),
         }
@@ -41,7 +42,8 @@ impl Writer<'_, '_> {
             return self.require_free(condition, literal, reader, consumes);
         }
         let is_exclusive = consumes && self.is_supplied_once(literal);
-        let providers = self.makers_of(literal).iter().filter(|maker| !reader.is_at(maker.point)).copied().collect_vec();
+        let providers =
+            self.makers_of(literal).iter().filter(|maker| !reader.is_at(maker.point)).copied().collect_vec();
         let is_threat = |maker: &&Happening| !(reader.is_at(maker.point) || is_exclusive && maker.consumes);
         let threats = self.makers_of(!literal).iter().filter(is_threat).copied().collect_vec();
         self.link(condition, reader, self.state.literal(literal), &providers, &threats);
@@ -51,7 +53,8 @@ impl Writer<'_, '_> {
         if is_holder {
             return;
         }
-        for holder in self.makers_of(!lock).to_vec().into_iter().filter(|holder| !reader.is_at(holder.point)) {
+        for holder in self.makers_of(!lock).to_vec().into_iter().filter(|holder| !reader.is_at(holder.point))
+        {
             let [first, second] = self.outside(holder.point.activity().expect("it is a happening"), reader);
             self.builder.clause([!condition, !holder.literal, first, second]);
         }
@@ -59,7 +62,14 @@ impl Writer<'_, '_> {
 
     /// If `condition` is true, the reader has a link from the state before the block, which takes `at_first`, or from
     /// a provider. Returns the literals of those links, in that order.
-    pub fn link(&mut self, condition: Lit, reader: Reader, at_first: Lit, providers: &[Happening], threats: &[Happening]) -> Vec<Lit> {
+    pub fn link(
+        &mut self,
+        condition: Lit,
+        reader: Reader,
+        at_first: Lit,
+        providers: &[Happening],
+        threats: &[Happening],
+    ) -> Vec<Lit> {
         let mut sources = vec![(None, [at_first, Lit::TRUE])];
         for provider in providers {
             sources.push((Some(provider), [provider.literal, self.precedes(provider.point, reader)]));
@@ -93,7 +103,8 @@ impl Writer<'_, '_> {
 
     fn protect(&mut self, link: Lit, provider: Option<Point>, reader: Reader, threat: &Happening) {
         self.builder.size += 1;
-        let comes_first = provider.map_or(Lit::FALSE, |provider| self.order.before(threat.point, provider, self.builder));
+        let comes_first =
+            provider.map_or(Lit::FALSE, |provider| self.order.before(threat.point, provider, self.builder));
         if comes_first == Lit::FALSE && reader.from == reader.to && reader != Reader::LAST {
             self.orders.insert([(reader.from, link), (threat.point, threat.literal)]);
         } else if comes_first != Lit::TRUE {
@@ -123,7 +134,8 @@ impl Writer<'_, '_> {
             let (&made, makers) = self.makers.get_index(index).expect("the index is in range");
             let consumers = makers.iter().filter(|maker| maker.consumes).copied().collect_vec();
             if self.context.usage.borrowing.is_lock(!made) {
-                let holders = consumers.iter().filter_map(|holder| Some((holder.point.activity()?, holder.literal)));
+                let holders =
+                    consumers.iter().filter_map(|holder| Some((holder.point.activity()?, holder.literal)));
                 self.structures.locks.insert(!made);
                 for [one, other] in holders.array_combinations() {
                     self.keep_disjoint(one, other);

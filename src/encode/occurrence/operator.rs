@@ -80,7 +80,11 @@ impl<'t> Operator<'t> {
 
     pub fn consumed(self) -> impl Iterator<Item = FactLit> {
         self.action.phases().flat_map(|phase| {
-            phase.certain_effects().iter().map(|&made| !made).filter(|literal| phase.precondition.facts.contains(literal))
+            phase
+                .certain_effects()
+                .iter()
+                .map(|&made| !made)
+                .filter(|literal| phase.precondition.facts.contains(literal))
         })
     }
 

@@ -65,19 +65,30 @@ impl Precedences {
                     let has_ended = part == Part::End || operator.action.durative.is_none();
                     for &literal in phase.effects.iter().flat_map(|effect| &effect.facts) {
                         let known = providers.entry(literal).or_insert(Some((index, true)));
-                        *known = known.filter(|known| known.0 == index).map(|known| (index, known.1 && has_ended));
+                        *known =
+                            known.filter(|known| known.0 == index).map(|known| (index, known.1 && has_ended));
                     }
                 }
             }
         }
-        let provider = |literal: FactLit| (*providers.get(&literal)?).filter(|_| state.literal(literal) == Lit::FALSE);
+        let provider =
+            |literal: FactLit| (*providers.get(&literal)?).filter(|_| state.literal(literal) == Lit::FALSE);
         let is_action = |activity: usize| block.activities[activity].operators[0].id().is_some();
         let of_activity = |(index, activity): (usize, &super::block::Activity)| {
             let needs = activity.items.iter().filter_map(|(part, item, subset)| match item {
-                Item::Needs { literal, .. } if *part == Part::Start && activity.subsets[*subset].len() == activity.operators.len() => provider(*literal),
+                Item::Needs { literal, .. }
+                    if *part == Part::Start
+                        && activity.subsets[*subset].len() == activity.operators.len() =>
+                {
+                    provider(*literal)
+                }
                 _ => None,
             });
-            needs.filter(|&(other, has_ended)| has_ended && other != index && is_action(other)).map(|need| need.0).unique().collect_vec()
+            needs
+                .filter(|&(other, has_ended)| has_ended && other != index && is_action(other))
+                .map(|need| need.0)
+                .unique()
+                .collect_vec()
         };
         let predecessors = block.activities.iter().enumerate().map(of_activity).collect_vec();
         let mut is_mandatory = (0..predecessors.len()).map(|activity| !is_action(activity)).collect_vec();
@@ -87,8 +98,14 @@ impl Precedences {
                 pending.extend(&predecessors[activity]);
             }
         }
-        let edges = predecessors.iter().enumerate().flat_map(|(later, own)| own.iter().map(move |&earlier| (earlier, later)));
-        let sorted = components(predecessors.len(), edges).into_iter().filter_map(|own| own.into_iter().exactly_one().ok()).collect_vec();
+        let edges = predecessors
+            .iter()
+            .enumerate()
+            .flat_map(|(later, own)| own.iter().map(move |&earlier| (earlier, later)));
+        let sorted = components(predecessors.len(), edges)
+            .into_iter()
+            .filter_map(|own| own.into_iter().exactly_one().ok())
+            .collect_vec();
         let mut ancestors = vec![FixedBitSet::new(); predecessors.len()];
         for &activity in &sorted {
             let mut own = FixedBitSet::new();
@@ -114,7 +131,10 @@ fn components(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<
         graph.add_node(());
     }
     graph.extend_with_edges(edges.map(|(from, to)| (to as u32, from as u32)));
-    tarjan_scc(&graph).into_iter().map(|component| component.into_iter().map(|node| node.index()).collect()).collect()
+    tarjan_scc(&graph)
+        .into_iter()
+        .map(|component| component.into_iter().map(|node| node.index()).collect())
+        .collect()
 }
 
 /// How the activities of a block are ordered.
@@ -162,13 +182,22 @@ pub struct Order<'b> {
 }
 
 impl<'b> Order<'b> {
-    pub fn new(context: &Context, block: &Block, precedences: &'b Precedences, ordering: Ordering, builder: &mut Builder) -> Self {
+    pub fn new(
+        context: &Context,
+        block: &Block,
+        precedences: &'b Precedences,
+        ordering: Ordering,
+        builder: &mut Builder,
+    ) -> Self {
         let mut times = Vec::new();
         for (index, activity) in block.activities.iter().enumerate() {
             let first = activity.operators[0];
-            let mut time = |role: &str| builder.time(|| format!("{role}-{}", operator_name(first, context.task)));
+            let mut time =
+                |role: &str| builder.time(|| format!("{role}-{}", operator_name(first, context.task)));
             let start = match (&ordering, first.source, context.timed) {
-                (_, Move::Event(position), Some(timed)) => Value::constant(timed.events[position].time.clone()),
+                (_, Move::Event(position), Some(timed)) => {
+                    Value::constant(timed.events[position].time.clone())
+                }
                 (Ordering::Timed, ..) => time("start"),
                 (Ordering::Ranked(ranks), ..) if ranks[index].1 => time("place"),
                 _ => Value::default(),
@@ -180,7 +209,15 @@ impl<'b> Order<'b> {
             times.push([start, end]);
         }
         let separation = context.timed.map_or(Rational::ONE, |timed| timed.epsilon.clone());
-        Self { ordering, precedences, separation, times, literals: Vec::new(), known: FxHashMap::default(), is_complete: true }
+        Self {
+            ordering,
+            precedences,
+            separation,
+            times,
+            literals: Vec::new(),
+            known: FxHashMap::default(),
+            is_complete: true,
+        }
     }
 
     pub fn time(&self, point: Point) -> &Value {
@@ -197,7 +234,8 @@ impl<'b> Order<'b> {
         let (Some(one), Some(other)) = (earlier.activity(), later.activity()) else {
             return Lit::constant(earlier != Point::Last);
         };
-        let is_fixed = |point| matches!(self.ordering, Ordering::Timed) && self.time(point).as_constant().is_some();
+        let is_fixed =
+            |point| matches!(self.ordering, Ordering::Timed) && self.time(point).as_constant().is_some();
         if one == other {
             Lit::constant(earlier < later || earlier == later && gap.is_zero())
         } else if self.precedences.precedes(other, one) {

@@ -49,38 +49,67 @@ pub struct Sequences {
 }
 
 fn as_mover<'t>(operator: Operator<'t>, borrowing: &Borrowing) -> Option<Mover<'t>> {
-    let made = |part: Part| operator.parts().filter(move |own| own.0 == part).flat_map(|own| own.1.certain_effects().iter().copied());
+    let made = |part: Part| {
+        operator
+            .parts()
+            .filter(move |own| own.0 == part)
+            .flat_map(|own| own.1.certain_effects().iter().copied())
+    };
     let arrival = if operator.action.durative.is_some() { Part::End } else { Part::Start };
     let own = || operator.made().filter(|&made| !borrowing.is_of_lock(made));
     let from = !made(Part::Start).find(|&made| !made.is_positive() && !borrowing.is_of_lock(made))?;
     let to = made(arrival).find(|&made| made.is_positive() && !borrowing.is_of_lock(made))?;
     let is_plain = operator.parts().all(|(part, phase)| {
-        let is_own = |&literal: &FactLit| part == Part::Start && (literal == from || operator.action.holds(literal));
-        phase.precondition.has_only_facts() && phase.precondition.facts.iter().all(is_own) && phase.updates().next().is_none()
+        let is_own =
+            |&literal: &FactLit| part == Part::Start && (literal == from || operator.action.holds(literal));
+        phase.precondition.has_only_facts()
+            && phase.precondition.facts.iter().all(is_own)
+            && phase.updates().next().is_none()
     });
     let is_move = own().count() == 2 && operator.action.consumes(from) && !operator.has_conditional_effects();
     (operator.id().is_some() && is_plain && is_move).then_some(Mover { operator, from, to })
 }
 
 impl Variable {
-    fn new(timed: &TimedTask, movers: &[Mover], operators: &[Operator], borrowing: &Borrowing) -> Option<Self> {
-        let values: IndexSet<_, FxBuildHasher> = movers.iter().flat_map(|mover| [mover.from, mover.to]).collect();
+    fn new(
+        timed: &TimedTask,
+        movers: &[Mover],
+        operators: &[Operator],
+        borrowing: &Borrowing,
+    ) -> Option<Self> {
+        let values: IndexSet<_, FxBuildHasher> =
+            movers.iter().flat_map(|mover| [mover.from, mover.to]).collect();
         let initial = values.iter().positions(|&value| timed.task.initial.has(value)).exactly_one().ok()?;
-        let locks = movers.iter().map(|mover| borrowing.locks_of(mover.operator.action).sorted().collect_vec()).all_equal_value().ok()?;
-        let mut variable = Self { values, initial, users: FxHashMap::default(), routes: Vec::new(), is_complete: true };
+        let locks = movers
+            .iter()
+            .map(|mover| borrowing.locks_of(mover.operator.action).sorted().collect_vec())
+            .all_equal_value()
+            .ok()?;
+        let mut variable =
+            Self { values, initial, users: FxHashMap::default(), routes: Vec::new(), is_complete: true };
         if variable.values.len() > MOST_VALUES || !variable.is_read_plainly(&timed.task.goal) {
             return None;
         }
         let ids: FxHashSet<_> = movers.iter().filter_map(|mover| mover.operator.id()).collect();
-        let own = ids.iter().map(|&id| timed.footprint(id)).flat_map(|footprint| [&footprint.start, &footprint.held, &footprint.end]);
-        let (read, written): (Vec<&Contact>, Vec<_>) = own.flat_map(|contacts| contacts.iter()).partition(|contact| contact.access == Access::Reads);
-        let [read, written] = [read, written].map(|contacts| contacts.iter().map(|contact| contact.variable).collect::<FxHashSet<_>>());
+        let own = ids
+            .iter()
+            .map(|&id| timed.footprint(id))
+            .flat_map(|footprint| [&footprint.start, &footprint.held, &footprint.end]);
+        let (read, written): (Vec<&Contact>, Vec<_>) =
+            own.flat_map(|contacts| contacts.iter()).partition(|contact| contact.access == Access::Reads);
+        let [read, written] = [read, written]
+            .map(|contacts| contacts.iter().map(|contact| contact.variable).collect::<FxHashSet<_>>());
         if written.len() != variable.values.len() + locks.len() {
             return None;
         }
-        let touches = |contacts: &Contacts| contacts.iter().any(|contact| written.contains(&contact.variable));
+        let touches =
+            |contacts: &Contacts| contacts.iter().any(|contact| written.contains(&contact.variable));
         let disturbs = |contacts: &Contacts| {
-            contacts.iter().any(|contact| contact.access != Access::Reads && read.contains(&contact.variable) && !written.contains(&contact.variable))
+            contacts.iter().any(|contact| {
+                contact.access != Access::Reads
+                    && read.contains(&contact.variable)
+                    && !written.contains(&contact.variable)
+            })
         };
         if timed.events.iter().any(|event| touches(&event.contacts) || disturbs(&event.contacts)) {
             return None;
@@ -108,26 +137,44 @@ impl Variable {
     fn is_read_plainly(&self, condition: &Condition) -> bool {
         let nested = condition.parts().skip(1).flat_map(|part| &part.facts);
         let own = condition.facts.iter().filter(|&&literal| self.is_about(literal)).collect_vec();
-        own.len() <= 1 && own.iter().all(|literal| literal.is_positive()) && !nested.copied().any(|literal| self.is_about(literal))
+        own.len() <= 1
+            && own.iter().all(|literal| literal.is_positive())
+            && !nested.copied().any(|literal| self.is_about(literal))
     }
 
     /// `touched` says which of its parts mention what the moves write.
-    fn use_by(&mut self, operator: Operator, touched: [bool; 3], holds_lock: bool, epsilon: &Rational) -> Option<Use> {
+    fn use_by(
+        &mut self,
+        operator: Operator,
+        touched: [bool; 3],
+        holds_lock: bool,
+        epsilon: &Rational,
+    ) -> Option<Use> {
         let is_plain = operator.parts().all(|(_, phase)| {
-            let mut of_effects = phase.effects.iter().flat_map(|effect| effect.condition.parts()).flat_map(|part| &part.facts);
+            let mut of_effects =
+                phase.effects.iter().flat_map(|effect| effect.condition.parts()).flat_map(|part| &part.facts);
             self.is_read_plainly(&phase.precondition) && !of_effects.any(|&literal| self.is_about(literal))
         });
-        let needed = operator.parts().flat_map(|(_, phase)| &phase.precondition.facts).filter_map(|literal| self.values.get_index_of(literal));
+        let needed = operator
+            .parts()
+            .flat_map(|(_, phase)| &phase.precondition.facts)
+            .filter_map(|literal| self.values.get_index_of(literal));
         let value = needed.dedup().exactly_one().ok()?;
         let is_long_enough = operator.action.durative.is_none() || operator.duration() >= *epsilon;
         if !is_plain || !is_long_enough || operator.made().any(|made| self.is_about(made)) {
             return None;
         }
-        let [at_start, throughout, at_end] = if operator.action.durative.is_some() { touched } else { [true, false, false] };
-        let needs_value = |wanted: Part| operator.parts().any(|(part, phase)| part == wanted && phase.precondition.facts.contains(&self.values[value]));
+        let [at_start, throughout, at_end] =
+            if operator.action.durative.is_some() { touched } else { [true, false, false] };
+        let needs_value = |wanted: Part| {
+            operator
+                .parts()
+                .any(|(part, phase)| part == wanted && phase.precondition.facts.contains(&self.values[value]))
+        };
         self.is_complete &= holds_lock || needs_value(Part::Middle) || !throughout && at_start != at_end;
         let gap = |is_touched: bool| if is_touched { epsilon.clone() } else { Rational::ZERO };
-        let first = if at_start || throughout { (Part::Start, gap(at_start)) } else { (Part::End, gap(true)) };
+        let first =
+            if at_start || throughout { (Part::Start, gap(at_start)) } else { (Part::End, gap(true)) };
         let last = if at_end || throughout { (Part::End, gap(at_end)) } else { (Part::Start, gap(true)) };
         Some(Use { value, first, last })
     }
@@ -136,14 +183,18 @@ impl Variable {
     fn find_routes(&mut self, movers: &[Mover], epsilon: &Rational) {
         let count = self.values.len();
         self.routes = vec![vec![None; count]; count];
-        let improve = |route: &mut Option<(Rational, ActionId, usize)>, better: (Rational, ActionId, usize)| {
+        let improve = |route: &mut Option<(Rational, ActionId, usize)>,
+                       better: (Rational, ActionId, usize)| {
             if route.as_ref().is_none_or(|known| better.0 < known.0) {
                 *route = Some(better);
             }
         };
         for Mover { operator, from, to } in movers {
             let [from, to] = [from, to].map(|value| self.values.get_index_of(value).expect("it is a value"));
-            improve(&mut self.routes[from][to], (operator.duration(), operator.id().expect("it is an action"), to));
+            improve(
+                &mut self.routes[from][to],
+                (operator.duration(), operator.id().expect("it is an action"), to),
+            );
         }
         for (via, from, to) in itertools::iproduct!(0..count, 0..count, 0..count) {
             if let (Some(first), Some(second)) = (&self.routes[from][via], &self.routes[via][to]) {
@@ -164,7 +215,9 @@ impl Variable {
 
     /// The moves that the plan's users of the variable need, each as early as it can be.
     fn moves_for(&self, timed: &TimedTask, entries: &[TimedAction]) -> Vec<TimedAction> {
-        let time = |entry: &TimedAction, part: Part| if part == Part::End { &entry.start + &entry.duration } else { entry.start.clone() };
+        let time = |entry: &TimedAction, part: Part| {
+            if part == Part::End { &entry.start + &entry.duration } else { entry.start.clone() }
+        };
         let visits = entries.iter().filter_map(|entry| {
             let own = self.users.get(&entry.occurrence.action)?;
             Some((time(entry, own.first.0), own.value, time(entry, own.last.0) + &own.last.1))
@@ -175,7 +228,11 @@ impl Variable {
             while here != value
                 && let Some((_, action, next)) = &self.routes[here][value]
             {
-                let duration = Operator { source: crate::timed::Move::Whole(*action), action: timed.task.action(*action) }.duration();
+                let duration = Operator {
+                    source: crate::timed::Move::Whole(*action),
+                    action: timed.task.action(*action),
+                }
+                .duration();
                 let start = std::mem::take(&mut free);
                 (here, free) = (*next, &start + &duration + &timed.epsilon);
                 moves.push(TimedAction { occurrence: Occurrence::of(*action), start, duration });
@@ -195,8 +252,13 @@ impl Sequences {
         }
         let by_variable = movers.into_iter().into_group_map_by(|mover| joined.find(mover.from.index()));
         let sorted = by_variable.into_iter().sorted_by_key(|entry| entry.0);
-        let variables = sorted.filter_map(|(_, movers)| Variable::new(timed, &movers, operators, borrowing)).collect_vec();
-        Self { values: variables.iter().flat_map(|variable| variable.values.iter().copied()).collect(), variables }
+        let variables = sorted
+            .filter_map(|(_, movers)| Variable::new(timed, &movers, operators, borrowing))
+            .collect_vec();
+        Self {
+            values: variables.iter().flat_map(|variable| variable.values.iter().copied()).collect(),
+            variables,
+        }
     }
 
     pub fn has_value(&self, literal: FactLit) -> bool {
@@ -209,7 +271,8 @@ impl Sequences {
 
     /// Adds the moves to a plan of the other actions.
     pub fn connect(&self, timed: &TimedTask, plan: &mut TimedPlan) {
-        let moves = self.variables.iter().flat_map(|variable| variable.moves_for(timed, &plan.entries)).collect_vec();
+        let moves =
+            self.variables.iter().flat_map(|variable| variable.moves_for(timed, &plan.entries)).collect_vec();
         plan.entries.extend(moves);
     }
 }

@@ -47,8 +47,11 @@ pub struct Structures {
 impl Structures {
     /// A line for each kind that the task has.
     pub fn describe(&self, task: &Task) -> Vec<String> {
-        let literals = |all: &IndexSet<FactLit>| all.iter().map(|&literal| task.literal_name(literal)).collect_vec();
-        let fluents = |all: &IndexSet<FluentId>| all.iter().map(|fluent| task.fluents[fluent.index()].name.clone()).collect_vec();
+        let literals =
+            |all: &IndexSet<FactLit>| all.iter().map(|&literal| task.literal_name(literal)).collect_vec();
+        let fluents = |all: &IndexSet<FluentId>| {
+            all.iter().map(|fluent| task.fluents[fluent.index()].name.clone()).collect_vec()
+        };
         let named = [
             ("held by one action at a time", literals(&self.locks)),
             ("borrowed and given back", fluents(&self.pools)),
@@ -56,13 +59,31 @@ impl Structures {
             ("moved from value to value", literals(&self.sequences)),
         ];
         let line = |(kind, names): (&str, Vec<String>)| {
-            let rest = if names.len() > MOST_NAMED { format!(" and {} more", names.len() - MOST_NAMED) } else { String::new() };
+            let rest = if names.len() > MOST_NAMED {
+                format!(" and {} more", names.len() - MOST_NAMED)
+            } else {
+                String::new()
+            };
             format!("{kind}: {}{rest}", names.iter().take(MOST_NAMED).join(", "))
         };
-        let objects = |class: &Vec<u32>| ("interchangeable", class.iter().map(|&object| task.object_names[object as usize].clone()).collect());
-        let mut lines = named.into_iter().chain(self.interchangeable.iter().map(objects)).filter(|entry| !entry.1.is_empty()).map(line).collect_vec();
-        lines.extend((self.phases > 1).then(|| format!("{}, one after another", count(self.phases, "phase"))));
-        lines.extend((self.exclusions > 0).then(|| format!("{} of choices that clash", count(self.exclusions, "pair"))));
+        let objects = |class: &Vec<u32>| {
+            (
+                "interchangeable",
+                class.iter().map(|&object| task.object_names[object as usize].clone()).collect(),
+            )
+        };
+        let mut lines = named
+            .into_iter()
+            .chain(self.interchangeable.iter().map(objects))
+            .filter(|entry| !entry.1.is_empty())
+            .map(line)
+            .collect_vec();
+        lines
+            .extend((self.phases > 1).then(|| format!("{}, one after another", count(self.phases, "phase"))));
+        lines.extend(
+            (self.exclusions > 0)
+                .then(|| format!("{} of choices that clash", count(self.exclusions, "pair"))),
+        );
         lines
     }
 }

@@ -6,13 +6,13 @@ use super::builder::Value;
 use super::choice::Choice;
 use super::operator::{Operator, Source};
 use super::sequences::Sequences;
+use super::usage::Usage;
 use crate::lcnf::{Lit, Model};
 use crate::num::Rational;
-use super::usage::Usage;
-use rustc_hash::FxHashSet;
 use crate::task::{Action, ActionId, Condition, GroundPlan, Occurrence, Run, Update};
 use crate::timed::{TimedAction, TimedPlan};
 use crate::transform::FoundPlan;
+use rustc_hash::FxHashSet;
 
 #[derive(Clone)]
 pub struct ActivitySymbol {
@@ -35,11 +35,23 @@ impl ActivitySymbol {
     /// It occurs once, at the first place.
     pub fn once(present: Lit, alternatives: Vec<(ActionId, Vec<Lit>)>) -> Self {
         let (start, end, count) = (Value::default(), Value::default(), Value::constant(Rational::ONE));
-        Self { present, alternatives, count, rank: 0, start, end, predecessors: Vec::new(), is_advance: false }
+        Self {
+            present,
+            alternatives,
+            count,
+            rank: 0,
+            start,
+            end,
+            predecessors: Vec::new(),
+            is_advance: false,
+        }
     }
 
     pub(super) fn new(operators: &[Operator], choice: &Choice) -> Self {
-        let alternatives = operators.iter().enumerate().filter_map(|(index, operator)| Some((operator.id()?, choice.literals_of(index).collect())));
+        let alternatives = operators
+            .iter()
+            .enumerate()
+            .filter_map(|(index, operator)| Some((operator.id()?, choice.literals_of(index).collect())));
         Self::once(choice.present, alternatives.collect())
     }
 
@@ -48,7 +60,9 @@ impl ActivitySymbol {
         if !model.is_true(self.present) {
             return None;
         }
-        self.alternatives.iter().find(|alternative| alternative.1.iter().all(|&literal| model.is_true(literal)))
+        self.alternatives
+            .iter()
+            .find(|alternative| alternative.1.iter().all(|&literal| model.is_true(literal)))
     }
 }
 
@@ -63,7 +77,8 @@ impl<'t> Decoder<'t> {
     pub fn new(source: Source<'t>) -> Self {
         let (task, timed) = (source.task(), source.timed());
         let usage = Usage::of(task, &task.goal, timed.is_some());
-        let sequences = timed.and_then(|timed| Some(Sequences::of(timed, &source.operators().ok()?, &usage.borrowing)));
+        let sequences =
+            timed.and_then(|timed| Some(Sequences::of(timed, &source.operators().ok()?, &usage.borrowing)));
         Self { source, sequences: sequences.unwrap_or_default(), usage }
     }
 
@@ -75,32 +90,57 @@ impl<'t> Decoder<'t> {
             let mut read = FxHashSet::default();
             let phases = entries.iter().flat_map(|entry| task.action(entry.occurrence.action).phases());
             for phase in phases {
-                read.extend(phase.conditions().flat_map(Condition::parts).flat_map(|part| &part.facts).copied());
-                read.extend(phase.effects.iter().flat_map(|effect| effect.condition.parts()).flat_map(|part| &part.facts).map(|&need| !need));
+                read.extend(
+                    phase.conditions().flat_map(Condition::parts).flat_map(|part| &part.facts).copied(),
+                );
+                read.extend(
+                    phase
+                        .effects
+                        .iter()
+                        .flat_map(|effect| effect.condition.parts())
+                        .flat_map(|part| &part.facts)
+                        .map(|&need| !need),
+                );
             }
             entries.retain(|entry| {
                 let action = task.action(entry.occurrence.action);
-                let mut made = action.phases().flat_map(|phase| &phase.effects).flat_map(|effect| &effect.facts);
+                let mut made =
+                    action.phases().flat_map(|phase| &phase.effects).flat_map(|effect| &effect.facts);
                 let helps = |phase: &Action, update: &Update| {
                     let change = action.borrows(update.fluent).filter(|_| borrowing.is_pool(update.fluent));
-                    change.or(phase.constant_change(update.fluent)).is_none_or(|change| self.usage.may_help(update.fluent, change))
+                    change
+                        .or(phase.constant_change(update.fluent))
+                        .is_none_or(|change| self.usage.may_help(update.fluent, change))
                 };
-                made.any(|&made| !borrowing.is_lock(made) && (read.contains(&made) || self.usage.is_goal(made)))
-                    || action.phases().any(|phase| phase.updates().any(|update| helps(phase, update)))
+                made.any(|&made| {
+                    !borrowing.is_lock(made) && (read.contains(&made) || self.usage.is_goal(made))
+                }) || action.phases().any(|phase| phase.updates().any(|update| helps(phase, update)))
             });
         }
     }
 
     pub fn decode(&self, activities: &[ActivitySymbol], model: &Model) -> FoundPlan {
         let chosen = activities.iter().filter_map(|activity| {
-            Some((activity.rank, model.evaluate(&activity.start), activity.chosen(model)?.0, model.evaluate(&activity.count)))
+            Some((
+                activity.rank,
+                model.evaluate(&activity.start),
+                activity.chosen(model)?.0,
+                model.evaluate(&activity.count),
+            ))
         });
         let Some(timed) = self.source.timed() else {
-            let run = |(_, _, action, count): (_, _, _, Rational)| Run { occurrence: Occurrence::of(action), count: count.to_i64().unwrap_or(0).max(0) as u64 };
-            return FoundPlan::Steps(GroundPlan::sequence(&chosen.sorted().map(run).collect_vec(), Vec::new()));
+            let run = |(_, _, action, count): (_, _, _, Rational)| Run {
+                occurrence: Occurrence::of(action),
+                count: count.to_i64().unwrap_or(0).max(0) as u64,
+            };
+            return FoundPlan::Steps(GroundPlan::sequence(
+                &chosen.sorted().map(run).collect_vec(),
+                Vec::new(),
+            ));
         };
         let entry = |(_, start, action, _)| {
-            let length = timed.task.action(action).durative.as_ref().and_then(|durative| durative.length.clone());
+            let length =
+                timed.task.action(action).durative.as_ref().and_then(|durative| durative.length.clone());
             TimedAction { occurrence: Occurrence::of(action), start, duration: length.unwrap_or_default() }
         };
         let mut plan = TimedPlan { entries: chosen.map(entry).collect(), ..TimedPlan::default() };

@@ -24,7 +24,8 @@ pub struct Usage {
 impl Usage {
     pub fn of(task: &Task, goal: &Condition, has_time: bool) -> Self {
         let per_time = task.metric.as_ref().map_or(Rational::ONE, Metric::cost_per_time);
-        let (cost_per_action, cost_per_time) = if has_time { (Rational::ZERO, per_time) } else { (per_time, Rational::ZERO) };
+        let (cost_per_action, cost_per_time) =
+            if has_time { (Rational::ZERO, per_time) } else { (per_time, Rational::ZERO) };
         let mut usage = Self {
             borrowing: Borrowing::of(task),
             cost_of_state: task.metric.as_ref().map(Metric::cost_of_state).unwrap_or_default(),

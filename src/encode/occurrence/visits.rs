@@ -31,7 +31,11 @@ impl<'b> Writer<'b, '_> {
                 }
             }
             for (of, subset) in owners {
-                visits.push(Visit { activity: index, occurs: self.choices[index].selector(&subset, self.builder), of });
+                visits.push(Visit {
+                    activity: index,
+                    occurs: self.choices[index].selector(&subset, self.builder),
+                    of,
+                });
             }
         }
         visits
@@ -43,9 +47,12 @@ impl<'b> Writer<'b, '_> {
             self.structures.sequences.insert(variable.values[variable.initial]);
             let visits = self.visits(variable);
             for visit in visits.iter().filter(|visit| visit.of.value != variable.initial) {
-                let arrival = variable.distance(variable.initial, visit.of.value).map(|distance| distance + &visit.of.first.1);
+                let arrival = variable
+                    .distance(variable.initial, visit.of.value)
+                    .map(|distance| distance + &visit.of.first.1);
                 let time = -self.order.time(Point::of(visit.activity, visit.of.first.0));
-                let is_late_enough = arrival.map_or(Lit::FALSE, |arrival| self.builder.trigger(at_most(&time, &-arrival)));
+                let is_late_enough =
+                    arrival.map_or(Lit::FALSE, |arrival| self.builder.trigger(at_most(&time, &-arrival)));
                 self.builder.clause([!visit.occurs, is_late_enough]);
             }
             for [one, other] in visits.iter().array_combinations() {
@@ -60,12 +67,17 @@ impl<'b> Writer<'b, '_> {
 
     fn keep_in_sequence(&mut self, variable: &Variable, one: &Visit, other: &Visit) {
         let [first, second] = [(one, other), (other, one)].map(|(earlier, later)| {
-            let Some(distance) = variable.distance(earlier.of.value, later.of.value) else { return Lit::FALSE };
-            let (from, to) = (Point::of(earlier.activity, earlier.of.last.0), Point::of(later.activity, later.of.first.0));
+            let Some(distance) = variable.distance(earlier.of.value, later.of.value) else {
+                return Lit::FALSE;
+            };
+            let (from, to) =
+                (Point::of(earlier.activity, earlier.of.last.0), Point::of(later.activity, later.of.first.0));
             self.order.before_by(from, to, &(&earlier.of.last.1 + distance + &later.of.first.1), self.builder)
         });
         self.builder.clause([!one.occurs, !other.occurs, first, second]);
-        let is_whole = |visit: &Visit| (visit.of.first.0, visit.of.last.0) == (Part::Start, Part::End) && visit.of.last.1.is_positive();
+        let is_whole = |visit: &Visit| {
+            (visit.of.first.0, visit.of.last.0) == (Part::Start, Part::End) && visit.of.last.1.is_positive()
+        };
         if is_whole(one) && is_whole(other) {
             self.disjoint.insert([(one.activity, one.occurs), (other.activity, other.occurs)]);
         }
@@ -77,7 +89,8 @@ impl<'b> Writer<'b, '_> {
             let Some(goal) = variable.goal_value(&self.context.goal) else { continue };
             let mut departures = vec![(Lit::TRUE, variable.initial, Value::default())];
             for Visit { activity, occurs, of } in self.visits(variable) {
-                let time = self.order.time(Point::of(activity, of.last.0)) + &Value::constant(of.last.1.clone());
+                let time =
+                    self.order.time(Point::of(activity, of.last.0)) + &Value::constant(of.last.1.clone());
                 departures.push((occurs, of.value, time));
             }
             for (occurs, value, time) in departures.into_iter().filter(|departure| departure.1 != goal) {
@@ -85,7 +98,8 @@ impl<'b> Writer<'b, '_> {
                     (None, _) => self.builder.clause([!occurs]),
                     (Some(distance), Some(makespan)) => {
                         let arrival = &time + &Value::constant(distance.clone());
-                        self.builder.require(&[occurs], Constraint::new(&arrival, Relation::AtMost, makespan));
+                        self.builder
+                            .require(&[occurs], Constraint::new(&arrival, Relation::AtMost, makespan));
                     }
                     (Some(_), None) => {}
                 }

@@ -102,8 +102,26 @@ impl<'b, 't> Writer<'b, 't> {
         let (choices, counts, selectors, makers, changes, updates, firings) = Default::default();
         let (orders, disjoint, counted, linked_values, capacities, conditional_changes) = Default::default();
         let mut writer = Self {
-            context, block, precedences, state, builder, structures, order, choices, counts, selectors, makers, changes,
-            updates, firings, orders, disjoint, counted, linked_values, capacities, conditional_changes,
+            context,
+            block,
+            precedences,
+            state,
+            builder,
+            structures,
+            order,
+            choices,
+            counts,
+            selectors,
+            makers,
+            changes,
+            updates,
+            firings,
+            orders,
+            disjoint,
+            counted,
+            linked_values,
+            capacities,
+            conditional_changes,
             is_complete: block.is_bounded && block.linked.is_empty(),
         };
         for activity in 0..block.activities.len() {
@@ -117,9 +135,11 @@ impl<'b, 't> Writer<'b, 't> {
     }
 
     fn add_activity(&mut self, index: usize, reached: Lit) {
-        let (activity, task, builder) = (&self.block.activities[index], self.context.task, &mut *self.builder);
+        let (activity, task, builder) =
+            (&self.block.activities[index], self.context.task, &mut *self.builder);
         let name = || operator_name(activity.operators[0], task);
-        let count = (activity.most > 1).then(|| builder.integer([Rational::ZERO, (activity.most as i64).into()], name));
+        let count = (activity.most > 1)
+            .then(|| builder.integer([Rational::ZERO, (activity.most as i64).into()], name));
         let mut present = match &count {
             Some(count) => builder.test(at_most(&-count, &-Rational::ONE)),
             None if self.precedences.is_mandatory[index] => Lit::TRUE,
@@ -141,10 +161,13 @@ impl<'b, 't> Writer<'b, 't> {
     fn write_partitions(&mut self, index: usize) {
         let activity = &self.block.activities[index];
         for parameter in 0..activity.operators[0].action.objects.len() {
-            let object = |&operator: &u32| activity.operators[operator as usize].action.objects.get(parameter);
+            let object =
+                |&operator: &u32| activity.operators[operator as usize].action.objects.get(parameter);
             let parts = (0..activity.operators.len() as u32).into_group_map_by(object).into_values();
             let subsets: Option<Vec<_>> = parts.map(|part| activity.subsets.get_index_of(&part)).collect();
-            if let Some(subsets) = subsets.filter(|subsets| (2..activity.operators.len()).contains(&subsets.len())) {
+            if let Some(subsets) =
+                subsets.filter(|subsets| (2..activity.operators.len()).contains(&subsets.len()))
+            {
                 let selectors = subsets.into_iter().sorted().map(|subset| self.selectors[index][subset]);
                 self.builder.clause(selectors.chain([!self.choices[index].present]));
             }
@@ -155,8 +178,12 @@ impl<'b, 't> Writer<'b, 't> {
     fn place(&mut self, index: usize) {
         let (activity, present) = (&self.block.activities[index], self.present(index));
         let separation = self.order.separation.clone();
-        let end_of = |earlier| if self.context.timed.is_some() { Point::End(earlier) } else { Point::Start(earlier) };
-        let mut earlier = self.precedences.predecessors[index].iter().map(|&other| (end_of(other), separation.clone())).collect_vec();
+        let end_of =
+            |earlier| if self.context.timed.is_some() { Point::End(earlier) } else { Point::Start(earlier) };
+        let mut earlier = self.precedences.predecessors[index]
+            .iter()
+            .map(|&other| (end_of(other), separation.clone()))
+            .collect_vec();
         if activity.is_copy {
             earlier.push((Point::Start(index - 1), Rational::ZERO));
         }
@@ -170,7 +197,8 @@ impl<'b, 't> Writer<'b, 't> {
         if length.as_constant().is_some() {
             return;
         }
-        let by_duration = (0..activity.operators.len() as u32).into_group_map_by(|&at| activity.operators[at as usize].duration());
+        let by_duration = (0..activity.operators.len() as u32)
+            .into_group_map_by(|&at| activity.operators[at as usize].duration());
         for (position, (duration, subset)) in by_duration.into_iter().sorted().enumerate() {
             let selector = self.choices[index].selector(&subset, self.builder);
             let at_least = Constraint::new(&Value::constant(duration.clone()), Relation::AtMost, &length);
@@ -186,7 +214,9 @@ impl<'b, 't> Writer<'b, 't> {
                 &Item::Makes { literal, consumes } => {
                     self.makers.entry(literal).or_default().push(Happening { consumes, ..happening });
                 }
-                Item::Changes(change) => self.changes.entry(change.fluent).or_default().push((happening, change.clone())),
+                Item::Changes(change) => {
+                    self.changes.entry(change.fluent).or_default().push((happening, change.clone()))
+                }
                 Item::Updates(update) => self.index_update(happening, update),
                 Item::Fires(effect) => {
                     let fires = self.builder.boolean(|| "fires".into());
@@ -197,7 +227,12 @@ impl<'b, 't> Writer<'b, 't> {
                     for update in &effect.updates {
                         self.index_update(happening, update);
                     }
-                    self.firings.push(Firing { reader: Reader::of(index, part), effect, occurs: literal, fires });
+                    self.firings.push(Firing {
+                        reader: Reader::of(index, part),
+                        effect,
+                        occurs: literal,
+                        fires,
+                    });
                 }
                 Item::Needs { .. } | Item::Compares(..) | Item::NeedsOneOf(_) => {}
             }
@@ -211,14 +246,20 @@ impl<'b, 't> Writer<'b, 't> {
             self.updates.entry(fluent).or_default().push((happening, update, after));
         } else if !amount.is_zero() {
             self.conditional_changes.push((happening.literal, fluent, amount.clone()));
-            self.changes.entry(fluent).or_default().push((happening, Change { fluent, amount, limit: None, is_loan: false }));
+            self.changes
+                .entry(fluent)
+                .or_default()
+                .push((happening, Change { fluent, amount, limit: None, is_loan: false }));
         }
     }
 
     /// Each with the literal that says that an operator with this item occurs.
     pub fn items(&self, index: usize) -> impl Iterator<Item = (Part, &'b Item<'t>, Lit)> {
         let block: &'b Block<'t> = self.block;
-        block.activities[index].items.iter().map(move |(part, item, subset)| (*part, item, self.selectors[index][*subset]))
+        block.activities[index]
+            .items
+            .iter()
+            .map(move |(part, item, subset)| (*part, item, self.selectors[index][*subset]))
     }
 
     pub fn present(&self, activity: usize) -> Lit {
@@ -264,7 +305,8 @@ impl<'b, 't> Writer<'b, 't> {
     /// Whether the clauses so far keep them from overlapping, and the separation apart.
     pub fn are_disjoint(&self, one: (usize, Lit), other: (usize, Lit)) -> bool {
         let (one, other) = (one.min(other), one.max(other));
-        let mut ways = [one.1, self.present(one.0)].into_iter().cartesian_product([other.1, self.present(other.0)]);
+        let mut ways =
+            [one.1, self.present(one.0)].into_iter().cartesian_product([other.1, self.present(other.0)]);
         self.precedences.precedes(one.0, other.0)
             || self.precedences.precedes(other.0, one.0)
             || ways.any(|(first, second)| self.disjoint.contains(&[(one.0, first), (other.0, second)]))

@@ -7,11 +7,11 @@ use super::parity;
 use crate::encode::StateEquation;
 use crate::lcnf::{Formula, Lit, Sort};
 use crate::lpsat::{self, Options, Solver};
+use crate::num::{Constraint, Linear, Relation};
 use crate::search::effort::Effort;
 use crate::search::member::{Answer, Cause, Imbalance, Member, Proof, Turn};
 use crate::search::meter::Meter;
 use crate::semantics::Semantics;
-use crate::num::{Constraint, Linear, Relation};
 use crate::task::{ActionId, Analyses, Invariants, StateVariable};
 
 /// What it takes to set up and load the equation, for each unit of the task's size.
@@ -90,7 +90,8 @@ impl<'t> Refutation<'t> {
             *self.guards.push_mut(formula.new_boolean(String::new))
         });
         for halves in &self.halves {
-            let [start, end] = halves.map(|half| equation.counts[half.index()].map(Linear::variable).unwrap_or_default());
+            let [start, end] =
+                halves.map(|half| equation.counts[half.index()].map(Linear::variable).unwrap_or_default());
             let are_equal = formula.new_trigger(Constraint::new(&start, Relation::Equal, &end), String::new);
             formula.add_clause([are_equal]);
         }

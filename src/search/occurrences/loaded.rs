@@ -41,7 +41,15 @@ impl<'t> Loading<'t> {
     pub fn new(source: Source<'t>, settings: Settings, engine: Options) -> Self {
         let task_size = source.task().size();
         let size = LEAST_SIZE + task_size;
-        Self { source, settings, breaks_symmetries: false, engine, task_size, size, has_passed: !settings.needs_bounds }
+        Self {
+            source,
+            settings,
+            breaks_symmetries: false,
+            engine,
+            task_size,
+            size,
+            has_passed: !settings.needs_bounds,
+        }
     }
 
     /// `None` while it saves up.
@@ -58,7 +66,9 @@ impl<'t> Loading<'t> {
         }
         let most_size = self.size.min(self.settings.most_size);
         let most_ticks = OccurrenceFormula::ticks_for(self.task_size, most_size);
-        if !meter.affords(OccurrenceFormula::ticks_for(self.task_size, most_size - most_size.min(LEAST_SIZE)) / 2) {
+        if !meter
+            .affords(OccurrenceFormula::ticks_for(self.task_size, most_size - most_size.min(LEAST_SIZE)) / 2)
+        {
             return None;
         }
         match OccurrenceFormula::new(self.source, Settings { most_size, ..self.settings }) {

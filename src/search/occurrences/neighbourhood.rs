@@ -78,7 +78,11 @@ impl<'t> Resolving<'t> {
         let entries = activities.filter_map(|(index, activity)| {
             let chosen = activity.chosen(model);
             let action = chosen.or(activity.alternatives.first().filter(|_| has_phases))?.0;
-            let entry = Entry { activity: index, is_present: chosen.is_some(), objects: &task.action(action).objects };
+            let entry = Entry {
+                activity: index,
+                is_present: chosen.is_some(),
+                objects: &task.action(action).objects,
+            };
             Some(((activity.rank, model.evaluate(&activity.start)), entry))
         });
         entries.sorted_by(|one, other| one.0.cmp(&other.0)).map(|entry| entry.1).collect()
@@ -93,7 +97,8 @@ impl<'t> Resolving<'t> {
         }
         if let Focus::Stretch = focus {
             // A stretch may hang over either end, or the ends would seldom be free.
-            let first = self.random.random_range(0..present.len()).saturating_sub(size / 2).min(present.len() - size);
+            let first =
+                self.random.random_range(0..present.len()).saturating_sub(size / 2).min(present.len() - size);
             is_free[present[first]..=present[first + size - 1]].fill(true);
             return is_free;
         }
@@ -125,8 +130,13 @@ impl<'t> Resolving<'t> {
 
 /// An optional job can only make way as a whole, so what is freed of one frees its predecessors and successors.
 fn free_optional_chains(activities: &[ActivitySymbol], model: &Model, is_fixed: &mut [bool]) {
-    let is_optional = |activity: usize| activities[activity].present != Lit::TRUE && model.is_true(activities[activity].present);
-    let links = activities.iter().enumerate().flat_map(|(later, own)| own.predecessors.iter().map(move |&earlier| (earlier, later)));
+    let is_optional = |activity: usize| {
+        activities[activity].present != Lit::TRUE && model.is_true(activities[activity].present)
+    };
+    let links = activities
+        .iter()
+        .enumerate()
+        .flat_map(|(later, own)| own.predecessors.iter().map(move |&earlier| (earlier, later)));
     let links = links.filter(|&(earlier, later)| is_optional(earlier) && is_optional(later)).collect_vec();
     while let Some(&(earlier, later)) = links.iter().find(|link| is_fixed[link.0] != is_fixed[link.1]) {
         (is_fixed[earlier], is_fixed[later]) = (false, false);
@@ -149,14 +159,17 @@ fn fix(fork: &mut Solver, loaded: &Loaded, model: &Model, is_fixed: &[bool]) {
         }
     }
     let times = activities.iter().zip(is_fixed).map(|(activity, &is_fixed)| {
-        (is_fixed && model.is_true(activity.present)).then(|| [&activity.start, &activity.end].map(|time| model.evaluate(time)))
+        (is_fixed && model.is_true(activity.present))
+            .then(|| [&activity.start, &activity.end].map(|time| model.evaluate(time)))
     });
     let times = times.collect_vec();
     for order in &loaded.encoding.orders {
-        let [earlier, later] = [order.earlier, order.later].map(|point| point.activity().and_then(|own| times[own].as_ref()));
+        let [earlier, later] =
+            [order.earlier, order.later].map(|point| point.activity().and_then(|own| times[own].as_ref()));
         let Some((earlier, later)) = earlier.zip(later) else { continue };
         // Activities that overlap may still shift against each other.
-        let time = |times: &'_ [Rational; 2], point| times[usize::from(matches!(point, Point::End(_)))].clone();
+        let time =
+            |times: &'_ [Rational; 2], point| times[usize::from(matches!(point, Point::End(_)))].clone();
         if earlier[1] <= later[0] && time(earlier, order.earlier) + &order.gap <= time(later, order.later) {
             fork.require(order.literal);
         }
@@ -195,7 +208,11 @@ impl Neighbourhood for Resolving<'_> {
         !is_news
     }
 
-    fn explore(&mut self, current: Option<&Candidate<Realized>>, _: Option<&Rational>) -> Option<Candidate<Realized>> {
+    fn explore(
+        &mut self,
+        current: Option<&Candidate<Realized>>,
+        _: Option<&Rational>,
+    ) -> Option<Candidate<Realized>> {
         let Some((current, loaded)) = current.zip(self.loaded.as_ref()) else {
             self.ticks += LEAST_TICKS;
             return None;
@@ -203,12 +220,15 @@ impl Neighbourhood for Resolving<'_> {
         let (kind, model) = (self.random.random_range(0..FOCI.len()), &current.plan.model);
         let entries = self.entries(loaded, model);
         let mut is_fixed = vec![false; loaded.encoding.activities.len()];
-        for (entry, is_free) in entries.iter().zip(self.choose(FOCI[kind], &entries, self.sizes[kind] as usize)) {
+        for (entry, is_free) in
+            entries.iter().zip(self.choose(FOCI[kind], &entries, self.sizes[kind] as usize))
+        {
             is_fixed[entry.activity] = !is_free;
         }
         let (loaded, wanders) = (self.loaded.as_mut()?, self.random.random_bool(WANDERING));
         free_optional_chains(&loaded.encoding.activities, model, &mut is_fixed);
-        let mut fork = loaded.fork_within(if wanders { Relation::AtMost } else { Relation::Less }, &current.cost)?;
+        let mut fork =
+            loaded.fork_within(if wanders { Relation::AtMost } else { Relation::Less }, &current.cost)?;
         fix(&mut fork, loaded, model, &is_fixed);
         if !wanders {
             fork.follow(&current.plan.guide);
@@ -225,9 +245,13 @@ impl Neighbourhood for Resolving<'_> {
         };
         let size = if is_solved { self.sizes[kind] * SIZE_STEP } else { self.sizes[kind] / SIZE_STEP };
         self.sizes[kind] = size.min(entries.len() as f64).max(LEAST_SIZE);
-        self.ticks += fork.statistics().ticks + 30 * entries.len() as u64 + 2 * loaded.encoding.orders.len() as u64;
+        self.ticks +=
+            fork.statistics().ticks + 30 * entries.len() as u64 + 2 * loaded.encoding.orders.len() as u64;
         let (model, cost) = optimizer.best()?;
-        Some(Candidate { plan: Realized { model: model.clone(), guide: fork.followed() }, cost: cost.clone() })
+        Some(Candidate {
+            plan: Realized { model: model.clone(), guide: fork.followed() },
+            cost: cost.clone(),
+        })
     }
 
     /// Once whole rounds are solved with nothing fixed, the search on the same formula has ended too.

@@ -40,18 +40,23 @@ fn uses(activities: &[ActivitySymbol], plan: &FoundPlan) -> Vec<Option<Use>> {
     let mut occurrences: Vec<_> = match plan {
         FoundPlan::Steps(plan) => {
             let all = plan.steps.iter().flatten().zip(0..);
-            all.map(|(occurrence, position)| ([position, position].map(Rational::from), occurrence.action)).collect()
+            all.map(|(occurrence, position)| ([position, position].map(Rational::from), occurrence.action))
+                .collect()
         }
         FoundPlan::Timed(plan) => {
             let all = plan.entries.iter();
-            all.map(|entry| ([entry.start.clone(), &entry.start + &entry.duration], entry.occurrence.action)).collect()
+            all.map(|entry| ([entry.start.clone(), &entry.start + &entry.duration], entry.occurrence.action))
+                .collect()
         }
     };
     occurrences.sort();
     let (mut uses, mut phase) = (vec![None::<Use>; activities.len()], 0);
     for (times, action) in occurrences {
-        let has_room = |&&(index, _): &&(usize, usize)| uses[index].is_none() || activities[index].count.as_constant().is_none();
-        if let Some(&(index, alternative)) = owners.get(&(phase, action)).into_iter().flatten().find(has_room) {
+        let has_room = |&&(index, _): &&(usize, usize)| {
+            uses[index].is_none() || activities[index].count.as_constant().is_none()
+        };
+        if let Some(&(index, alternative)) = owners.get(&(phase, action)).into_iter().flatten().find(has_room)
+        {
             uses[index].get_or_insert(Use { alternative, count: 0, times }).count += 1;
             phase += usize::from(activities[index].is_advance);
         }
@@ -69,7 +74,11 @@ impl Loaded<'_> {
     /// A fork in which the cost is at most this, or with `Relation::Less` below it.
     pub fn fork_within(&mut self, relation: Relation, cost: &Rational) -> Option<Solver> {
         let (mut fork, objective) = (self.solver.fork()?, self.encoding.formula.objective.as_ref()?);
-        fork.require_constraint(&Constraint::new(&objective.expression, relation, &Linear::constant(cost.clone())));
+        fork.require_constraint(&Constraint::new(
+            &objective.expression,
+            relation,
+            &Linear::constant(cost.clone()),
+        ));
         Some(fork)
     }
 
@@ -91,8 +100,13 @@ impl Loaded<'_> {
         }
         let time = |point: Point| {
             let activity = point.activity()?;
-            let fixed = activities[activity].start.as_constant().filter(|_| activities[activity].alternatives.is_empty());
-            fixed.or(uses[activity].as_ref().map(|own| &own.times[usize::from(matches!(point, Point::End(_)))]))
+            let fixed = activities[activity]
+                .start
+                .as_constant()
+                .filter(|_| activities[activity].alternatives.is_empty());
+            fixed.or(uses[activity]
+                .as_ref()
+                .map(|own| &own.times[usize::from(matches!(point, Point::End(_)))]))
         };
         for order in &self.encoding.orders {
             match time(order.earlier).zip(time(order.later)) {

@@ -49,19 +49,31 @@ impl<'t> OccurrenceSearch<'t> {
             None => Answer::NotYet,
             Some(Err(unfit)) => {
                 if self.reach == Reach::Bounded || unfit == Unfit::TooLarge {
-                    let name = if self.reach == Reach::Bounded { "occurrences" } else { "growing occurrences" };
+                    let name =
+                        if self.reach == Reach::Bounded { "occurrences" } else { "growing occurrences" };
                     tracing::info!("{name} sits out: {unfit}");
                 }
                 Answer::GivesUp
             }
-            Some(Ok(loaded)) if self.reach == Reach::Growing && self.loading.settings.copies == 1 && loaded.encoding.is_complete => Answer::GivesUp,
+            Some(Ok(loaded))
+                if self.reach == Reach::Growing
+                    && self.loading.settings.copies == 1
+                    && loaded.encoding.is_complete =>
+            {
+                Answer::GivesUp
+            }
             Some(Ok(loaded)) => {
                 if self.reach == Reach::Bounded {
                     for line in loaded.encoding.describe(self.loading.source.task()) {
                         tracing::info!("occurrences: {line}");
                     }
                 }
-                self.optimizer = loaded.encoding.formula.objective.clone().map(|objective| Optimizer::new(objective, Vec::new()));
+                self.optimizer = loaded
+                    .encoding
+                    .formula
+                    .objective
+                    .clone()
+                    .map(|objective| Optimizer::new(objective, Vec::new()));
                 (self.loaded, self.record) = (Some(loaded), None);
                 Answer::NotYet
             }
@@ -73,7 +85,9 @@ impl<'t> OccurrenceSearch<'t> {
         let loaded = self.loaded.take().expect("it has been solved");
         self.effort = self.effort + loaded.solver.statistics().into();
         self.loading.settings.copies *= 2;
-        self.is_over = loaded.encoding.is_complete || self.reach == Reach::Bounded || self.loading.settings.copies > MOST_COPIES;
+        self.is_over = loaded.encoding.is_complete
+            || self.reach == Reach::Bounded
+            || self.loading.settings.copies > MOST_COPIES;
         if loaded.encoding.is_complete { proof } else { Answer::NotYet }
     }
 
@@ -111,7 +125,9 @@ impl<'t> OccurrenceSearch<'t> {
                 }
                 Answer::NotYet
             }
-            Optimization::Finished(Optimum::Attained) => self.conclude(self.record.clone().map_or(Answer::NotYet, Answer::Bound)),
+            Optimization::Finished(Optimum::Attained) => {
+                self.conclude(self.record.clone().map_or(Answer::NotYet, Answer::Bound))
+            }
             Optimization::Finished(_) | Optimization::Infeasible => self.conclude(Answer::NotYet),
         }
     }

@@ -20,12 +20,14 @@ impl Compilation<'_> {
     /// Gives the happenings of a plan, in their order, their earliest times. Returns that plan and its cost, unless the
     /// happenings are no plan of this compilation, or there is no time for them.
     pub fn retime(&self, plan: &TimedPlan) -> Option<(TimedPlan, Rational)> {
-        let runs: Vec<_> = self.lower(plan).into_iter().map(|occurrence| Run { occurrence, count: 1 }).collect();
+        let runs: Vec<_> =
+            self.lower(plan).into_iter().map(|occurrence| Run { occurrence, count: 1 }).collect();
         let (task, sequence) = (&self.task, GroundPlan::sequence(&runs, plan.chosen.clone()));
         if Run::actions(&runs).any(|action| !task.action(action).parameters.is_empty()) {
             return None;
         }
-        let end = State::before(task, &sequence).after(task, &runs).filter(|end| end.satisfies(&task.goal))?;
+        let end =
+            State::before(task, &sequence).after(task, &runs).filter(|end| end.satisfies(&task.goal))?;
         let plan = Timetable::schedule(self, sequence)?;
         let cost = match &task.metric {
             Some(metric) => metric.cost(&end, 0) + metric.cost_per_time() * plan.makespan(),

@@ -82,7 +82,8 @@ impl<'t> Reordering<'t> {
 
     /// Returns whether the best schedule has improved.
     fn try_once(&mut self, search: &mut Search) -> bool {
-        let (mut keys, span, random) = (search.current.starts.clone(), search.current.makespan.max(1), &mut self.random);
+        let (mut keys, span, random) =
+            (search.current.starts.clone(), search.current.makespan.max(1), &mut self.random);
         let reach = 1 + (span as f64 * random.random::<f64>().powi(2) / 2.0) as i64;
         if random.random_bool(0.5) {
             for _ in 0..random.random_range(1..=MOST_MOVED) {
@@ -96,7 +97,8 @@ impl<'t> Reordering<'t> {
             }
         }
         let timing = search.project.justified(&keys, &mut self.ticks);
-        let tolerated = search.best.makespan + (span as f64 * TOLERANCE * random.random::<f64>().powi(3)) as i64;
+        let tolerated =
+            search.best.makespan + (span as f64 * TOLERANCE * random.random::<f64>().powi(3)) as i64;
         let is_best = rank(&timing) < rank(&search.best);
         search.fruitless_tries = if is_best { 0 } else { search.fruitless_tries + 1 };
         if is_best {
@@ -114,13 +116,18 @@ impl<'t> Reordering<'t> {
         if search.best.lateness > 0 || time(search.best.makespan) >= search.plan.makespan() {
             return None;
         }
-        let moved = |(entry, &start): (&TimedAction, &i64)| TimedAction { start: time(start), ..entry.clone() };
+        let moved =
+            |(entry, &start): (&TimedAction, &i64)| TimedAction { start: time(start), ..entry.clone() };
         let entries = search.entries.iter().zip(&search.best.starts).map(moved).collect();
         // Only a pool lets actions that mention it overlap.
         let has_pool = search.project.capacities.iter().any(|&capacity| capacity > 1);
         let coarsest = if has_pool { Granularity::Happenings } else { Granularity::Envelopes };
         self.ticks += 300 * search.entries.len() as u64;
-        self.compilations.get(coarsest).retime(&TimedPlan { entries, sequence: None, chosen: search.plan.chosen.clone() })
+        self.compilations.get(coarsest).retime(&TimedPlan {
+            entries,
+            sequence: None,
+            chosen: search.plan.chosen.clone(),
+        })
     }
 }
 
@@ -145,7 +152,11 @@ impl Neighbourhood for Reordering<'_> {
         !is_news
     }
 
-    fn explore(&mut self, current: Option<&Candidate<TimedPlan>>, _: Option<&Rational>) -> Option<Candidate<TimedPlan>> {
+    fn explore(
+        &mut self,
+        current: Option<&Candidate<TimedPlan>>,
+        _: Option<&Rational>,
+    ) -> Option<Candidate<TimedPlan>> {
         let (mut search, end) = (self.search.take()?, self.ticks + LEAST_TICKS);
         let mut has_improved = search.fruitless_tries == 0;
         while self.ticks < end {
@@ -153,11 +164,15 @@ impl Neighbourhood for Reordering<'_> {
         }
         let timed = if has_improved { self.timetable(&search) } else { None };
         self.search = Some(search);
-        timed.map(|(plan, cost)| Candidate { plan, cost }).filter(|next| current.is_none_or(|current| next.cost < current.cost))
+        timed
+            .map(|(plan, cost)| Candidate { plan, cost })
+            .filter(|next| current.is_none_or(|current| next.cost < current.cost))
     }
 
     fn is_spent(&self) -> bool {
-        self.search.as_ref().is_none_or(|search| search.fruitless_tries > FRUITLESS_TRIES_PER_ACTION * search.entries.len())
+        self.search
+            .as_ref()
+            .is_none_or(|search| search.fruitless_tries > FRUITLESS_TRIES_PER_ACTION * search.entries.len())
     }
 
     fn publish(&self, plan: &TimedPlan) -> Option<FoundPlan> {

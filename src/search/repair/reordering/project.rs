@@ -58,7 +58,11 @@ fn share_of_pool(task: &Task, action: &Action, fluent: FluentId) -> Option<(Rati
 }
 
 /// The locks and pools that the plan's actions use in no other way, each with its room and the amounts that they take.
-fn resources(task: &Task, borrowing: &Borrowing, actions: &[&Action]) -> Vec<(StateVariable, Rational, Vec<(usize, Rational)>)> {
+fn resources(
+    task: &Task,
+    borrowing: &Borrowing,
+    actions: &[&Action],
+) -> Vec<(StateVariable, Rational, Vec<(usize, Rational)>)> {
     let mut shares = FxHashMap::<StateVariable, Option<Vec<_>>>::default();
     for (job, action) in actions.iter().enumerate() {
         let mut variables = FxHashSet::default();
@@ -67,8 +71,13 @@ fn resources(task: &Task, borrowing: &Borrowing, actions: &[&Action]) -> Vec<(St
         }
         for variable in variables {
             let share = match variable {
-                StateVariable::Fact(fact) => borrowing.locks_of(action).any(|lock| lock.fact() == fact).then_some((Rational::ONE, Rational::ONE)),
-                StateVariable::Fluent(fluent) if borrowing.is_pool(fluent) => share_of_pool(task, action, fluent),
+                StateVariable::Fact(fact) => borrowing
+                    .locks_of(action)
+                    .any(|lock| lock.fact() == fact)
+                    .then_some((Rational::ONE, Rational::ONE)),
+                StateVariable::Fluent(fluent) if borrowing.is_pool(fluent) => {
+                    share_of_pool(task, action, fluent)
+                }
                 _ => None,
             };
             match (shares.entry(variable).or_insert(Some(Vec::new())), share) {
@@ -93,15 +102,20 @@ impl Project {
         if resources.is_empty() || actions.iter().any(|action| action.reads_derived) {
             return None;
         }
-        let times = entries.iter().map(|entry| &entry.duration).chain(timed.events.iter().map(|event| &event.time));
+        let times =
+            entries.iter().map(|entry| &entry.duration).chain(timed.events.iter().map(|event| &event.time));
         let unit = times.fold(timed.epsilon.clone(), |unit, time| unit.gcd(time));
-        let job = |entry: &TimedAction| Some(Job { duration: whole(&entry.duration, &unit)?, ..Job::default() });
-        let mut project = Self { jobs: entries.iter().map(job).collect::<Option<_>>()?, capacities: Vec::new(), unit };
+        let job =
+            |entry: &TimedAction| Some(Job { duration: whole(&entry.duration, &unit)?, ..Job::default() });
+        let mut project =
+            Self { jobs: entries.iter().map(job).collect::<Option<_>>()?, capacities: Vec::new(), unit };
         let mut uses = project.uses(timed, entries)?;
         for (variable, room, shares) in resources {
             let grain = shares.iter().fold(room.clone(), |grain, share| grain.gcd(&share.1));
             for (job, amount) in shares.iter().filter(|share| share.1.is_positive()) {
-                project.jobs[*job].demands.push((project.capacities.len(), whole(amount, &grain).filter(|_| *amount <= room)?));
+                project.jobs[*job]
+                    .demands
+                    .push((project.capacities.len(), whole(amount, &grain).filter(|_| *amount <= room)?));
             }
             project.capacities.push(if grain.is_zero() { 0 } else { whole(&room, &grain)? });
             uses.remove(&variable);
@@ -132,12 +146,19 @@ impl Project {
         let mut add = |phase: &Action, job, offsets, times: [&Rational; 2]| {
             phase.visit_footprint(|touch: Touch, _| {
                 let access = if touch.is_read() { Access::Reads } else { touch.access };
-                uses.entry(touch.variable).or_default().push(Use { job, offsets, times: times.map(Rational::clone), access });
+                uses.entry(touch.variable).or_default().push(Use {
+                    job,
+                    offsets,
+                    times: times.map(Rational::clone),
+                    access,
+                });
             });
         };
         for (job, entry) in entries.iter().enumerate() {
-            let (start, end, length) = (&entry.start, &(&entry.start + &entry.duration), self.jobs[job].duration);
-            let spans = [([0, 0], [start, start]), ([0, length], [start, end]), ([length, length], [end, end])];
+            let (start, end, length) =
+                (&entry.start, &(&entry.start + &entry.duration), self.jobs[job].duration);
+            let spans =
+                [([0, 0], [start, start]), ([0, length], [start, end]), ([length, length], [end, end])];
             for (phase, (offsets, times)) in timed.task.action(entry.occurrence.action).phases().zip(spans) {
                 add(phase, Some(job), offsets, times);
             }
@@ -159,14 +180,17 @@ impl Project {
             () => return None,
         };
         let is_end = earlier.job.is_none_or(|job| earlier.offsets[1] == self.jobs[job].duration);
-        let lag = earlier.offsets[1] - later.offsets[0] + if is_end && later.offsets[0] == 0 { 0 } else { epsilon };
+        let lag =
+            earlier.offsets[1] - later.offsets[0] + if is_end && later.offsets[0] == 0 { 0 } else { epsilon };
         match (earlier.job, later.job) {
             (Some(earlier), Some(later)) if earlier < later => {
                 self.jobs[later].neighbours[0].push((earlier, lag));
                 self.jobs[earlier].neighbours[1].push((later, lag));
             }
             (None, Some(job)) => self.jobs[job].release = self.jobs[job].release.max(lag),
-            (Some(job), None) => self.jobs[job].deadline = Some(self.jobs[job].deadline.map_or(-lag, |known| known.min(-lag))),
+            (Some(job), None) => {
+                self.jobs[job].deadline = Some(self.jobs[job].deadline.map_or(-lag, |known| known.min(-lag)))
+            }
             _ => return None,
         }
         Some(())

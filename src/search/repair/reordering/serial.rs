@@ -68,14 +68,20 @@ impl Project {
         let (jobs, before) = (&self.jobs, usize::from(pass == Pass::Backward));
         let mut profiles = vec![Profile(vec![(0, 0)]); self.capacities.len()];
         let mut waiting: Vec<_> = jobs.iter().map(|job| job.neighbours[before].len()).collect();
-        let mut ready: BinaryHeap<_> = (0..jobs.len()).filter(|&job| waiting[job] == 0).map(|job| Reverse((keys[job], job))).collect();
+        let mut ready: BinaryHeap<_> =
+            (0..jobs.len()).filter(|&job| waiting[job] == 0).map(|job| Reverse((keys[job], job))).collect();
         let starts = jobs.iter().map(|job| if pass == Pass::Forward { job.release } else { 0 }).collect();
         let mut timing = Timing { starts, lateness: 0, makespan: 0 };
         while let Some(Reverse((_, index))) = ready.pop() {
             let (job, mut start) = (&jobs[index], timing.starts[index]);
             let mut fitting = 0;
             for &(resource, amount) in job.demands.iter().cycle() {
-                let fit = profiles[resource].first_fit(start, job.duration, self.capacities[resource] - amount, ticks);
+                let fit = profiles[resource].first_fit(
+                    start,
+                    job.duration,
+                    self.capacities[resource] - amount,
+                    ticks,
+                );
                 fitting = if fit == start { fitting + 1 } else { 1 };
                 start = fit;
                 if fitting == job.demands.len() {
@@ -104,7 +110,9 @@ impl Project {
     /// Schedules by the keys, then packs the jobs towards the end, and then towards the start again. That seldom makes a
     /// schedule longer, and often shorter (Valls, Ballestín and Quintanilla, 2005).
     pub fn justified(&self, keys: &[i64], ticks: &mut u64) -> Timing {
-        let latest_first = |timing: &Timing| -> Vec<_> { timing.starts.iter().zip(&self.jobs).map(|(start, job)| -start - job.duration).collect() };
+        let latest_first = |timing: &Timing| -> Vec<_> {
+            timing.starts.iter().zip(&self.jobs).map(|(start, job)| -start - job.duration).collect()
+        };
         let first = self.schedule(Pass::Forward, keys, ticks);
         let packed = self.schedule(Pass::Backward, &latest_first(&first), ticks);
         let second = self.schedule(Pass::Forward, &latest_first(&packed), ticks);
@@ -115,7 +123,8 @@ impl Project {
     pub fn by_tails(&self) -> Vec<i64> {
         let mut keys = vec![0; self.jobs.len()];
         for (index, job) in self.jobs.iter().enumerate().rev() {
-            keys[index] = job.neighbours[1].iter().map(|&(next, lag)| keys[next] - lag).fold(-job.duration, i64::min);
+            keys[index] =
+                job.neighbours[1].iter().map(|&(next, lag)| keys[next] - lag).fold(-job.duration, i64::min);
         }
         keys
     }

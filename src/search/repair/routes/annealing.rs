@@ -71,7 +71,11 @@ impl Annealing {
     }
 
     fn missing<'r>(&'r self, routes: &'r Routes) -> impl Iterator<Item = u32> {
-        routes.unserved.iter().copied().filter(|&request| !self.simulator.problem.requests[request as usize].is_optional)
+        routes
+            .unserved
+            .iter()
+            .copied()
+            .filter(|&request| !self.simulator.problem.requests[request as usize].is_optional)
     }
 
     pub fn has_plan(&self) -> bool {
@@ -82,7 +86,8 @@ impl Annealing {
         let problem = &self.simulator.problem;
         // Differences below a millionth are those of rounding.
         let rank = |routes: &Routes| {
-            let figures = [routes.cost() + problem.time_price * routes.makespan(), routes.score(problem.time_weight)];
+            let figures =
+                [routes.cost() + problem.time_price * routes.makespan(), routes.score(problem.time_weight)];
             (self.missing(routes).count(), figures.map(|figure| (figure * 1e6).round()))
         };
         rank(routes) < rank(&self.best)
@@ -130,18 +135,28 @@ impl Annealing {
     }
 
     fn accepts(&mut self, next: &Routes) -> bool {
-        let absences = |routes| self.missing(routes).map(|request| 1 + self.absences[request as usize]).sum::<u64>();
+        let absences =
+            |routes| self.missing(routes).map(|request| 1 + self.absences[request as usize]).sum::<u64>();
         let (before, after) = (absences(&self.current), absences(next));
         if before != after {
             return after < before;
         }
         let weight = self.simulator.problem.time_weight;
         let visits = self.current.routes.iter().map(|route| route.visits.len()).sum::<usize>().max(1);
-        let extent: f64 = self.current.routes.iter().map(|route| route.length.cost.abs() + weight * route.length.time / self.current.routes.len() as f64).sum();
+        let extent: f64 = self
+            .current
+            .routes
+            .iter()
+            .map(|route| {
+                route.length.cost.abs() + weight * route.length.time / self.current.routes.len() as f64
+            })
+            .sum();
         // The temperature falls with the square of the time left, which needs no function that platforms differ in.
         let left = 1.0 - self.round / self.rounds;
-        let temperature = extent / visits as f64 * (LAST_TEMPERATURE + (FIRST_TEMPERATURE - LAST_TEMPERATURE) * left * left);
-        next.score(weight) < self.current.score(weight) + 3.0 * temperature * self.random.random::<f64>().powi(2)
+        let temperature = extent / visits as f64
+            * (LAST_TEMPERATURE + (FIRST_TEMPERATURE - LAST_TEMPERATURE) * left * left);
+        next.score(weight)
+            < self.current.score(weight) + 3.0 * temperature * self.random.random::<f64>().powi(2)
     }
 
     fn find_neighbours(&mut self, request: usize) {
@@ -150,13 +165,21 @@ impl Annealing {
         }
         let problem = &self.simulator.problem;
         let distance = |other: &u32| {
-            let pairs = problem.requests[request].chains.iter().cartesian_product(&problem.requests[*other as usize].chains);
-            let mut shared = pairs.filter(|(one, other)| problem.stop(one[0]).vehicle == problem.stop(other[0]).vehicle);
-            let length = shared.next().map(|(one, other)| problem.approach(problem.stop(one[one.len() - 1]).place, other[0]));
+            let pairs = problem.requests[request]
+                .chains
+                .iter()
+                .cartesian_product(&problem.requests[*other as usize].chains);
+            let mut shared =
+                pairs.filter(|(one, other)| problem.stop(one[0]).vehicle == problem.stop(other[0]).vehicle);
+            let length = shared
+                .next()
+                .map(|(one, other)| problem.approach(problem.stop(one[one.len() - 1]).place, other[0]));
             // A request that earns something costs less than nothing, wherever it is.
             length.map_or(f64::INFINITY, |length| length.weighed(problem.time_weight).abs()).to_bits()
         };
-        let others = (0..problem.requests.len() as u32).filter(|&other| other != request as u32).sorted_by_cached_key(distance);
+        let others = (0..problem.requests.len() as u32)
+            .filter(|&other| other != request as u32)
+            .sorted_by_cached_key(distance);
         self.neighbours[request] = std::iter::once(request as u32).chain(others).collect();
         self.simulator.ticks += 10 * self.neighbours.len() as u64;
     }
@@ -165,7 +188,12 @@ impl Annealing {
     fn locate(&self, routes: &Routes) -> Vec<Option<(VehicleId, usize)>> {
         let mut places = vec![None; self.neighbours.len()];
         for (vehicle, route) in VehicleId::below(routes.routes.len()).zip(&routes.routes) {
-            for (position, request) in route.visits.iter().enumerate().filter_map(|(position, visit)| Some((position, visit.request?))) {
+            for (position, request) in route
+                .visits
+                .iter()
+                .enumerate()
+                .filter_map(|(position, visit)| Some((position, visit.request?)))
+            {
                 places[request as usize] = Some((vehicle, position));
             }
         }
@@ -176,7 +204,9 @@ impl Annealing {
     fn reverse(&mut self, routes: &mut Routes, seed: usize) -> bool {
         let (places, near) = (self.locate(routes), &self.neighbours[seed]);
         let other = near[self.random.random_range(0..near.len().min(NEAREST))];
-        let Some(((vehicle, one), (same, other))) = places[seed].zip(places[other as usize]) else { return false };
+        let Some(((vehicle, one), (same, other))) = places[seed].zip(places[other as usize]) else {
+            return false;
+        };
         if vehicle != same || one.abs_diff(other) < 2 {
             return false;
         }
@@ -192,15 +222,22 @@ impl Annealing {
 
     fn ruin(&mut self, routes: &mut Routes, seed: usize) {
         let places = self.locate(routes);
-        let sizes = routes.routes.iter().map(|route| route.visits.len()).filter(|&size| size > 0).collect_vec();
-        let longest = LONGEST_STRING.min(sizes.iter().sum::<usize>() as f64 / sizes.len().max(1) as f64).max(1.0);
-        let mut strings = (1.0 + self.random.random::<f64>() * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0)) as usize;
+        let sizes =
+            routes.routes.iter().map(|route| route.visits.len()).filter(|&size| size > 0).collect_vec();
+        let longest =
+            LONGEST_STRING.min(sizes.iter().sum::<usize>() as f64 / sizes.len().max(1) as f64).max(1.0);
+        let mut strings =
+            (1.0 + self.random.random::<f64>() * (4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0)) as usize;
         // With few routes, several strings come from one.
         let strings_per_route = strings.div_ceil(sizes.len().max(1));
         let (mut is_removed, mut taken) = (vec![false; places.len()], vec![0; routes.routes.len()]);
         let mut supplies = Vec::new();
         for &request in &self.neighbours[seed] {
-            let Some((vehicle, position)) = places[request as usize].filter(|_| !is_removed[request as usize]) else { continue };
+            let Some((vehicle, position)) =
+                places[request as usize].filter(|_| !is_removed[request as usize])
+            else {
+                continue;
+            };
             if strings == 0 {
                 break;
             } else if taken[vehicle.index()] == strings_per_route {
@@ -208,7 +245,8 @@ impl Annealing {
             }
             let visits = &routes.routes[vehicle.index()].visits;
             let length = self.random.random_range(1..=visits.len().min(longest as usize));
-            let first = position.saturating_sub(self.random.random_range(0..length)).min(visits.len() - length);
+            let first =
+                position.saturating_sub(self.random.random_range(0..length)).min(visits.len() - length);
             for (position, visit) in visits.iter().enumerate().skip(first).take(length) {
                 match visit.request {
                     Some(request) => is_removed[request as usize] = true,
@@ -222,12 +260,23 @@ impl Annealing {
         for vehicle in VehicleId::below(taken.len()).filter(|vehicle| taken[vehicle.index()] > 0) {
             let old = &routes.routes[vehicle.index()].visits;
             let is_kept = |(position, visit): &(usize, &super::route::Visit)| {
-                visit.request.map_or_else(|| !supplies.contains(&(vehicle, *position)), |request| !is_removed[request as usize])
+                visit.request.map_or_else(
+                    || !supplies.contains(&(vehicle, *position)),
+                    |request| !is_removed[request as usize],
+                )
             };
-            let mut route = Route { visits: old.iter().enumerate().filter(is_kept).map(|entry| *entry.1).collect(), ..Route::default() };
+            let mut route = Route {
+                visits: old.iter().enumerate().filter(is_kept).map(|entry| *entry.1).collect(),
+                ..Route::default()
+            };
             // A route may fail without a visit, if that was the only way to the next.
             if self.simulator.check_with_supplies(vehicle, &mut route).is_ok() {
-                routes.unserved.extend(old.iter().filter_map(|visit| visit.request).filter(|&request| is_removed[request as usize]).unique());
+                routes.unserved.extend(
+                    old.iter()
+                        .filter_map(|visit| visit.request)
+                        .filter(|&request| is_removed[request as usize])
+                        .unique(),
+                );
                 self.simulator.drop_needless_supplies(vehicle, &mut route);
                 routes.routes[vehicle.index()] = route;
             }
@@ -240,7 +289,9 @@ impl Annealing {
         let problem = &self.simulator.problem;
         let remoteness = |request: u32| {
             let first = problem.requests[request as usize].chains[0][0];
-            problem.approach(problem.vehicles[problem.stop(first).vehicle.index()].start, first).weighed(problem.time_weight)
+            problem
+                .approach(problem.vehicles[problem.stop(first).vehicle.index()].start, first)
+                .weighed(problem.time_weight)
         };
         match self.random.random_range(0..6) {
             0 | 1 => requests.sort_by(|&one, &other| remoteness(other).total_cmp(&remoteness(one))),

@@ -64,7 +64,8 @@ impl<'t> Routing<'t> {
         let world = World::new(self.task);
         let problem = RoutingProblem::of(self.task, self.units.map(|units| units.timed), &world)?;
         let supplies = problem.vehicles.iter().map(|vehicle| vehicle.supplies.len()).sum();
-        let (vehicles, requests) = (count(problem.vehicles.len(), "vehicle"), count(problem.requests.len(), "request"));
+        let (vehicles, requests) =
+            (count(problem.vehicles.len(), "vehicle"), count(problem.requests.len(), "request"));
         tracing::info!("routes: {vehicles}, {requests}, {} to refill", count(supplies, "way"));
         let simulator = Simulator { ticks: problem.ticks, problem, world };
         Annealing::new(simulator, self.seed).ok_or_else(|| "a vehicle cannot get to its destination".into())
@@ -74,18 +75,36 @@ impl<'t> Routing<'t> {
     fn replay(&mut self) -> Option<Candidate<FoundPlan>> {
         let annealing = self.annealing.as_mut()?;
         let mut timed_moves = Vec::new();
-        for (vehicle, mut route) in VehicleId::below(annealing.best.routes.len()).zip(annealing.best.routes.clone()) {
-            annealing.simulator.simulate(vehicle, &mut route, |action, start| timed_moves.push((start, Move::Whole(action)))).ok()?;
+        for (vehicle, mut route) in
+            VehicleId::below(annealing.best.routes.len()).zip(annealing.best.routes.clone())
+        {
+            annealing
+                .simulator
+                .simulate(vehicle, &mut route, |action, start| timed_moves.push((start, Move::Whole(action))))
+                .ok()?;
         }
         self.ticks += 200 * timed_moves.len() as u64;
         let Some(units) = self.units else {
-            let run = |&(_, made): &(f64, Move)| Some(Run { occurrence: Occurrence::of(made.action()?), count: 1 });
+            let run =
+                |&(_, made): &(f64, Move)| Some(Run { occurrence: Occurrence::of(made.action()?), count: 1 });
             let runs = timed_moves.iter().filter_map(run).collect_vec();
-            let end = self.task.initial.after(self.task, &runs).filter(|end| end.satisfies(&self.task.goal))?;
-            let cost = self.task.metric.as_ref().map_or((runs.len() as i64).into(), |metric| metric.cost(&end, runs.len() as u64));
+            let end =
+                self.task.initial.after(self.task, &runs).filter(|end| end.satisfies(&self.task.goal))?;
+            let cost = self
+                .task
+                .metric
+                .as_ref()
+                .map_or((runs.len() as i64).into(), |metric| metric.cost(&end, runs.len() as u64));
             return Some(Candidate { plan: FoundPlan::Steps(GroundPlan::sequence(&runs, Vec::new())), cost });
         };
-        timed_moves.extend(units.timed.events.iter().enumerate().map(|(position, event)| (event.time.to_f64(), Move::Event(position))));
+        timed_moves.extend(
+            units
+                .timed
+                .events
+                .iter()
+                .enumerate()
+                .map(|(position, event)| (event.time.to_f64(), Move::Event(position))),
+        );
         timed_moves.sort_by(|one, other| one.0.total_cmp(&other.0));
         let sequence = Some(timed_moves.into_iter().map(|entry| entry.1).collect());
         let (plan, cost) = units.retime(&TimedPlan { sequence, ..TimedPlan::default() })?;
@@ -99,12 +118,16 @@ fn routes_of(simulator: &mut Simulator, actions: &[ActionId]) -> Option<Routes> 
     let mut made = FxHashMap::<StopId, Vec<usize>>::default();
     let positions = actions.iter().copied().zip(0..).into_group_map();
     for (id, stop) in StopId::below(problem.stops.len()).zip(&problem.stops) {
-        made.insert(id, stop.steps.iter().filter_map(|step| positions.get(&step.action)).flatten().copied().collect());
+        made.insert(
+            id,
+            stop.steps.iter().filter_map(|step| positions.get(&step.action)).flatten().copied().collect(),
+        );
     }
     let (mut visits, mut unserved) = (Vec::new(), Vec::new());
     for (number, request) in (0..).zip(&problem.requests) {
         match request.chains.iter().find(|chain| chain.iter().all(|stop| !made[stop].is_empty())) {
-            Some(chain) => visits.extend(chain.iter().map(|&stop| (made[&stop][0], Visit { stop, request: Some(number) }))),
+            Some(chain) => visits
+                .extend(chain.iter().map(|&stop| (made[&stop][0], Visit { stop, request: Some(number) }))),
             None => unserved.push(number),
         }
     }
@@ -129,7 +152,8 @@ impl Neighbourhood for Routing<'_> {
         let Some(cost) = self.preparation else { return true };
         if meter.affords(cost) {
             self.preparation = None;
-            self.annealing = self.prepare().inspect_err(|reason| tracing::info!("routes sits out: {reason}")).ok();
+            self.annealing =
+                self.prepare().inspect_err(|reason| tracing::info!("routes sits out: {reason}")).ok();
             meter.charge(cost + self.ticks());
         }
         false
@@ -151,13 +175,20 @@ impl Neighbourhood for Routing<'_> {
     }
 
     /// A first plan waits for the end of the first cycle, which is short and takes off most of its excess.
-    fn explore(&mut self, _: Option<&Candidate<FoundPlan>>, record: Option<&Rational>) -> Option<Candidate<FoundPlan>> {
+    fn explore(
+        &mut self,
+        _: Option<&Candidate<FoundPlan>>,
+        record: Option<&Rational>,
+    ) -> Option<Candidate<FoundPlan>> {
         let annealing = self.annealing.as_mut()?;
         let end = annealing.simulator.ticks + if record.is_some() { LEAST_TICKS } else { LEAST_TICKS / 30 };
         while annealing.simulator.ticks < end {
             self.has_news |= annealing.run_round();
         }
-        if !annealing.has_plan() || record.is_none() && annealing.cycles == 0 || !std::mem::take(&mut self.has_news) {
+        if !annealing.has_plan()
+            || record.is_none() && annealing.cycles == 0
+            || !std::mem::take(&mut self.has_news)
+        {
             return None;
         }
         let candidate = self.replay();

@@ -90,7 +90,9 @@ impl Reader<'_> {
     }
 
     fn is_own(&self, literal: FactLit) -> bool {
-        self.positions.of_fact(literal.fact()).is_none() && !self.borrowing.is_of_lock(literal) && !self.windows.contains_key(&literal)
+        self.positions.of_fact(literal.fact()).is_none()
+            && !self.borrowing.is_of_lock(literal)
+            && !self.windows.contains_key(&literal)
     }
 
     fn made<'a>(&'a self, action: &'a Action) -> impl Iterator<Item = FactLit> {
@@ -103,20 +105,39 @@ impl Reader<'_> {
 
     fn errand(&self, id: ActionId) -> Option<(VehicleId, Errand)> {
         let action = self.task.action(id);
-        let (vehicle, from) = action.phases().flat_map(|phase| self.positions.needed_by(phase)).all_equal_value().ok()?;
-        Some((vehicle, Errand { action: id, from, to: self.positions.reached_by(action).next().map_or(from, |reached| reached.1) }))
+        let (vehicle, from) =
+            action.phases().flat_map(|phase| self.positions.needed_by(phase)).all_equal_value().ok()?;
+        Some((
+            vehicle,
+            Errand {
+                action: id,
+                from,
+                to: self.positions.reached_by(action).next().map_or(from, |reached| reached.1),
+            },
+        ))
     }
 
     /// Sorts the errands into roads, supplies and work. Returns the literals that stand for work that earns something.
     fn read_errands(&mut self) -> Vec<FactLit> {
         let task = self.task;
         let conditions = task.phases().flat_map(Action::conditions).chain([&task.goal]);
-        let wanted: FxHashSet<_> = conditions.flat_map(|condition| condition.parts()).flat_map(|part| &part.facts).collect();
-        let is_limited: FxHashSet<_> = task.phases().flat_map(|phase| &phase.precondition.comparisons).flat_map(|test| test.expression.terms()).map(|term| (term.0, term.1.is_positive())).collect();
+        let wanted: FxHashSet<_> =
+            conditions.flat_map(|condition| condition.parts()).flat_map(|part| &part.facts).collect();
+        let is_limited: FxHashSet<_> = task
+            .phases()
+            .flat_map(|phase| &phase.precondition.comparisons)
+            .flat_map(|test| test.expression.terms())
+            .map(|term| (term.0, term.1.is_positive()))
+            .collect();
         let refills = |action: &Action| {
             action.phases().flat_map(Action::updates).any(|update| match update.value.as_constant() {
-                Some(amount) if update.kind == UpdateKind::Influence => is_limited.contains(&(update.fluent, amount.is_negative())),
-                _ => is_limited.contains(&(update.fluent, true)) || is_limited.contains(&(update.fluent, false)),
+                Some(amount) if update.kind == UpdateKind::Influence => {
+                    is_limited.contains(&(update.fluent, amount.is_negative()))
+                }
+                _ => {
+                    is_limited.contains(&(update.fluent, true))
+                        || is_limited.contains(&(update.fluent, false))
+                }
             })
         };
         let mut roads = self.positions.vehicles.iter().map(|_| Vec::new()).collect_vec();
@@ -129,27 +150,58 @@ impl Reader<'_> {
                 earners.extend(made.iter().find(|&&made| self.needed(action).contains(&!made)));
             }
             if earns || made.iter().any(|made| wanted.contains(made)) {
-                read_by_work.extend(action.phases().flat_map(|phase| &phase.precondition.comparisons).flat_map(|test| test.expression.variables()));
+                read_by_work.extend(
+                    action
+                        .phases()
+                        .flat_map(|phase| &phase.precondition.comparisons)
+                        .flat_map(|test| test.expression.variables()),
+                );
                 for &made in &made {
-                    self.makers.entry((vehicle, made)).or_default().entry(errand.to).or_default().push(errand);
+                    self.makers
+                        .entry((vehicle, made))
+                        .or_default()
+                        .entry(errand.to)
+                        .or_default()
+                        .push(errand);
                 }
             } else if refills(action) {
                 supplies.push((vehicle, errand));
             } else if errand.from != errand.to {
-                roads[vehicle.index()].push(Road { from: errand.from, to: errand.to, step: self.step(errand.action) });
+                roads[vehicle.index()].push(Road {
+                    from: errand.from,
+                    to: errand.to,
+                    step: self.step(errand.action),
+                });
             }
         }
         for (own, roads) in self.positions.vehicles.iter().zip(roads) {
             let mut roads = Roads::new(own.facts.len(), roads, self.problem.time_weight);
-            let destination = own.facts.iter().position(|&fact| task.goal.facts.contains(&FactLit::new(fact, true))).map(Place::at);
+            let destination = own
+                .facts
+                .iter()
+                .position(|&fact| task.goal.facts.contains(&FactLit::new(fact, true)))
+                .map(Place::at);
             if let Some(destination) = destination {
                 roads.prepare(destination);
             }
-            self.problem.vehicles.push(Vehicle { start: own.initial, destination, closing: None, roads, supplies: Vec::new(), reloads: false });
+            self.problem.vehicles.push(Vehicle {
+                start: own.initial,
+                destination,
+                closing: None,
+                roads,
+                supplies: Vec::new(),
+                reloads: false,
+            });
         }
-        for ((vehicle, _), errands) in supplies.into_iter().into_group_map_by(|(vehicle, errand)| (*vehicle, errand.to)).into_iter().sorted_by_key(|entry| entry.0) {
+        for ((vehicle, _), errands) in supplies
+            .into_iter()
+            .into_group_map_by(|(vehicle, errand)| (*vehicle, errand.to))
+            .into_iter()
+            .sorted_by_key(|entry| entry.0)
+        {
             let mut refilled = task.action(errands[0].1.action).phases().flat_map(Action::updates);
-            self.problem.vehicles[vehicle.index()].reloads |= refilled.any(|update| read_by_work.contains(&update.fluent));
+            self.problem.vehicles[vehicle.index()].reloads |=
+                refilled.any(|update| read_by_work.contains(&update.fluent));
             let stop = self.add_stop(vehicle, errands.into_iter().map(|entry| entry.1).collect());
             self.problem.vehicles[vehicle.index()].supplies.push(stop);
         }
@@ -168,14 +220,25 @@ impl Reader<'_> {
     fn add_stop(&mut self, vehicle: VehicleId, mut errands: Vec<Errand>) -> StopId {
         errands.sort_by_key(|errand| errand.from);
         let steps = errands.iter().map(|errand| self.step(errand.action)).collect_vec();
-        let (needs, makes) = (self.common(&errands, |action| self.needed(action).collect()), self.common(&errands, |action| self.made(action).collect()));
+        let (needs, makes) = (
+            self.common(&errands, |action| self.needed(action).collect()),
+            self.common(&errands, |action| self.made(action).collect()),
+        );
         let (mut entries, mut first) = (Vec::new(), 0);
         for run in errands.chunk_by(|one, other| one.from == other.from) {
-            entries.push((run[0].from, Length::of(&steps[first]), [first as u32, (first + run.len()) as u32]));
+            entries.push((
+                run[0].from,
+                Length::of(&steps[first]),
+                [first as u32, (first + run.len()) as u32],
+            ));
             first += run.len();
         }
-        let mut approaches = vec![(errands[0].from, Length::INFINITE, [0, 0]); self.positions.vehicles[vehicle.index()].facts.len()];
-        let (roads, time_weight) = (&mut self.problem.vehicles[vehicle.index()].roads, self.problem.time_weight);
+        let mut approaches = vec![
+            (errands[0].from, Length::INFINITE, [0, 0]);
+            self.positions.vehicles[vehicle.index()].facts.len()
+        ];
+        let (roads, time_weight) =
+            (&mut self.problem.vehicles[vehicle.index()].roads, self.problem.time_weight);
         for &(entry, own, steps) in &entries {
             let mut offer = |from: Place, length: Length| {
                 if length.weighed(time_weight) < approaches[from.index()].1.weighed(time_weight) {
@@ -214,12 +277,15 @@ impl Reader<'_> {
     fn request(&mut self, literal: FactLit, is_optional: bool) -> Request {
         let mut chains = Vec::new();
         for vehicle in VehicleId::below(self.problem.vehicles.len()) {
-            let mut shortest = (1..=MOST_STOPS_OF_A_CHAIN).map(|length| self.chains(vehicle, literal, length));
+            let mut shortest =
+                (1..=MOST_STOPS_OF_A_CHAIN).map(|length| self.chains(vehicle, literal, length));
             for chain in shortest.find(|chains| !chains.is_empty()).into_iter().flatten().take(MOST_CHAINS) {
                 let mut stops = Vec::new();
                 for (made, place) in chain {
                     let known = self.known_stops.get(&(vehicle, made, place)).copied();
-                    let stop = known.unwrap_or_else(|| self.add_stop(vehicle, self.makers[&(vehicle, made)][&place].clone()));
+                    let stop = known.unwrap_or_else(|| {
+                        self.add_stop(vehicle, self.makers[&(vehicle, made)][&place].clone())
+                    });
                     self.known_stops.insert((vehicle, made, place), stop);
                     stops.push(stop);
                 }
@@ -256,23 +322,46 @@ impl RoutingProblem {
             return Err("the goals are not work for vehicles".into());
         }
         let of_metric = task.metric.as_ref().map(|metric| metric.cost_per_time().to_f64());
-        let time_price = timed.map_or(0.0, |_| of_metric.or(task.time_price.map(f64::from)).unwrap_or(1.0).max(0.0));
+        let time_price =
+            timed.map_or(0.0, |_| of_metric.or(task.time_price.map(f64::from)).unwrap_or(1.0).max(0.0));
         let (vehicles, stops, requests, makers, known_stops) = Default::default();
-        let problem = Self { vehicles, stops, requests, time_price, time_weight: time_price.max(LEAST_TIME_WEIGHT), ticks: 0 };
+        let problem = Self {
+            vehicles,
+            stops,
+            requests,
+            time_price,
+            time_weight: time_price.max(LEAST_TIME_WEIGHT),
+            ticks: 0,
+        };
         let windows = timed.map(windows).unwrap_or_default();
-        let mut reader = Reader { task, timed, world, borrowing, positions, windows, makers, known_stops, problem };
+        let mut reader =
+            Reader { task, timed, world, borrowing, positions, windows, makers, known_stops, problem };
         let earners = reader.read_errands();
-        let goals = task.goal.facts.iter().copied().filter(|&goal| reader.is_own(goal) && !task.initial.has(goal)).collect_vec();
+        let goals = task
+            .goal
+            .facts
+            .iter()
+            .copied()
+            .filter(|&goal| reader.is_own(goal) && !task.initial.has(goal))
+            .collect_vec();
         let mut served = FxHashSet::<FactLit>::default();
-        for (literal, is_optional) in goals.into_iter().map(|goal| (goal, false)).chain(earners.into_iter().map(|earner| (earner, true))) {
+        for (literal, is_optional) in goals
+            .into_iter()
+            .map(|goal| (goal, false))
+            .chain(earners.into_iter().map(|earner| (earner, true)))
+        {
             if served.contains(&literal) {
                 continue;
             }
             let request = reader.request(literal, is_optional);
             match request.chains.first() {
-                Some(chain) => served.extend(chain.iter().flat_map(|stop| &reader.problem.stops[stop.index()].makes).filter(|made| {
-                    request.chains.iter().all(|chain| chain.iter().any(|stop| reader.problem.stops[stop.index()].makes.contains(made)))
-                })),
+                Some(chain) => served.extend(
+                    chain.iter().flat_map(|stop| &reader.problem.stops[stop.index()].makes).filter(|made| {
+                        request.chains.iter().all(|chain| {
+                            chain.iter().any(|stop| reader.problem.stops[stop.index()].makes.contains(made))
+                        })
+                    }),
+                ),
                 None if is_optional => continue,
                 None => return Err(format!("no vehicle can see to {} alone", task.literal_name(literal))),
             }
@@ -280,7 +369,11 @@ impl RoutingProblem {
         }
         let mut problem = reader.problem;
         problem.ticks += problem.vehicles.iter().map(|vehicle| vehicle.roads.ticks).sum::<u64>();
-        if problem.requests.is_empty() { Err("the goals ask no work of the vehicles".into()) } else { Ok(problem) }
+        if problem.requests.is_empty() {
+            Err("the goals ask no work of the vehicles".into())
+        } else {
+            Ok(problem)
+        }
     }
 
     #[inline]

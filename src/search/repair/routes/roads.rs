@@ -77,7 +77,9 @@ impl Roads {
             }
             for &index in &self.arriving[place.index()] {
                 let road = &self.roads[index as usize];
-                let length = ways[place.index()].0.plus(Length { cost: road.step.price.max(0.0), time: road.step.duration });
+                let length = ways[place.index()]
+                    .0
+                    .plus(Length { cost: road.step.price.max(0.0), time: road.step.duration });
                 // The bits of floats that are not negative are in their order.
                 let next = (length.weighed(self.time_weight).to_bits(), key.1 + 1);
                 self.ticks += 1;

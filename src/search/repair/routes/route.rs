@@ -81,7 +81,11 @@ impl<L: FnMut(ActionId, f64)> Walk<'_, L> {
         let steps = &stop.steps[first as usize..last as usize];
         let only = steps.first().ok_or(failure(Lack::Fact, true))?;
         self.drive(entry).map_err(|lack| failure(lack, true))?;
-        let step = if steps.len() == 1 { only } else { steps.iter().find(|step| self.world.admits(step).is_ok()).unwrap_or(only) };
+        let step = if steps.len() == 1 {
+            only
+        } else {
+            steps.iter().find(|step| self.world.admits(step).is_ok()).unwrap_or(only)
+        };
         self.take(step).map_err(|lack| failure(lack, false))?;
         self.place = stop.place;
         Ok(())
@@ -96,14 +100,23 @@ impl<L: FnMut(ActionId, f64)> Walk<'_, L> {
         match (vehicle.destination.filter(|&destination| destination != self.place), vehicle.closing) {
             (None, _) => Ok(()),
             (_, Some(closing)) => self.visit(closing, visits.len()),
-            (Some(destination), None) => self.drive(destination).map_err(|lack| Failure { visit: visits.len(), lack, is_on_the_way: true }),
+            (Some(destination), None) => self.drive(destination).map_err(|lack| Failure {
+                visit: visits.len(),
+                lack,
+                is_on_the_way: true,
+            }),
         }
     }
 }
 
 impl Simulator {
     /// Works out the route's times and its length.
-    pub fn simulate(&mut self, vehicle: VehicleId, route: &mut Route, log: impl FnMut(ActionId, f64)) -> Result<(), Failure> {
+    pub fn simulate(
+        &mut self,
+        vehicle: VehicleId,
+        route: &mut Route,
+        log: impl FnMut(ActionId, f64),
+    ) -> Result<(), Failure> {
         let place = self.problem.vehicles[vehicle.index()].start;
         let mut walk = Walk { problem: &self.problem, world: &mut self.world, vehicle, place, steps: 0, log };
         route.departures.clear();
@@ -145,8 +158,15 @@ impl Simulator {
             length = length.plus(self.problem.approach(place, stop));
             place = self.problem.stop(stop).place;
         }
-        let (length, direct) = (length.plus(self.onward(vehicle, place, visits, position)), self.onward(vehicle, before, visits, position));
-        if direct.cost.is_finite() { Length { cost: length.cost - direct.cost, time: length.time - direct.time } } else { length }
+        let (length, direct) = (
+            length.plus(self.onward(vehicle, place, visits, position)),
+            self.onward(vehicle, before, visits, position),
+        );
+        if direct.cost.is_finite() {
+            Length { cost: length.cost - direct.cost, time: length.time - direct.time }
+        } else {
+            length
+        }
     }
 
     /// As [`Self::check`], but puts supplies in where an amount runs out. A failure is that of the route as it was.
@@ -155,7 +175,10 @@ impl Simulator {
         let mut failure = first;
         for _ in 0..MOST_NEW_SUPPLIES {
             let own = &self.problem.vehicles[vehicle.index()];
-            if failure.lack != Lack::Amount || own.supplies.is_empty() || !(failure.is_on_the_way || own.reloads) {
+            if failure.lack != Lack::Amount
+                || own.supplies.is_empty()
+                || !(failure.is_on_the_way || own.reloads)
+            {
                 break;
             }
             match self.add_supply(vehicle, route, failure) {
@@ -169,23 +192,41 @@ impl Simulator {
 
     /// Of the cheapest supplies since the last one, adds the first with which the route works, or else the one with which
     /// it gets furthest. `None` if none gets it any further.
-    fn add_supply(&mut self, vehicle: VehicleId, route: &mut Route, failure: Failure) -> Option<Result<(), Failure>> {
+    fn add_supply(
+        &mut self,
+        vehicle: VehicleId,
+        route: &mut Route,
+        failure: Failure,
+    ) -> Option<Result<(), Failure>> {
         let (visits, weight) = (&route.visits, self.problem.time_weight);
-        let first = visits[..failure.visit].iter().rposition(|visit| visit.request.is_none()).map_or(0, |last| last + 1);
+        let first = visits[..failure.visit]
+            .iter()
+            .rposition(|visit| visit.request.is_none())
+            .map_or(0, |last| last + 1);
         let supplies = &self.problem.vehicles[vehicle.index()].supplies;
         self.ticks += (2 * supplies.len() * (failure.visit + 1 - first)) as u64;
         let nearest = |position: usize| {
-            let options = supplies.iter().map(|&stop| (self.detour(vehicle, visits, position, &[stop]).weighed(weight), position, stop));
+            let options = supplies.iter().map(|&stop| {
+                (self.detour(vehicle, visits, position, &[stop]).weighed(weight), position, stop)
+            });
             options.min_by(|one, other| one.0.total_cmp(&other.0))
         };
-        let options = (first..=failure.visit).rev().filter_map(nearest).sorted_by(|one, other| one.0.total_cmp(&other.0));
+        let options = (first..=failure.visit)
+            .rev()
+            .filter_map(nearest)
+            .sorted_by(|one, other| one.0.total_cmp(&other.0));
         let mut furthest: Option<(Failure, Vec<Visit>)> = None;
         // A supply before the first visit, or right after another, is cheap and seldom enough.
-        let options = options.filter(|option| option.1 > first || option.1 == failure.visit).take(MOST_SUPPLIES_TRIED).collect_vec();
+        let options = options
+            .filter(|option| option.1 > first || option.1 == failure.visit)
+            .take(MOST_SUPPLIES_TRIED)
+            .collect_vec();
         for (_, position, stop) in options {
             route.visits.insert(position, Visit { stop, request: None });
             let Err(later) = self.check(vehicle, route) else { return Some(Ok(())) };
-            if later.lack == Lack::Amount && later.visit > furthest.as_ref().map_or(failure.visit + 1, |known| known.0.visit) {
+            if later.lack == Lack::Amount
+                && later.visit > furthest.as_ref().map_or(failure.visit + 1, |known| known.0.visit)
+            {
                 furthest = Some((later, route.visits.clone()));
             }
             route.visits.remove(position);

@@ -43,10 +43,16 @@ pub enum Lack {
 impl Test {
     /// Literals with windows are left to those.
     fn of(condition: &Condition, windows: &Windows) -> Self {
-        let nested = |options: &Vec<Condition>| options.iter().map(|option| Self::of(option, &Windows::default())).collect();
+        let nested = |options: &Vec<Condition>| {
+            options.iter().map(|option| Self::of(option, &Windows::default())).collect()
+        };
         Self {
             facts: condition.facts.iter().copied().filter(|literal| !windows.contains_key(literal)).collect(),
-            comparisons: condition.comparisons.iter().map(|test| (Form::of(&test.expression), test.relation)).collect(),
+            comparisons: condition
+                .comparisons
+                .iter()
+                .map(|test| (Form::of(&test.expression), test.relation))
+                .collect(),
             disjunctions: condition.disjunctions.iter().map(nested).collect(),
         }
     }
@@ -59,7 +65,10 @@ impl Test {
             Relation::Equal => form.value(&world.values).abs() <= SLACK,
         };
         if !self.facts.iter().all(|literal| world.facts[literal.fact().index()] == literal.is_positive())
-            || !self.disjunctions.iter().all(|options| options.iter().any(|option| option.check(world).is_ok()))
+            || !self
+                .disjunctions
+                .iter()
+                .all(|options| options.iter().any(|option| option.check(world).is_ok()))
         {
             Err(Lack::Fact)
         } else if self.comparisons.iter().all(holds) {
@@ -105,12 +114,21 @@ pub struct World {
 impl World {
     pub fn new(task: &Task) -> Self {
         let mut weights = vec![0.0; task.fluents.len()];
-        for (fluent, weight) in task.metric.iter().flat_map(|metric| metric.cost_of_state().terms().to_vec()) {
+        for (fluent, weight) in task.metric.iter().flat_map(|metric| metric.cost_of_state().terms().to_vec())
+        {
             weights[fluent.index()] = weight.to_f64();
         }
         let values = task.initial.values.iter().map(|value| value.to_f64()).collect();
         let (changed_facts, changed_values) = Default::default();
-        Self { facts: task.initial.facts.clone(), values, weights, changed_facts, changed_values, cost: 0.0, time: 0.0 }
+        Self {
+            facts: task.initial.facts.clone(),
+            values,
+            weights,
+            changed_facts,
+            changed_values,
+            cost: 0.0,
+            time: 0.0,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -148,7 +166,9 @@ impl World {
         for outcome in outcomes {
             if outcome.condition.as_ref().is_none_or(|condition| condition.check(self).is_ok()) {
                 self.changed_facts.extend_from_slice(&outcome.facts);
-                self.changed_values.extend(outcome.changes.iter().map(|(fluent, change)| (*fluent, change.value(&self.values))));
+                self.changed_values.extend(
+                    outcome.changes.iter().map(|(fluent, change)| (*fluent, change.value(&self.values))),
+                );
             }
         }
         // All has been read by now. Each entry of the logs is swapped for what it replaces.
@@ -174,7 +194,9 @@ fn start_windows(action: &Action, duration: f64, epsilon: f64, windows: &Windows
                 let first = if opens.is_zero() { 0.0 } else { opens.to_f64() + epsilon };
                 [first, closes.as_ref().map_or(f64::INFINITY, |closes| closes.to_f64() - length)]
             });
-            let both = starts.flat_map(|one| allowed.iter().map(move |other| [one[0].max(other[0]), one[1].min(other[1])]));
+            let both = starts.flat_map(|one| {
+                allowed.iter().map(move |other| [one[0].max(other[0]), one[1].min(other[1])])
+            });
             allowed = both.filter(|window| window[0] <= window[1]).collect();
         }
     }
@@ -187,28 +209,62 @@ fn start_windows(action: &Action, duration: f64, epsilon: f64, windows: &Windows
 
 impl Step {
     /// `world` must be in the initial state.
-    pub fn new(task: &Task, timed: Option<&TimedTask>, windows: &Windows, world: &World, id: ActionId) -> Self {
+    pub fn new(
+        task: &Task,
+        timed: Option<&TimedTask>,
+        windows: &Windows,
+        world: &World,
+        id: ActionId,
+    ) -> Self {
         let action = task.action(id);
         let outcome = |effect: &crate::task::Effect| Outcome {
-            condition: (!effect.condition.is_true()).then(|| Box::new(Test::of(&effect.condition, &Windows::default()))),
+            condition: (!effect.condition.is_true())
+                .then(|| Box::new(Test::of(&effect.condition, &Windows::default()))),
             facts: effect.facts.iter().copied().collect(),
-            changes: effect.updates.iter().map(|update| (update.fluent.0, Form::of(&update.change()))).collect(),
+            changes: effect
+                .updates
+                .iter()
+                .map(|update| (update.fluent.0, Form::of(&update.change())))
+                .collect(),
         };
-        let phases = action.phases().enumerate().filter(|(index, phase)| *index == 0 || !phase.precondition.is_true() || !phase.effects.is_empty());
-        let phases = phases.map(|(_, phase)| (Test::of(&phase.precondition, windows), phase.effects.iter().map(outcome).collect())).collect();
+        let phases = action.phases().enumerate().filter(|(index, phase)| {
+            *index == 0 || !phase.precondition.is_true() || !phase.effects.is_empty()
+        });
+        let phases = phases
+            .map(|(_, phase)| {
+                (Test::of(&phase.precondition, windows), phase.effects.iter().map(outcome).collect())
+            })
+            .collect();
         let epsilon = timed.map_or(0.0, |timed| timed.epsilon.to_f64());
-        let length = |timed: &TimedTask| action.durative.as_ref().map(|durative| durative.range(task.duration, &task.initial, &timed.epsilon).0.to_f64());
+        let length = |timed: &TimedTask| {
+            action
+                .durative
+                .as_ref()
+                .map(|durative| durative.range(task.duration, &task.initial, &timed.epsilon).0.to_f64())
+        };
         let duration = timed.and_then(length).unwrap_or(0.0);
         let hidden_cost = match (&task.metric, timed) {
             (Some(metric), None) => metric.cost_per_time().to_f64(),
             (Some(_), Some(_)) => 0.0,
             (None, None) if task.time_price.is_none() => 1.0,
-            (None, _) => (f64::from(action.price) - f64::from(task.time_price.unwrap_or(0.0)) * duration).max(0.0),
+            (None, _) => {
+                (f64::from(action.price) - f64::from(task.time_price.unwrap_or(0.0)) * duration).max(0.0)
+            }
         };
-        let updates = action.phases().flat_map(Action::updates).filter(|update| update.kind == UpdateKind::Influence);
-        let shown: f64 = updates.map(|update| world.weights[update.fluent.index()] * Form::of(&update.value).value(&world.values)).sum();
+        let updates =
+            action.phases().flat_map(Action::updates).filter(|update| update.kind == UpdateKind::Influence);
+        let shown: f64 = updates
+            .map(|update| world.weights[update.fluent.index()] * Form::of(&update.value).value(&world.values))
+            .sum();
         let windows = start_windows(action, duration, epsilon, windows);
-        Self { action: id, phases, duration: duration + epsilon, price: hidden_cost + shown, hidden_cost, windows }
+        Self {
+            action: id,
+            phases,
+            duration: duration + epsilon,
+            price: hidden_cost + shown,
+            hidden_cost,
+            windows,
+        }
     }
 
     #[inline]

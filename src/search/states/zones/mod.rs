@@ -160,7 +160,8 @@ impl<'t> ZoneSearch<'t> {
             }
             if let Some(most) =
                 self.ranges[action.index()].1.as_ref().filter(|_| happening != Move::End(action))
-                && self.must_be_apart(happening, Move::End(action)) && !zone.at_most(since_last, &(most - epsilon))
+                && self.must_be_apart(happening, Move::End(action))
+                && !zone.at_most(since_last, &(most - epsilon))
             {
                 return None;
             }
