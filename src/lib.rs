@@ -48,7 +48,7 @@ pub use input::{Diagnostic, Diagnostics, Location, Severity};
 pub use interrupt::CancelToken;
 pub use lcnf::Optimum;
 pub use num::{ParseRationalError, Rational};
-pub use plan::{Action, Change, Metric, Optimality, Plan, Step};
+pub use plan::{Action, Change, Metric, Optimality, Plan, Revision, Step};
 pub use search::{Effort, Search};
 pub use semantics::Semantics;
 pub use validate::Fault;

@@ -20,11 +20,23 @@ fn call(grounding: &Grounding, occurrence: &Occurrence) -> Call {
     }
 }
 
-fn listing(grounding: &Grounding, steps: Vec<Vec<Call>>, chosen: &[(FluentId, Rational)]) -> Listing {
+/// The plan in terms of the model that the user wrote, with that model.
+fn listing<'m>(
+    model: &'m Model,
+    grounding: &Grounding,
+    steps: Vec<Vec<Call>>,
+    chosen: &[(FluentId, Rational)],
+) -> (&'m Model, Listing) {
     let floats = chosen
         .iter()
         .filter_map(|(fluent, value)| Some((grounding.function(*fluent)?.clone(), value.clone())));
-    Listing { steps, floats: floats.collect() }
+    let mut listing = Listing { steps, floats: floats.collect() };
+    let Some(original) = &model.original else { return (model, listing) };
+    for call in listing.steps.iter_mut().flatten() {
+        call.schema = original.schemas[call.schema as usize];
+    }
+    listing.floats.extend(original.floats.iter().cloned());
+    (&original.model, listing)
 }
 
 /// A plan that fails here is a bug, and is not shown.
@@ -46,7 +58,8 @@ pub fn finish(
 ) -> Result<Plan, Error> {
     let steps = plan.steps.iter().filter(|step| !step.is_empty());
     let steps = steps.map(|step| step.iter().map(|occurrence| call(grounding, occurrence)).collect());
-    accept(validate::validate_found(model, listing(grounding, steps.collect(), &plan.chosen), semantics))
+    let (model, listing) = listing(model, grounding, steps.collect(), &plan.chosen);
+    accept(validate::validate_found(model, listing, semantics))
 }
 
 pub fn finish_timed(
@@ -60,5 +73,6 @@ pub fn finish_timed(
         Call { time: Some(start.clone()), duration, ..call(grounding, occurrence) }
     };
     let calls = schedule.entries.iter().map(timed_call).collect();
-    accept(validate::validate_timed(model, listing(grounding, vec![calls], &schedule.chosen), epsilon))
+    let (model, listing) = listing(model, grounding, vec![calls], &schedule.chosen);
+    accept(validate::validate_timed(model, listing, epsilon))
 }

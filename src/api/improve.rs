@@ -137,32 +137,33 @@ fn race_for_best(
     }
 }
 
-/// The same plan in another grounding of its model, if that has its actions.
+/// The same plan in another grounding of its model. An action that this lacks is one that neither the goal nor the metric needs.
 fn carried_over(mut plan: FoundPlan, from: &Grounding, to: &Grounding) -> Option<FoundPlan> {
     let name = |task: &Task, action| (task.action(action).schema, task.action(action).objects.clone());
     let actions: FxHashMap<_, _> =
         to.task.action_ids().map(|action| (name(&to.task, action), action)).collect();
-    let fluents: FxHashMap<_, _> =
-        FluentId::below(to.task.fluents.len()).map(|fluent| (to.function(fluent), fluent)).collect();
-    let (own_actions, chosen): (Vec<&mut ActionId>, _) = match &mut plan {
-        FoundPlan::Steps(plan) => (
-            plan.steps.iter_mut().flatten().map(|occurrence| &mut occurrence.action).collect(),
-            &mut plan.chosen,
-        ),
+    let carry =
+        |action: &mut ActionId| actions.get(&name(&from.task, *action)).map(|&own| *action = own).is_some();
+    let chosen = match &mut plan {
+        FoundPlan::Steps(plan) => {
+            for step in &mut plan.steps {
+                step.retain_mut(|occurrence| carry(&mut occurrence.action));
+            }
+            &mut plan.chosen
+        }
         FoundPlan::Timed(plan) => {
-            let moves = plan.sequence.iter_mut().flatten().filter_map(|made| match made {
-                Move::Whole(action) | Move::Start(action) | Move::End(action) => Some(action),
-                Move::Event(_) => None,
-            });
-            (
-                plan.entries.iter_mut().map(|entry| &mut entry.occurrence.action).chain(moves).collect(),
-                &mut plan.chosen,
-            )
+            plan.entries.retain_mut(|entry| carry(&mut entry.occurrence.action));
+            if let Some(sequence) = &mut plan.sequence {
+                sequence.retain_mut(|made| match made {
+                    Move::Whole(action) | Move::Start(action) | Move::End(action) => carry(action),
+                    Move::Event(_) => true,
+                });
+            }
+            &mut plan.chosen
         }
     };
-    for action in own_actions {
-        *action = *actions.get(&name(&from.task, *action))?;
-    }
+    let fluents: FxHashMap<_, _> =
+        FluentId::below(to.task.fluents.len()).map(|fluent| (to.function(fluent), fluent)).collect();
     for (fluent, _) in chosen {
         *fluent = *fluents.get(&from.function(*fluent))?;
     }

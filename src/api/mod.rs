@@ -11,6 +11,7 @@ mod options;
 mod outcome;
 mod pipeline;
 mod referee;
+mod revise;
 mod task;
 #[cfg(test)]
 mod tests;

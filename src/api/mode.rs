@@ -80,7 +80,16 @@ impl Mode {
         } else {
             Question::AnyPlan
         };
-        Ok(Self { question, semantics })
+        let mode = Self { question, semantics };
+        let has_old_plan = options.from.is_some() || options.from_file.is_some();
+        if options.keep_until.is_some() && !has_old_plan {
+            return Err(Error::Options("--keep-until needs --from".into()));
+        } else if has_old_plan && !mode.is_for_the_roster() {
+            let message = "--from is for plans of any length: it does not go with --horizon, --shortest, --optimize, \
+                --schedule, --branching, or `--semantics exists` or `simultaneous`";
+            return Err(Error::Options(message.into()));
+        }
+        Ok(mode)
     }
 
     pub fn horizon(&self) -> Option<usize> {

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use super::outcome::Error;
+use crate::input::Source;
 use crate::interrupt::CancelToken;
 use crate::lpsat;
 use crate::num::Rational;
@@ -23,6 +24,11 @@ pub struct Options {
     /// Find the best plan by the `:metric`, or else the one with the fewest actions, of any length. The
     /// search goes on until that is proved, or it is stopped.
     pub best: bool,
+    /// The text of a plan file to start from. A valid plan is the first answer, and an invalid one is mended with few changes.
+    pub from: Option<String>,
+    /// Keep the actions of `from` that start before this time, and let no other start before it. Without time it is a
+    /// number of actions.
+    pub keep_until: Option<Rational>,
     /// Which searches may take part. Questions about steps are always put to LPSAT.
     pub search: Search,
     /// When actions may share a step; by default, when they do not interfere.
@@ -37,6 +43,8 @@ pub struct Options {
     pub threads: Option<NonZeroUsize>,
     /// The seed of the random choices.
     pub seed: u64,
+    /// In place of `from`, with its name.
+    pub(crate) from_file: Option<Source>,
     /// The research switches; its own seed is ignored.
     pub(crate) engine: lpsat::Options,
     /// Either of these selects the step encoding alone.
@@ -56,6 +64,11 @@ impl Options {
             .is_positive()
             .then_some(epsilon)
             .ok_or_else(|| Error::Options("the epsilon must be positive".into()))
+    }
+
+    pub(super) fn old_plan(&self) -> Result<Option<Source>, Error> {
+        let of_text = self.from.as_ref().map(|text| Source::new("plan", text.as_str())).transpose()?;
+        Ok(of_text.or_else(|| self.from_file.clone()))
     }
 
     pub(crate) fn engine(&self) -> lpsat::Options {

@@ -8,6 +8,7 @@ use super::observer::{Event, Observer, Stage};
 use super::options::Options;
 use super::outcome::{Error, Outcome};
 use super::referee::Referee;
+use super::revise::revise;
 use crate::ground::{Doubt, Grounding, LINEAR_HELP, MetricUse, Request, ground_for};
 use crate::input::Severity;
 use crate::interrupt::Interrupt;
@@ -15,13 +16,21 @@ use crate::pddl::Model;
 use crate::search::{Cause, Portfolio, Proof, Search};
 use crate::semantics::Semantics;
 
-/// A `when` with a condition that is not linear may decide whether two actions interfere. An answer about
-/// steps is then sought as if it never fired, which loses no plan. Only if the validator finds that it does
-/// fire is the search repeated as if it always did, which loses plans, and so proves nothing.
 pub fn run(model: &Model, options: &Options, observer: &dyn Observer) -> Result<Outcome, Error> {
     let mode = &Mode::of(options)?;
     let interrupt = &Interrupt::new(options.cancel.clone(), options.time_limit);
-    let inquiry = Inquiry { model, mode, options, interrupt, observer };
+    let inquiry = &Inquiry { model, mode, options, interrupt, observer };
+    match options.old_plan()? {
+        Some(source) => revise(inquiry, &source, plan_anew),
+        None => plan_anew(inquiry),
+    }
+}
+
+/// A `when` with a condition that is not linear may decide whether two actions interfere. An answer about
+/// steps is then sought as if it never fired, which loses no plan. Only if the validator finds that it does
+/// fire is the search repeated as if it always did, which loses plans, and so proves nothing.
+fn plan_anew(&inquiry: &Inquiry) -> Result<Outcome, Error> {
+    let Inquiry { model, mode, options, interrupt, observer } = inquiry;
     let attempt = |doubt| -> Result<_, Error> {
         inquiry.begin(Stage::Grounding);
         let metric = if mode.needs_metric() { MetricUse::AlwaysDefined } else { MetricUse::Ignored };

@@ -230,15 +230,6 @@ impl<'a, 't> Referee<'a, 't> {
         }
     }
 
-    /// The plan in the steps that the user is to see.
-    fn arranged(&self, plan: GroundPlan) -> GroundPlan {
-        let Inquiry { model, mode, .. } = *self.inquiry;
-        // `total-time` counts actions in a search for the best plan, so each has to be a step.
-        let counts_time = matches!(mode.question, Question::Best { .. })
-            && model.metric.as_ref().is_some_and(|metric| metric.expression.reads_time());
-        if counts_time || mode.semantics == Semantics::Sequential { plan.one_by_one() } else { plan }
-    }
-
     fn validate(&self, found: &FoundPlan) -> Result<Plan, Error> {
         let Inquiry { model, mode, options, .. } = *self.inquiry;
         match found {
@@ -252,9 +243,9 @@ impl<'a, 't> Referee<'a, 't> {
         let (task, mode) = (self.portfolio.task(), self.inquiry.mode);
         match (self.inquiry.interrupt.check(), mode.keeps_steps()) {
             (Ok(()), true) => tidy(task, plan, Some(mode.semantics)),
-            (Ok(()), false) => self.arranged(tidy(task, self.portfolio.straighten(plan), None)),
+            (Ok(()), false) => arranged(self.inquiry, tidy(task, self.portfolio.straighten(plan), None)),
             (Err(_), true) => plan,
-            (Err(_), false) => self.arranged(regroup(task, plan)),
+            (Err(_), false) => arranged(self.inquiry, regroup(task, plan)),
         }
     }
 
@@ -265,7 +256,7 @@ impl<'a, 't> Referee<'a, 't> {
         }
         if let FoundPlan::Timed(plan) = &found
             && !self.inquiry.mode.keeps_steps()
-            && let Some(shorter) = self.portfolio.reordered(plan)
+            && let Some(shorter) = self.portfolio.shortened(plan, true)
         {
             found = FoundPlan::Timed(shorter);
         }
@@ -279,11 +270,14 @@ impl<'a, 't> Referee<'a, 't> {
             (FoundPlan::Steps(plan), Some(judge)) => {
                 let Some(priced) = judge.price(&plan, to_beat) else { return Ok(None) };
                 (
-                    FoundPlan::Steps(self.arranged(regroup(self.portfolio.task(), priced.plan))),
+                    FoundPlan::Steps(arranged(self.inquiry, regroup(self.portfolio.task(), priced.plan))),
                     Some((priced.cost, priced.has_pump)),
                 )
             }
             (FoundPlan::Steps(plan), None) => (FoundPlan::Steps(self.tidied(plan)), None),
+            (FoundPlan::Timed(plan), _) if !self.inquiry.mode.keeps_steps() => {
+                (FoundPlan::Timed(self.portfolio.shortened(&plan, false).unwrap_or(plan)), None)
+            }
             (timed, _) => (timed, None),
         };
         let plan = match self.validate(&found) {
@@ -334,6 +328,14 @@ impl<'a, 't> Referee<'a, 't> {
             _ => plan,
         }
     }
+}
+
+/// The plan in the steps that the user is to see.
+pub fn arranged(Inquiry { model, mode, .. }: &Inquiry, plan: GroundPlan) -> GroundPlan {
+    // `total-time` counts actions in a search for the best plan, so each has to be a step.
+    let counts_time = matches!(mode.question, Question::Best { .. })
+        && model.metric.as_ref().is_some_and(|metric| metric.expression.reads_time());
+    if counts_time || mode.semantics == Semantics::Sequential { plan.one_by_one() } else { plan }
 }
 
 fn pass_on(inquiry: &Inquiry, grounding: &Grounding, note: Note) {

@@ -56,3 +56,10 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = positive.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
     duration.ok_or("expected a positive number of seconds, such as 30 or 0.5")
 }
+
+pub fn moment(text: &str) -> Result<Rational, String> {
+    text.parse()
+        .ok()
+        .filter(|time: &Rational| !time.is_negative())
+        .ok_or_else(|| "expected a number that is not negative".into())
+}

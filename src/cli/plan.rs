@@ -8,7 +8,7 @@ use clap::ValueHint::FilePath;
 use itertools::Itertools;
 
 use super::engine::EngineSwitches;
-use super::options::{epsilon, horizon};
+use super::options::{epsilon, horizon, moment};
 use super::results::Output;
 use super::{Exit, Session, console};
 use crate::api::{self, Event, Mode, Observer, Options, Stage};
@@ -38,6 +38,12 @@ pub struct Arguments {
     /// Find the best plan by the :metric, of any length, and go on until that is proved
     #[arg(long)]
     best: bool,
+    /// Start from this plan: take it if it is valid, and else mend it with few changes
+    #[arg(long, value_name = "PLAN", value_hint = FilePath)]
+    from: Option<PathBuf>,
+    /// Keep the actions of --from that start before this time, or without time so many
+    #[arg(long, value_name = "T", requires = "from", value_parser = moment, allow_negative_numbers = true)]
+    keep_until: Option<Rational>,
     /// Which searches may take part
     #[arg(long, default_value = "auto")]
     search: Search,
@@ -134,12 +140,14 @@ pub fn run(arguments: &Arguments, session: &'static Session) -> Result<Exit> {
     let (Some(domain), Some(problem)) = (&arguments.domain, &arguments.problem) else {
         unreachable!("clap requires both when there is no command")
     };
-    let options = arguments.options(session);
+    let mut options = arguments.options(session);
     Mode::of(&options)?;
     let journal = arguments.output.watch(session);
     let watcher = Watcher { session, journal, output: arguments.best.then_some(&arguments.output) };
     watcher.notify(&Event::Stage(Stage::Parsing));
     let model = session.read_task(domain, Some(problem))?;
+    options.from_file = arguments.from.as_deref().map(|path| session.read(path)).transpose()?;
+    options.keep_until.clone_from(&arguments.keep_until);
     arguments.output.check(session, model)?;
     if arguments.optimize && model.metric.is_none() {
         let minimized = if model.has_time() { "makespan" } else { "number of actions" };

@@ -34,7 +34,7 @@ pub fn forbid_rival_values(action: &mut Action, symbols: &Symbols) -> bool {
     });
     let values = values.collect_vec();
     let mut rivals =
-        values.iter().array_combinations().filter(|[one, other]| one.0.differs_only_in_resources(other.0));
+        values.iter().array_combinations().filter(|[one, other]| one.0.differs_only_in_value(other.0));
     rivals.all(|[one, other]| action.precondition.require_any(one.1.negation().chain(other.1.negation())))
 }
 

@@ -86,6 +86,11 @@ pub fn ground_everything(model: &Model) -> Result<Grounding<'_>, Diagnostic> {
     undisturbed(model, false, Doubt::Fires, true)
 }
 
+/// As [`ground_everything`], for a task that need not be linear.
+pub fn ground_all<'m>(model: &'m Model, request: &Request) -> Result<Grounding<'m>, Refusal> {
+    ground_keeping(model, request, true)
+}
+
 pub fn ground_for<'m>(model: &'m Model, request: &Request) -> Result<Grounding<'m>, Refusal> {
     ground_keeping(model, request, false)
 }

@@ -15,6 +15,11 @@ pub fn result(plan: Option<&Plan>, no_plan: Option<&NoPlan>, statistics: &Statis
     fields["fewest_steps"] = plan.map(|plan| plan.has_fewest_steps).into();
     fields["proved_best"] = plan.is_some_and(|plan| plan.proved_best).into();
     fields["best_bound"] = exact(plan.and_then(|plan| plan.best_bound.as_ref()));
+    let revision = plan.and_then(|plan| plan.revision.as_ref());
+    fields["kept"] = revision.map(|revision| revision.kept).into();
+    fields["dropped"] = revision.map(|revision| revision.dropped).into();
+    fields["added"] = revision.map(|revision| revision.added).into();
+    fields["old_plan_fault"] = revision.and_then(|revision| revision.fault.clone()).into();
     fields["summary"] =
         plan.map(super::text::summary).or(no_plan.map(|no_plan| no_plan.verdict.clone())).into();
     fields["explanation"] = explanation(no_plan.map_or(&[], |no_plan| &no_plan.explanation));

@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::floats::write_floats;
 use crate::input::count;
-use crate::plan::{Change, Optimality, Plan, Step};
+use crate::plan::{Change, Optimality, Plan, Revision, Step};
 
 /// A step lists no more changed values than this, beyond two for each of its actions.
 const CHANGES_SHOWN: usize = 20;
@@ -33,8 +33,16 @@ impl Look {
 
 pub fn write(out: &mut dyn Write, plan: &Plan, look: Look) -> io::Result<()> {
     write_steps(out, plan, look)?;
+    if let Some(revision) = &plan.revision {
+        writeln!(out, "; {}", revision_in_words(revision))?;
+    }
     let bold = look.paint(Style::new().bold());
     writeln!(out, "{bold}; {}{bold:#}", summary(plan))
+}
+
+pub fn revision_in_words(Revision { kept, dropped, added, fault, .. }: &Revision) -> String {
+    let verdict = fault.as_ref().map_or("is valid".into(), |fault| format!("fails: {fault}"));
+    format!("kept {}, dropped {dropped}, added {added}; the old plan {verdict}", count(*kept, "action"))
 }
 
 pub fn write_steps(out: &mut dyn Write, plan: &Plan, look: Look) -> io::Result<()> {
@@ -114,7 +122,12 @@ pub fn figures(plan: &Plan) -> String {
 
 /// The same, with what was proved about them.
 pub fn summary(plan: &Plan) -> String {
-    claims(plan) + if plan.suggests_best { "; --best looks for a better plan of any length" } else { "" }
+    let until = plan.revision.as_ref().and_then(|revision| revision.kept_until.as_ref());
+    let among =
+        until.map_or(String::new(), |until| format!(", among the plans that keep the old one until {until}"));
+    claims(plan)
+        + &among
+        + if plan.suggests_best { "; --best looks for a better plan of any length" } else { "" }
 }
 
 fn claims(plan: &Plan) -> String {

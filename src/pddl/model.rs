@@ -45,6 +45,18 @@ pub struct Model {
     pub initial_values: Vec<(GroundAtom, Rational)>,
     pub goal: Goal,
     pub metric: Option<Metric>,
+    /// Present if this model only restricts the plans of another.
+    pub original: Option<Box<Original>>,
+}
+
+/// The model that another was made from. Their objects and functions are the same.
+#[derive(Clone, Debug)]
+pub struct Original {
+    pub model: Model,
+    /// By action of the other model: the action here that it stands for.
+    pub schemas: Vec<u32>,
+    /// The values that the other model has given to `float` functions.
+    pub floats: Vec<(GroundAtom, Rational)>,
 }
 
 impl Model {
@@ -288,7 +300,7 @@ pub struct GroundAtom {
 
 impl GroundAtom {
     /// Whether the two differ in their last object alone.
-    pub fn differs_only_in_resources(&self, other: &Self) -> bool {
+    pub fn differs_only_in_value(&self, other: &Self) -> bool {
         let subject = |atom: &Self| atom.objects.len().saturating_sub(1);
         self != other
             && self.symbol == other.symbol

@@ -93,6 +93,7 @@ fn check<'a>(sources: &'a [Source], files: &'a [Vec<Node<'a>>]) -> (Option<Model
     }
     requirements.warn_of_missing(&mut report);
     let model = Model {
+        original: None,
         sources: Vec::new(),
         domain_name: domain.name.to_owned(),
         problem_name: problem.map_or("", |problem| problem.name).to_owned(),

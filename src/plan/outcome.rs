@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::revision::Revision;
 use super::rounding::Rounding;
 use crate::input::Diagnostic;
 use crate::num::Rational;
@@ -30,6 +31,8 @@ pub struct Plan {
     pub(crate) suggests_best: bool,
     /// Whether the actions work one after another; only `simultaneous` steps may fail to.
     pub works_in_order: bool,
+    /// How it differs from the plan that the search started from, if there was one.
+    pub revision: Option<Revision>,
     /// What is odd about the plan, valid though it is.
     pub warnings: Vec<Diagnostic>,
 }

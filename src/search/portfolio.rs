@@ -6,7 +6,7 @@ use super::features::{Feature, Features, features_of};
 use super::horizon::{Encoding, HorizonOptimizer, HorizonSchedule, HorizonSearch, Scope, StepSettings};
 use super::member::Solution;
 use super::race::{Entrant, Runner, View};
-use super::repair::{Reordering, Routing};
+use super::repair::{Reordering, Routing, changes, mend};
 use super::roster::{FOR_ANY_PLAN, FOR_BEST_PLAN, Family, Row, Setup, Subject};
 use super::states::SearchContext;
 use super::technique::{Technique, Techniques};
@@ -14,10 +14,12 @@ use super::tidy::straighten;
 use super::variants::{Variant, Variants};
 use crate::encode::occurrence::{self, OccurrenceFormula, Source};
 use crate::encode::{StepEncoding, TimedEncoding};
+use crate::interrupt::Interrupt;
 use crate::lpsat::Options;
+use crate::num::Rational;
 use crate::task::{Analyses, GroundPlan, Task};
 use crate::timed::{TimedPlan, TimedTask};
-use crate::transform::{FoundPlan, Granularity};
+use crate::transform::{FoundPlan, Granularity, Timetable};
 
 /// Making a task without time, and its analyses, takes about this for each action.
 const TICKS_TO_COMPILE_AN_ACTION: u64 = 600;
@@ -117,14 +119,51 @@ impl<'t> Portfolio<'t> {
         straighten(self.plain(), plan)
     }
 
-    /// A shorter plan of the same actions, if a moment of reordering finds one, and the metric does not gain by time.
-    pub fn reordered(&self, plan: &TimedPlan) -> Option<TimedPlan> {
+    /// The same actions at earlier times, if there are such and the metric does not gain by time. See [`Reordering::shorten`].
+    pub fn shortened(&self, plan: &TimedPlan, tries_orders: bool) -> Option<TimedPlan> {
         let task = self.task();
         let gains_by_time = task.time_price.is_some_and(|price| price < 0.0);
         if self.settings.without.contains(Technique::Reordering) || gains_by_time {
             return None;
         }
-        Reordering::new(self.variants.compilations?, self.settings.engine.seed).shorten(plan)
+        Reordering::new(self.variants.compilations?, self.settings.engine.seed).shorten(plan, tries_orders)
+    }
+
+    /// A plan with few changes from one that does not work, if there is one that a moment finds.
+    pub fn mend(&self, old: &FoundPlan, interrupt: &Interrupt) -> Option<FoundPlan> {
+        let distance = |new: &FoundPlan| changes(old.actions().into_iter(), new.actions().into_iter());
+        let (compilations, timed_plan) = match old {
+            FoundPlan::Timed(plan) => (self.variants.compilations?, plan),
+            FoundPlan::Steps(plan) => {
+                let plans = mend(self.task(), None, plan, self.settings.without, interrupt);
+                return plans.into_iter().map(FoundPlan::Steps).min_by_key(distance);
+            }
+        };
+        if let Some(plan) = Reordering::new(compilations, self.settings.engine.seed).reschedule(timed_plan) {
+            return Some(FoundPlan::Timed(plan));
+        }
+        let mut best: Option<((usize, Rational), FoundPlan)> = None;
+        for granularity in [Granularity::Units, Granularity::Envelopes, Granularity::Happenings] {
+            let is_as_good = best.as_ref().is_some_and(|best| best.0 <= (0, timed_plan.makespan()));
+            if is_as_good || granularity == Granularity::Envelopes && !compilations.has_envelopes() {
+                continue;
+            }
+            let compilation = compilations.get(granularity);
+            let moves = GroundPlan {
+                steps: vec![compilation.lower(timed_plan)],
+                chosen: timed_plan.chosen.clone(),
+                may_wander: false,
+            };
+            for plan in mend(&compilation.task, Some(compilation), &moves, self.settings.without, interrupt) {
+                let Some(plan) = Timetable::schedule(compilation, plan) else { continue };
+                let (makespan, plan) = (plan.makespan(), FoundPlan::Timed(plan));
+                let rank = (distance(&plan), makespan);
+                if best.as_ref().is_none_or(|best| rank < best.0) {
+                    best = Some((rank, plan));
+                }
+            }
+        }
+        best.map(|best| best.1)
     }
 
     pub fn for_any_plan(&self) -> Vec<Runner<'_>> {

@@ -7,16 +7,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
 use super::task::TimedTask;
+use super::windows::{Window, Windows, made, windows};
 use crate::num::Rational;
 use crate::task::{Action, ActionId, Condition, FactId, FactLit, Rows};
-
-/// When a literal opens, and when it closes again, if it does.
-type Window = (Rational, Option<Rational>);
-/// For each literal that timed literals change and no action makes true, its windows in order.
-pub type Windows = FxHashMap<FactLit, Vec<Window>>;
 
 pub struct EarliestTimes<'t> {
     timed: &'t TimedTask<'t>,
@@ -27,31 +22,6 @@ pub struct EarliestTimes<'t> {
     /// The least time between making a literal true and reading it.
     separation: Rational,
     pub ticks: u64,
-}
-
-fn made(phase: &Action) -> impl Iterator<Item = FactLit> {
-    phase.effects.iter().flat_map(|effect| &effect.facts).copied()
-}
-
-pub fn windows(timed: &TimedTask) -> Windows {
-    let mut windows = FxHashMap::<_, Vec<Window>>::default();
-    for event in &timed.events {
-        for literal in made(&event.action) {
-            let at_first =
-                |literal| Vec::from_iter(timed.task.initial.has(literal).then_some((Rational::ZERO, None)));
-            let opened = windows.entry(literal).or_insert_with(|| at_first(literal));
-            if opened.last().is_none_or(|last| last.1.is_some()) {
-                opened.push((event.time.clone(), None));
-            }
-            if let Some(last) = windows.entry(!literal).or_insert_with(|| at_first(!literal)).last_mut() {
-                last.1.get_or_insert_with(|| event.time.clone());
-            }
-        }
-    }
-    for literal in timed.task.actions.iter().flat_map(Action::phases).flat_map(made) {
-        windows.remove(&literal);
-    }
-    windows
 }
 
 impl<'t> EarliestTimes<'t> {

@@ -11,12 +11,14 @@ mod positions;
 mod task;
 #[cfg(test)]
 mod tests;
+mod windows;
 
 pub use borrowing::Borrowing;
 pub use contacts::{Contact, Contacts, Footprint, clash};
-pub use earliest::{EarliestTimes, Windows, windows};
+pub use earliest::EarliestTimes;
 pub use history::AccessHistory;
 pub use network::{TemporalNetwork, TimePoint};
 pub use plan::{Move, TimedAction, TimedPlan};
 pub use positions::{Place, Positions, VehicleId};
 pub use task::TimedTask;
+pub use windows::{Window, Windows, start_windows, windows};

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use itertools::Itertools;
 
+use super::borrowing::Borrowing;
 use super::contacts::{Contacts, Footprint};
 use crate::access::Access;
 use crate::num::Rational;
@@ -28,6 +29,7 @@ pub struct TimedTask<'t> {
     /// By action. Most are never asked for.
     footprints: Vec<OnceLock<Footprint>>,
     find: Finder<'t>,
+    borrowing: OnceLock<Borrowing>,
 }
 
 impl<'t> TimedTask<'t> {
@@ -49,11 +51,16 @@ impl<'t> TimedTask<'t> {
             has_memos,
             footprints: task.actions.iter().map(|_| OnceLock::new()).collect(),
             find,
+            borrowing: OnceLock::new(),
         }
     }
 
     pub fn footprint(&self, action: ActionId) -> &Footprint {
         self.footprints[action.index()].get_or_init(|| (self.find)(self.task.action(action)))
+    }
+
+    pub fn borrowing(&self) -> &Borrowing {
+        self.borrowing.get_or_init(|| Borrowing::of(self.task))
     }
 
     pub fn rates(&self) -> impl Iterator<Item = &crate::task::Update> {

@@ -91,7 +91,7 @@ impl Outcome {
 
     /// For a fact of a function whose values are objects.
     fn gives_another_value(&self, fact: &GroundAtom) -> bool {
-        self.facts.iter().any(|(other, &is_added)| is_added && other.differs_only_in_resources(fact))
+        self.facts.iter().any(|(other, &is_added)| is_added && other.differs_only_in_value(fact))
     }
 
     fn update(

@@ -6,6 +6,7 @@ mod action;
 #[cfg(test)]
 pub mod brute_force;
 mod derived;
+mod draft;
 mod evaluate;
 mod fault;
 mod floats;
@@ -19,6 +20,7 @@ mod state;
 mod tests;
 mod timed;
 
+pub use draft::{Draft, read_draft};
 pub use fault::Fault;
 
 use crate::input::{Diagnostic, Diagnostics, Severity, Source};

@@ -102,6 +102,7 @@ pub fn conclude(
         best_bound: None,
         suggests_best: false,
         works_in_order: true,
+        revision: None,
         warnings,
     })
 }

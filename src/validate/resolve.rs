@@ -49,13 +49,14 @@ impl<'m> Names<'m> {
         }
     }
 
+    /// Metric-FF reaches a disjunctive goal by an action of its own.
+    pub fn is_goal_marker(&self, phrase: &Phrase) -> bool {
+        phrase.words == ["reach-goal"] && !self.schemas.contains_key("reach-goal")
+    }
+
     pub fn listing(&self, mut written: Written) -> Result<Listing, Box<Fault>> {
         let mut listing = Listing::default();
-        // Metric-FF reaches a disjunctive goal by an action of its own.
-        written.steps.pop_if(|step| {
-            step.iter().all(|phrase| phrase.words == ["reach-goal"])
-                && !self.schemas.contains_key("reach-goal")
-        });
+        written.steps.pop_if(|step| step.iter().all(|phrase| self.is_goal_marker(phrase)));
         let mut given: FxHashSet<_> = self.model.initial_values.iter().map(|entry| entry.0.clone()).collect();
         for (phrase, value) in written.floats {
             let fluent =
@@ -83,7 +84,7 @@ impl<'m> Names<'m> {
         Ok(object)
     }
 
-    fn call(&self, phrase: &Phrase) -> Result<Call, Box<Fault>> {
+    pub fn call(&self, phrase: &Phrase) -> Result<Call, Box<Fault>> {
         let index = look_up(&self.schemas, "action", phrase.words[0])?;
         let schema = &self.model.schemas[index as usize];
         check_arity(&phrase.words, schema.arity + schema.floats.len())?;

@@ -37,6 +37,8 @@ fn set(options: &mut Options, name: &str, value: &Bound<PyAny>) -> PyResult<()> 
         "shortest" => options.shortest = value.extract()?,
         "optimize" => options.optimize = value.extract()?,
         "best" => options.best = value.extract()?,
+        "start_from" => options.from = Some(value.extract()?),
+        "keep_until" => options.keep_until = Some(moment(value)?),
         "search" => options.search = choice(value, &SEARCHES)?,
         "semantics" => options.semantics = Some(choice(value, &SEMANTICS)?),
         "epsilon" => options.epsilon = Some(exact(value)?),
@@ -62,6 +64,11 @@ fn whole(value: &Bound<PyAny>, least: u64, most: u64) -> PyResult<u64> {
 fn exact(value: &Bound<PyAny>) -> PyResult<Rational> {
     let number = value.str()?.to_cow()?.parse().ok().filter(|number| *number > Rational::from(0));
     number.ok_or_else(|| expected("a positive number", value))
+}
+
+fn moment(value: &Bound<PyAny>) -> PyResult<Rational> {
+    let number = value.str()?.to_cow()?.parse().ok().filter(|number| *number >= Rational::from(0));
+    number.ok_or_else(|| expected("a number that is not negative", value))
 }
 
 fn seconds(value: &Bound<PyAny>) -> PyResult<Duration> {

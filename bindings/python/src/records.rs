@@ -152,10 +152,24 @@ pub fn plan<'py>(py: Python<'py>, Written { plan, text, report }: &Written) -> O
             proved_best: plan.proved_best,
             best_bound: optional(py, plan.best_bound.as_ref(), fraction)?,
             works_in_order: plan.works_in_order,
+            revision: optional(py, plan.revision.as_ref(), revision)?,
             warnings: tuple(py, &plan.warnings, diagnostic)?,
             _summary: front::summary(plan),
             _text: text,
             _report: report,
+        }
+    )
+}
+
+fn revision<'py>(py: Python<'py>, revision: &mplan::Revision) -> Object<'py> {
+    record!(
+        py,
+        Revision {
+            kept: revision.kept,
+            dropped: revision.dropped,
+            added: revision.added,
+            fault: &revision.fault,
+            is_kept: PyTuple::new(py, &revision.is_kept)?,
         }
     )
 }

@@ -24,7 +24,7 @@ function drawBar(action, row) {
   const [x, y] = [timeX(approximate(action.time)), ROW * (row + 1) + 3];
   const width = Math.max(pixelsPerUnit * approximate(action.duration ?? "0"), 3);
   const title = `${action.time}: ${spell(action)}${action.duration ? ` [${action.duration}]` : ""}`;
-  return svg("rect", { x, y, width, height: ROW - 6, fill: colour(action.name) }, [svg("title", {}, [title])]);
+  return svg("rect", { x, y, width, height: ROW - 6, ...outline(action), fill: colour(action.name) }, [svg("title", {}, [title + origin(action)])]);
 }
 
 /** The corners of a fluent's curve. It slopes where a continuous effect moves it. */

@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::journal::Statistics;
-use super::json;
+use super::{json, text};
 use crate::api::NoPlan;
 use crate::num::Rational;
 use crate::pddl::Model;
@@ -50,6 +50,10 @@ impl Report {
             "bounds": over_time(&statistics.bounds),
         });
         data["result"]["steps"] = outcome.iter().flat_map(|plan| &plan.steps).map(json::step).collect();
+        if let Some(revision) = outcome.ok().and_then(|plan| plan.revision.as_ref()) {
+            data["revision"] =
+                json!({ "text": text::revision_in_words(revision), "is_kept": revision.is_kept });
+        }
         out.write_all(page(&data).as_bytes())
     }
 }

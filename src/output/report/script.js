@@ -3,6 +3,10 @@
 const report = JSON.parse(document.getElementById("data").textContent);
 const { steps, floats, summary, explanation, statistics } = report.result;
 const hasTime = steps.some((step) => step.time);
+// After `--from`: the actions that the old plan did not have.
+const added = new Set(steps.flatMap((step) => step.actions).filter((_, index) => report.revision?.is_kept[index] === false));
+const origin = (action) => (report.revision ? (added.has(action) ? " (new)" : " (kept)") : "");
+const outline = (action) => (added.has(action) ? { class: "new" } : {});
 const ROW = 24; // Pixels; the style sheet's `.name` is as high.
 const MOST_LINES = 500;
 const MOST_CHARTS = 60;
@@ -98,7 +102,7 @@ function drawCell(actions, x, y) {
   return actions.flatMap((action, place) => {
     const [left, top] = [x + (place % across) * width, y + 2 + (place % down) * height];
     const box = { x: left + gap, y: top, width: Math.max(width - 2 * gap, 1), height, rx: 3 * gap };
-    const shapes = [svg("rect", { ...box, fill: colour(action.name) }, [svg("title", {}, [spell(action)])])];
+    const shapes = [svg("rect", { ...box, ...outline(action), fill: colour(action.name) }, [svg("title", {}, [spell(action) + origin(action)])])];
     const room = Math.floor((width - 10) / 7);
     if (room >= 4 && down === 1) {
       const label = action.name.length > room ? `${action.name.slice(0, room - 1)}…` : action.name;
@@ -191,7 +195,7 @@ function select(requested) {
   const place = hasTime && step ? `time ${steps[step - 1].time}` : `step ${step}`;
   byId("position").value = hasTime ? (step ? place : "start") : `${place} of ${steps.length}`;
   byId("state-title").textContent = step ? `After ${place}` : "Initial state";
-  showSome(byId("actions"), steps[step - 1]?.actions ?? [], Infinity, (action) => html("li", {}, [spell(action)]));
+  showSome(byId("actions"), steps[step - 1]?.actions ?? [], Infinity, (action) => html("li", {}, [spell(action) + origin(action)]));
   showState("values", values, step, (name, before, now = "undefined") =>
     (before ?? "undefined") === now
       ? { text: `${name} = ${now}`, mark: "" }
@@ -228,6 +232,7 @@ function showPlan() {
   byId("step").value = 1;
   const key = (name) => html("li", {}, [html("i", { style: `background: ${colour(name)}` }), name]);
   showSome(byId("legend"), schemas, Infinity, key);
+  if (report.revision) byId("legend").append(html("li", { id: "revision" }, [`New actions are outlined: ${report.revision.text}`]));
   byId("step").oninput = () => select(currentStep());
   byId("previous").onclick = () => select(currentStep() - 1);
   byId("next").onclick = () => select(currentStep() + 1);

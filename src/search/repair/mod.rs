@@ -4,6 +4,7 @@
 //! [`Neighbourhood`] wants that, and answers with each plan that beats all before it.
 
 mod driver;
+mod mend;
 mod part;
 
 mod reordering;
@@ -15,6 +16,7 @@ mod timed;
 mod window;
 
 pub use driver::{Candidate, Neighbourhood, Repair};
+pub use mend::{changes, mend};
 pub use part::{PartRepair, PartSolver};
 
 pub use reordering::Reordering;

@@ -12,6 +12,7 @@ from mplan._records import (
     Plan,
     Reason,
     Result,
+    Revision,
     Step,
     Validation,
 )
@@ -32,6 +33,7 @@ __all__ = [
     "Plan",
     "Reason",
     "Result",
+    "Revision",
     "Step",
     "Task",
     "UnsupportedError",

@@ -101,6 +101,19 @@ class Metric:
     optimality: Optimality
 
 
+@dataclass(frozen=True, kw_only=True)
+class Revision:
+    """How many actions of the plan in `start_from` were kept and dropped, and how many were added."""
+
+    kept: int
+    dropped: int
+    added: int
+    fault: str | None
+    """What was wrong with the old plan, if anything."""
+    is_kept: tuple[bool, ...]
+    """One for each action of the new plan."""
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
     """A valid plan. It prints as the command does, and that text is a plan file."""
@@ -122,6 +135,8 @@ class Plan:
     works_in_order: bool
     """Whether the actions work one after another; only `simultaneous` steps may fail to."""
     warnings: tuple[Diagnostic, ...]
+    revision: Revision | None = None
+    """How it differs from the plan that the search started from."""
     _summary: str = field(compare=False)
     _text: str = field(compare=False)
     _report: str = field(compare=False)

@@ -46,6 +46,8 @@ class Task:
         shortest: bool = False,
         optimize: bool = False,
         best: bool = False,
+        start_from: Plan | str | None = None,
+        keep_until: Fraction | float | None = None,
         search: Literal["auto", "lpsat", "forward"] = "auto",
         semantics: Semantics | None = None,
         epsilon: Fraction | float | None = None,
@@ -59,18 +61,24 @@ class Task:
         The options are the command's: `horizon` and `shortest` ask for the fewest steps, `best` for the best
         metric of any length, `optimize` for the best within the steps. `time_limit` is in seconds.
         `epsilon` is the least time between happenings that interfere, by default 0.01.
+        `start_from` is a plan, or the text of a plan file, to take if it is valid and else to mend. Its actions
+        before `keep_until` stay as they are.
 
         `on_plan` is called on this thread with each better plan, or with the only one. An exception from it
         stops the search and is raised here, as is the `KeyboardInterrupt` of Ctrl-C.
         """
         if on_plan is not None and not callable(on_plan):
             raise TypeError("on_plan: expected a function")
+        if not isinstance(start_from, Plan | str | None):
+            raise TypeError("start_from: expected a Plan or the text of a plan file")
         return self._native.solve(
             on_plan,
             horizon=horizon,
             shortest=shortest,
             optimize=optimize,
             best=best,
+            start_from=None if start_from is None else str(start_from),
+            keep_until=keep_until,
             search=search,
             semantics=semantics,
             epsilon=epsilon,

@@ -1,8 +1,9 @@
 """Plans between unified-planning's classes and mplan's formats."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from unified_planning.model import DurativeAction, Problem
@@ -62,23 +63,29 @@ def keeps_epsilon(problem: Problem, plan: Plan) -> bool:
     return bool(closest is None or closest >= problem.epsilon)
 
 
+def _lines(plan: Plan, call: Callable[[ActionInstance], str]) -> list[tuple[str, ActionInstance | None]]:
+    if not isinstance(plan, TimeTriggeredPlan):
+        return [(call(instance), instance) for instance in plan.actions]
+    return [
+        (f"{start}: {call(instance)}" + ("" if duration is None else f" [{duration}]"), instance)
+        for start, instance, duration in sorted(plan.timed_actions, key=lambda it: it[0])
+    ]
+
+
+def _call(translation: Translation, instance: ActionInstance) -> str:
+    writer = translation.writer
+    return form(writer.name("action", instance.action.name), *map(writer.expression, instance.actual_parameters))
+
+
+def to_draft(translation: Translation, plan: Plan) -> str:
+    """The text of a plan file to start from. It may be of an earlier problem, with other objects."""
+    return "".join(f"{line}\n" for line, _ in _lines(plan, partial(_call, translation)))
+
+
 def to_lines(translation: Translation, plan: Plan) -> list[tuple[str, ActionInstance | None]]:
     """The lines of a plan file, each with the action, if any, that is to blame if it fails."""
-
-    def call(instance: ActionInstance) -> str:
-        writer = translation.writer
-        return form(
-            writer.name("action", instance.action.name), *map(writer.expression, instance.actual_parameters)
-        )
-
+    lines = _lines(plan, partial(_call, translation))
     if isinstance(plan, TimeTriggeredPlan):
-        lines = [
-            (f"{start}: {call(instance)}" + ("" if duration is None else f" [{duration}]"), instance)
-            for start, instance, duration in sorted(plan.timed_actions, key=lambda it: it[0])
-        ]
-        return [
-            *lines,
-            (f"0: ({translation.check_action}) [{makespan(translation.problem, plan) + 1}]", None),
-        ]
+        return [*lines, (f"0: ({translation.check_action}) [{makespan(translation.problem, plan) + 1}]", None)]
     checks = [form(translation.check_action)] if translation.check_action else []
-    return [(line, instance) for instance in plan.actions for line in [call(instance), *checks]]
+    return [(line, instance) for call, instance in lines for line in [call, *checks]]

@@ -17,7 +17,12 @@ from unified_planning.engines import (
     ValidationResultStatus,
 )
 from unified_planning.engines import PlanGenerationResultStatus as Status
-from unified_planning.engines.mixins import AnytimePlannerMixin, OneshotPlannerMixin, PlanValidatorMixin
+from unified_planning.engines.mixins import (
+    AnytimePlannerMixin,
+    OneshotPlannerMixin,
+    PlanRepairerMixin,
+    PlanValidatorMixin,
+)
 from unified_planning.model import Problem, ProblemKind
 from unified_planning.plans import Plan, PlanKind
 
@@ -31,13 +36,14 @@ def _epsilon_flags(translation: Translation) -> list[str]:
     return [f"--epsilon={epsilon}"] if translation.has_time and epsilon else []
 
 
-class Mplan(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidatorMixin):  # type: ignore[misc]
+class Mplan(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanRepairerMixin, PlanValidatorMixin):  # type: ignore[misc]
     """Runs `executable`, else $MPLAN, else this package's `mplan`. `flags` are passed on when planning."""
 
     def __init__(self, executable: str | None = None, flags: Sequence[str] = ()) -> None:
         Engine.__init__(self)
         OneshotPlannerMixin.__init__(self)
         AnytimePlannerMixin.__init__(self)
+        PlanRepairerMixin.__init__(self)
         self._executable, self._flags = _program.find(executable), list(flags)
 
     @property
@@ -76,24 +82,50 @@ class Mplan(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidatorMixin
         timeout: float | None = None,
         output_stream: IO[str] | None = None,
     ) -> PlanGenerationResult:
+        return self._solve_with_params(problem, heuristic, timeout, output_stream)
+
+    def _solve_with_params(
+        self,
+        problem: Problem,
+        heuristic: Callable[..., float | None] | None = None,
+        timeout: float | None = None,
+        output_stream: IO[str] | None = None,
+        warm_start_plan: Plan | None = None,
+        **_: object,
+    ) -> PlanGenerationResult:
         if heuristic is not None:
             warnings.warn("mplan has heuristics of its own, and ignores this one", stacklevel=2)
-        (result,) = self._search(problem, timeout, output_stream, anytime=False)
+        (result,) = self._search(problem, timeout, output_stream, warm_start_plan, anytime=False)
         return result
 
     def _get_solutions(
         self, problem: Problem, timeout: float | None = None, output_stream: IO[str] | None = None
     ) -> Iterator[PlanGenerationResult]:
-        return self._search(problem, timeout, output_stream, anytime=True)
+        return self._get_solutions_with_params(problem, timeout, output_stream)
+
+    def _get_solutions_with_params(
+        self,
+        problem: Problem,
+        timeout: float | None = None,
+        output_stream: IO[str] | None = None,
+        warm_start_plan: Plan | None = None,
+        **_: object,
+    ) -> Iterator[PlanGenerationResult]:
+        return self._search(problem, timeout, output_stream, warm_start_plan, anytime=True)
+
+    def _repair(self, problem: Problem, plan: Plan) -> PlanGenerationResult:
+        return self._solve_with_params(problem, warm_start_plan=plan)
 
     def _search(
-        self, problem: Problem, timeout: float | None, echo: IO[str] | None, *, anytime: bool
+        self, problem: Problem, timeout: float | None, echo: IO[str] | None, old: Plan | None, *, anytime: bool
     ) -> Iterator[PlanGenerationResult]:
         """Better plans, if `anytime`, and then the final result."""
         began = time.monotonic()
         try:
             _features.refuse_others(problem)
             translation = Translation(problem)
+            if old is not None and not self.supports_plan(old.kind):
+                raise UnsupportedError(old.kind.name)
         except UnsupportedError as error:
             yield _results.without_plan(Status.UNSUPPORTED_PROBLEM, f"mplan does not support {error}")
             return
@@ -108,6 +140,9 @@ class Mplan(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanValidatorMixin
             command.append(f"--time-limit={remaining}")
         with tempfile.TemporaryDirectory() as folder:
             plan_file = Path(folder, "plan")
+            if old is not None:
+                Path(folder, "old").write_text(_plans.to_draft(translation, old), encoding="utf-8")
+                command.append(f"--from={Path(folder, 'old')}")
             if anytime:
                 command += [f"--plan-file={plan_file}", *["--best"] * ("--best" not in command)]
             with _program.start(command, translation.files, echo) as run:

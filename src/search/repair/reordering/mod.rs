@@ -9,14 +9,14 @@ mod serial;
 use project::Project;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use serial::Timing;
+use serial::{Pass, Timing};
 
 use super::driver::{Candidate, LEAST_TICKS, Neighbourhood};
 use crate::num::Rational;
 use crate::search::member::Solution;
 use crate::search::meter::Meter;
 use crate::search::probe::threshold;
-use crate::timed::{Borrowing, TimedAction, TimedPlan};
+use crate::timed::{TimedAction, TimedPlan};
 use crate::transform::{Compilations, FoundPlan, Granularity};
 
 /// A plan that is about to be printed gets so many tries, within so many ticks.
@@ -27,6 +27,10 @@ const FRUITLESS_TRIES_PER_ACTION: usize = threshold(500, 20) as usize;
 /// A try may be longer than the best by up to this part.
 const TOLERANCE: f64 = 0.015;
 const MOST_MOVED: usize = 3;
+/// In rescheduling, it is as bad for all actions to overtake others as for the makespan to grow by this part.
+const PRICE_OF_OVERTAKING: f64 = 0.2;
+const RESCHEDULING_TRIES_PER_ACTION: usize = 200;
+const MOST_RESCHEDULING_TICKS: u64 = 40_000_000;
 
 /// The search for a better order of one plan's actions.
 struct Search {
@@ -44,7 +48,6 @@ fn rank(timing: &Timing) -> (i64, i64) {
 
 pub struct Reordering<'t> {
     compilations: &'t Compilations<'t>,
-    borrowing: Borrowing,
     search: Option<Search>,
     random: Xoshiro256PlusPlus,
     ticks: u64,
@@ -52,32 +55,78 @@ pub struct Reordering<'t> {
 
 impl<'t> Reordering<'t> {
     pub fn new(compilations: &'t Compilations<'t>, seed: u64) -> Self {
-        let borrowing = Borrowing::of(compilations.timed.task);
-        Self { compilations, borrowing, search: None, random: SeedableRng::seed_from_u64(seed), ticks: 0 }
+        Self { compilations, search: None, random: SeedableRng::seed_from_u64(seed), ticks: 0 }
     }
 
-    /// The plan after a moment of reordering, if that is shorter.
-    pub fn shorten(mut self, plan: &TimedPlan) -> Option<TimedPlan> {
-        self.begin_with(plan);
-        let mut search = self.search.take()?;
-        for _ in 0..TRIES_BEFORE_PRINTING {
-            if self.ticks < TICKS_BEFORE_PRINTING {
-                self.try_once(&mut search);
+    /// The plan with no action later than it has to be, after a moment of reordering if `tries_orders`. `None` if that
+    /// gains nothing.
+    pub fn shorten(mut self, plan: &TimedPlan, tries_orders: bool) -> Option<TimedPlan> {
+        let mut search = self.search_for(plan)?;
+        if tries_orders {
+            self.try_tails(&mut search);
+            for _ in 0..TRIES_BEFORE_PRINTING {
+                if self.ticks < TICKS_BEFORE_PRINTING {
+                    self.try_once(&mut search);
+                }
             }
         }
-        self.timetable(&search).map(|timed| timed.0).filter(|shorter| shorter.makespan() < plan.makespan())
+        let lateness = |plan: &TimedPlan| {
+            (plan.makespan(), plan.entries.iter().map(|entry| entry.start.clone()).sum::<Rational>())
+        };
+        self.timetable(&search).map(|timed| timed.0).filter(|shorter| lateness(shorter) < lateness(plan))
     }
 
-    fn begin_with(&mut self, plan: &TimedPlan) {
-        let mut entries = plan.entries.clone();
+    /// The same actions at times that work, after windows or durations have changed. It weighs the makespan against
+    /// the actions that overtake others.
+    pub fn reschedule(mut self, plan: &TimedPlan) -> Option<TimedPlan> {
+        let mut search = self.search_for(plan)?;
+        let price = (search.best.makespan as f64 * PRICE_OF_OVERTAKING / search.entries.len() as f64) as i64;
+        let project = &search.project;
+        let score =
+            |timing: &Timing| (timing.lateness, timing.makespan + price * project.overtakers(timing) as i64);
+        let (mut keys, mut best) = (search.best.starts.clone(), score(&search.best));
+        let reach = 2 * project.jobs.iter().map(|job| job.duration).max()?;
+        for _ in 0..RESCHEDULING_TRIES_PER_ACTION * keys.len() {
+            let mut moved = keys.clone();
+            for _ in 0..self.random.random_range(1..=MOST_MOVED) {
+                moved[self.random.random_range(0..keys.len())] += self.random.random_range(-reach..=reach);
+            }
+            let timing = project.schedule(Pass::Forward, &moved, &mut self.ticks);
+            if score(&timing) <= best {
+                (keys, best) = (timing.starts.clone(), score(&timing));
+                search.best = timing;
+            } else if self.ticks > MOST_RESCHEDULING_TICKS {
+                break;
+            }
+        }
+        self.timetable(&search).map(|timed| timed.0)
+    }
+
+    /// It begins with the actions in their order, each as early as it can be.
+    fn search_for(&mut self, plan: &TimedPlan) -> Option<Search> {
+        let (timed, mut entries) = (self.compilations.timed, plan.entries.clone());
         entries.sort_by(|one, other| one.start.cmp(&other.start));
+        let length = |entry: &TimedAction| {
+            timed.task.action(entry.occurrence.action).durative.as_ref()?.length.clone()
+        };
+        let durations: Vec<_> =
+            entries.iter().map(|entry| length(entry).unwrap_or_else(|| entry.duration.clone())).collect();
         self.ticks += 300 * entries.len() as u64;
-        self.search = Project::new(self.compilations.timed, &self.borrowing, &entries).map(|project| {
-            let starts = [(0..entries.len() as i64).collect(), project.by_tails()];
-            let timings = starts.map(|keys: Vec<i64>| project.justified(&keys, &mut self.ticks));
-            let best = timings.into_iter().min_by_key(rank).expect("there are two");
-            Search { entries, plan: plan.clone(), project, current: best.clone(), best, fruitless_tries: 0 }
-        });
+        let project = Project::new(timed, &entries, &durations)?;
+        for (entry, duration) in entries.iter_mut().zip(durations) {
+            entry.duration = duration;
+        }
+        let best = project.schedule(Pass::Forward, &Vec::from_iter(0..entries.len() as i64), &mut self.ticks);
+        Some(Search { entries, plan: plan.clone(), project, current: best.clone(), best, fruitless_tries: 0 })
+    }
+
+    fn try_tails(&mut self, search: &mut Search) {
+        for keys in [search.best.starts.clone(), search.project.by_tails()] {
+            let timing = search.project.justified(&keys, &mut self.ticks);
+            if rank(&timing) < rank(&search.best) {
+                (search.current, search.best) = (timing.clone(), timing);
+            }
+        }
     }
 
     /// Returns whether the best schedule has improved.
@@ -110,24 +159,23 @@ impl<'t> Reordering<'t> {
         is_best
     }
 
-    /// The best schedule with its separations, and its cost. `None` if it is no shorter than the plan, or has no room for those.
+    /// The best schedule with its exact separations, and its cost, unless there is no room for those.
     fn timetable(&mut self, search: &Search) -> Option<(TimedPlan, Rational)> {
-        let time = |units: i64| Rational::from(units) * &search.project.unit;
-        if search.best.lateness > 0 || time(search.best.makespan) >= search.plan.makespan() {
+        if search.best.lateness > 0 {
             return None;
         }
+        let time = |units: i64| Rational::from(units) * &search.project.unit;
         let moved =
             |(entry, &start): (&TimedAction, &i64)| TimedAction { start: time(start), ..entry.clone() };
         let entries = search.entries.iter().zip(&search.best.starts).map(moved).collect();
-        // Only a pool lets actions that mention it overlap.
-        let has_pool = search.project.capacities.iter().any(|&capacity| capacity > 1);
-        let coarsest = if has_pool { Granularity::Happenings } else { Granularity::Envelopes };
-        self.ticks += 300 * search.entries.len() as u64;
-        self.compilations.get(coarsest).retime(&TimedPlan {
-            entries,
-            sequence: None,
-            chosen: search.plan.chosen.clone(),
-        })
+        let rough = TimedPlan { entries, sequence: None, chosen: search.plan.chosen.clone() };
+        self.ticks += 600 * search.entries.len() as u64;
+        // Units cannot overlap if they mention the same thing, but their compilation is there already.
+        let [units, happenings] = [Granularity::Units, Granularity::Happenings].map(|granularity| {
+            let (compilations, rough) = (self.compilations, &rough);
+            move || compilations.get(granularity).retime(rough)
+        });
+        units().filter(|timed| timed.0.makespan() <= rough.makespan()).or_else(happenings)
     }
 }
 
@@ -140,10 +188,10 @@ impl Neighbourhood for Reordering<'_> {
 
     fn adopt(&mut self, best: &Solution) -> Option<TimedPlan> {
         let FoundPlan::Timed(plan) = &best.plan else { return None };
-        let fruitless_tries = self.search.as_ref().map_or(0, |search| search.fruitless_tries);
-        self.begin_with(plan);
-        if let Some(search) = &mut self.search {
-            search.fruitless_tries = fruitless_tries;
+        let fruitless_tries = self.search.take().map_or(0, |search| search.fruitless_tries);
+        if let Some(mut search) = self.search_for(plan) {
+            self.try_tails(&mut search);
+            self.search = Some(Search { fruitless_tries, ..search });
         }
         Some(plan.clone())
     }
@@ -162,7 +210,9 @@ impl Neighbourhood for Reordering<'_> {
         while self.ticks < end {
             has_improved |= self.try_once(&mut search);
         }
-        let timed = if has_improved { self.timetable(&search) } else { None };
+        let is_shorter = Rational::from(search.best.makespan - search.project.padding) * &search.project.unit
+            < search.plan.makespan();
+        let timed = if has_improved && is_shorter { self.timetable(&search) } else { None };
         self.search = Some(search);
         timed
             .map(|(plan, cost)| Candidate { plan, cost })

@@ -1,24 +1,27 @@
 //! The actions of a plan with time as a project: the orders that its validity rests on, and the resources that it shares.
 //!
-//! Two happenings keep their order if one writes a fact or fluent that the other mentions, unless that is a lock or a
-//! pool. Times are whole units here, and an end needs no epsilon before a start: a timetable adds that afterwards.
+//! Two happenings keep their order if one writes a fact or fluent that the other mentions, unless that is a lock, a pool,
+//! or a fact that only timed literals change. Times are whole units here, and separations are rough: a timetable makes them
+//! exact afterwards. Where there are pools, an end needs none before a start, so that few different times come up.
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::num::{Rational, Relation};
-use crate::task::{Access, Action, Expression, FluentId, StateVariable, Task, Touch};
-use crate::timed::{Borrowing, TimedAction, TimedTask};
+use crate::task::{Access, Action, Expression, FactLit, FluentId, StateVariable, Task, Touch};
+use crate::timed::{Borrowing, TimedAction, TimedTask, Window, start_windows, windows};
 
 /// With more orders than this for each action, little is free to change.
 const MOST_ORDERS_PER_ACTION: usize = 200;
+/// The end of a window that stays open.
+const NEVER: i64 = 1 << 50;
 
 #[derive(Clone, Default)]
 pub struct Job {
+    /// With the separation after it.
     pub duration: i64,
-    /// The earliest and the latest start that timed literals leave it.
-    pub release: i64,
-    pub deadline: Option<i64>,
+    /// The intervals in which it may start, in order.
+    pub windows: Vec<[i64; 2]>,
     /// Each other job with the least time between the two starts: the predecessors, and then the successors.
     pub neighbours: [Vec<(usize, i64)>; 2],
     /// Each resource with the amount that it takes.
@@ -30,6 +33,8 @@ pub struct Project {
     pub jobs: Vec<Job>,
     pub capacities: Vec<i64>,
     pub unit: Rational,
+    /// The separation that each duration includes.
+    pub padding: i64,
 }
 
 /// An access by an action, or if `job` is `None` by timed literals, from one offset after its start to another.
@@ -57,12 +62,11 @@ fn share_of_pool(task: &Task, action: &Action, fluent: FluentId) -> Option<(Rati
     is_plain.then(|| (slack + taken.abs(), taken.abs()))
 }
 
-/// The locks and pools that the plan's actions use in no other way, each with its room and the amounts that they take.
-fn resources(
-    task: &Task,
-    borrowing: &Borrowing,
-    actions: &[&Action],
-) -> Vec<(StateVariable, Rational, Vec<(usize, Rational)>)> {
+/// A lock or a pool, its room, and each job with the amount that it takes.
+type Resource = (StateVariable, Rational, Vec<(usize, Rational)>);
+
+/// The locks and pools that the plan's actions use in no other way.
+fn resources(task: &Task, borrowing: &Borrowing, actions: &[&Action]) -> Vec<Resource> {
     let mut shares = FxHashMap::<StateVariable, Option<Vec<_>>>::default();
     for (job, action) in actions.iter().enumerate() {
         let mut variables = FxHashSet::default();
@@ -94,22 +98,59 @@ fn resources(
     shares.into_iter().filter_map(resource).sorted_by_key(|resource| resource.0).collect()
 }
 
+impl Job {
+    /// `None` if no window is left.
+    fn narrow(&mut self, [first, last]: [i64; 2]) -> Option<()> {
+        for window in &mut self.windows {
+            *window = [window[0].max(first), window[1].min(last)];
+        }
+        self.windows.retain(|window| window[0] <= window[1]);
+        self.windows.first().map(|_| ())
+    }
+
+    /// The first start from this time on that a window allows, or the time itself if the last has closed.
+    #[inline]
+    pub fn first_start(&self, time: i64) -> i64 {
+        self.windows.iter().find(|window| time <= window[1]).map_or(time, |window| time.max(window[0]))
+    }
+}
+
 impl Project {
-    /// `entries` are sorted by their starts. `None` if they share nothing, or one has to start before an earlier one.
-    pub fn new(timed: &TimedTask, borrowing: &Borrowing, entries: &[TimedAction]) -> Option<Self> {
+    /// `entries` are sorted by their starts, and `durations` are those that they are to have. `None` if they share nothing,
+    /// or one has to start before an earlier one.
+    pub fn new(timed: &TimedTask, entries: &[TimedAction], durations: &[Rational]) -> Option<Self> {
         let actions = entries.iter().map(|entry| timed.task.action(entry.occurrence.action)).collect_vec();
-        let resources = resources(timed.task, borrowing, &actions);
+        let resources = resources(timed.task, timed.borrowing(), &actions);
         if resources.is_empty() || actions.iter().any(|action| action.reads_derived) {
             return None;
         }
-        let times =
-            entries.iter().map(|entry| &entry.duration).chain(timed.events.iter().map(|event| &event.time));
-        let unit = times.fold(timed.epsilon.clone(), |unit, time| unit.gcd(time));
-        let job =
-            |entry: &TimedAction| Some(Job { duration: whole(&entry.duration, &unit)?, ..Job::default() });
-        let mut project =
-            Self { jobs: entries.iter().map(job).collect::<Option<_>>()?, capacities: Vec::new(), unit };
+        let times = durations.iter().chain(timed.events.iter().map(|event| &event.time));
+        let (unit, windows) =
+            (times.fold(timed.epsilon.clone(), |unit, time| unit.gcd(time)), windows(timed));
+        let (epsilon, mut orders) = (whole(&timed.epsilon, &unit)?, 0);
+        let overlaps = |resource: &Resource| {
+            resource.2.iter().map(|share| &share.1).sorted().take(2).cloned().sum::<Rational>() <= resource.1
+        };
+        let padding = if resources.iter().any(overlaps) { 0 } else { epsilon };
+        let job = |(action, duration): (&&Action, &Rational)| {
+            let starts = start_windows(action, duration, &timed.epsilon, &windows)
+                .unwrap_or_else(|| vec![(Rational::ZERO, None)]);
+            let in_units = |(first, last): &Window| {
+                Some([whole(first, &unit)?, last.as_ref().map_or(Some(NEVER), |last| whole(last, &unit))?])
+            };
+            let windows = starts
+                .iter()
+                .map(in_units)
+                .collect::<Option<Vec<_>>>()
+                .filter(|windows| !windows.is_empty())?;
+            Some(Job { duration: whole(duration, &unit)? + padding, windows, ..Job::default() })
+        };
+        let jobs = actions.iter().zip(durations).map(job).collect::<Option<_>>()?;
+        let mut project = Self { jobs, capacities: Vec::new(), unit, padding };
         let mut uses = project.uses(timed, entries)?;
+        let has_windows =
+            |fact| [true, false].into_iter().all(|value| windows.contains_key(&FactLit::new(fact, value)));
+        uses.retain(|variable, _| !matches!(*variable, StateVariable::Fact(fact) if has_windows(fact)));
         for (variable, room, shares) in resources {
             let grain = shares.iter().fold(room.clone(), |grain, share| grain.gcd(&share.1));
             for (job, amount) in shares.iter().filter(|share| share.1.is_positive()) {
@@ -120,7 +161,6 @@ impl Project {
             project.capacities.push(if grain.is_zero() { 0 } else { whole(&room, &grain)? });
             uses.remove(&variable);
         }
-        let (epsilon, mut orders) = (whole(&timed.epsilon, &project.unit)?, 0);
         for (_, own) in uses.into_iter().sorted_by_key(|entry| entry.0) {
             let writers = own.iter().positions(|one| one.access != Access::Reads).collect_vec();
             if own.iter().all(|one| !one.access.clashes_with(own[0].access)) {
@@ -156,7 +196,7 @@ impl Project {
         };
         for (job, entry) in entries.iter().enumerate() {
             let (start, end, length) =
-                (&entry.start, &(&entry.start + &entry.duration), self.jobs[job].duration);
+                (&entry.start, &(&entry.start + &entry.duration), self.jobs[job].duration - self.padding);
             let spans =
                 [([0, 0], [start, start]), ([0, length], [start, end]), ([length, length], [end, end])];
             for (phase, (offsets, times)) in timed.task.action(entry.occurrence.action).phases().zip(spans) {
@@ -179,18 +219,17 @@ impl Project {
             () if other.times[1] <= writer.times[0] => (other, writer),
             () => return None,
         };
-        let is_end = earlier.job.is_none_or(|job| earlier.offsets[1] == self.jobs[job].duration);
-        let lag =
-            earlier.offsets[1] - later.offsets[0] + if is_end && later.offsets[0] == 0 { 0 } else { epsilon };
+        let is_end =
+            earlier.job.is_none_or(|job| earlier.offsets[1] + self.padding == self.jobs[job].duration);
+        let lag = earlier.offsets[1] - later.offsets[0]
+            + if is_end && later.offsets[0] == 0 { self.padding } else { epsilon };
         match (earlier.job, later.job) {
             (Some(earlier), Some(later)) if earlier < later => {
                 self.jobs[later].neighbours[0].push((earlier, lag));
                 self.jobs[earlier].neighbours[1].push((later, lag));
             }
-            (None, Some(job)) => self.jobs[job].release = self.jobs[job].release.max(lag),
-            (Some(job), None) => {
-                self.jobs[job].deadline = Some(self.jobs[job].deadline.map_or(-lag, |known| known.min(-lag)))
-            }
+            (None, Some(job)) => self.jobs[job].narrow([lag, NEVER])?,
+            (Some(job), None) => self.jobs[job].narrow([0, -lag])?,
             _ => return None,
         }
         Some(())

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::project::Project;
+use super::project::{Job, Project};
 
 /// The use of a resource over time: each entry is a time, and the amount in use from then until the next entry.
 #[derive(Clone, Default)]
@@ -63,6 +63,46 @@ pub struct Timing {
 }
 
 impl Project {
+    fn earliest_start(
+        &self,
+        job: &Job,
+        mut start: i64,
+        pass: Pass,
+        profiles: &[Profile],
+        ticks: &mut u64,
+    ) -> i64 {
+        loop {
+            if pass == Pass::Forward {
+                start = job.first_start(start);
+            }
+            let tried = start;
+            for &(resource, amount) in &job.demands {
+                start = profiles[resource].first_fit(
+                    start,
+                    job.duration,
+                    self.capacities[resource] - amount,
+                    ticks,
+                );
+            }
+            if start == tried {
+                return start;
+            }
+        }
+    }
+
+    /// How many jobs start before one that is earlier in the list and shares a resource with them.
+    pub fn overtakers(&self, timing: &Timing) -> usize {
+        let mut latest = vec![0; self.capacities.len()];
+        let overtakes = |&(job, &start): &(&Job, &i64)| {
+            let has_overtaken = job.demands.iter().any(|demand| start < latest[demand.0]);
+            for demand in &job.demands {
+                latest[demand.0] = latest[demand.0].max(start);
+            }
+            has_overtaken
+        };
+        self.jobs.iter().zip(&timing.starts).filter(overtakes).count()
+    }
+
     /// Of the jobs whose predecessors are placed, the one with the least key goes next.
     pub fn schedule(&self, pass: Pass, keys: &[i64], ticks: &mut u64) -> Timing {
         let (jobs, before) = (&self.jobs, usize::from(pass == Pass::Backward));
@@ -70,31 +110,17 @@ impl Project {
         let mut waiting: Vec<_> = jobs.iter().map(|job| job.neighbours[before].len()).collect();
         let mut ready: BinaryHeap<_> =
             (0..jobs.len()).filter(|&job| waiting[job] == 0).map(|job| Reverse((keys[job], job))).collect();
-        let starts = jobs.iter().map(|job| if pass == Pass::Forward { job.release } else { 0 }).collect();
-        let mut timing = Timing { starts, lateness: 0, makespan: 0 };
+        let mut timing = Timing { starts: vec![0; jobs.len()], lateness: 0, makespan: 0 };
         while let Some(Reverse((_, index))) = ready.pop() {
-            let (job, mut start) = (&jobs[index], timing.starts[index]);
-            let mut fitting = 0;
-            for &(resource, amount) in job.demands.iter().cycle() {
-                let fit = profiles[resource].first_fit(
-                    start,
-                    job.duration,
-                    self.capacities[resource] - amount,
-                    ticks,
-                );
-                fitting = if fit == start { fitting + 1 } else { 1 };
-                start = fit;
-                if fitting == job.demands.len() {
-                    break;
-                }
-            }
+            let job = &jobs[index];
+            let start = self.earliest_start(job, timing.starts[index], pass, &profiles, ticks);
             for &(resource, amount) in &job.demands {
                 profiles[resource].add(start, job.duration, amount);
             }
             *ticks += 6 + 6 * job.demands.len() as u64 + job.neighbours[1 - before].len() as u64 / 2;
             timing.starts[index] = start;
             timing.makespan = timing.makespan.max(start + job.duration);
-            timing.lateness += job.deadline.map_or(0, |deadline| (start - deadline).max(0));
+            timing.lateness += job.windows.last().map_or(0, |window| (start - window[1]).max(0));
             for &(next, lag) in &job.neighbours[1 - before] {
                 let lag = if pass == Pass::Forward { lag } else { lag + job.duration - jobs[next].duration };
                 timing.starts[next] = timing.starts[next].max(start + lag);

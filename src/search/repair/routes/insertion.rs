@@ -78,6 +78,8 @@ impl Simulator {
             let (stop, next) = (self.problem.stop(visit.stop), route.visits.get(position + 1));
             let own = stop.steps[0]
                 .windows
+                .iter()
+                .flatten()
                 .last()
                 .map_or(f64::INFINITY, |window| window[1] + stop.steps[0].duration);
             let onward = next.map_or(0.0, |next| self.problem.approach(stop.place, next.stop).time);

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::num::Relation;
 use crate::task::{Action, ActionId, Condition, Expression, FactLit, Task, UpdateKind};
-use crate::timed::{TimedTask, Windows};
+use crate::timed::{TimedTask, Window, Windows, start_windows};
 
 /// What rounding may be off by.
 const SLACK: f64 = 1e-9;
@@ -95,8 +95,8 @@ pub struct Step {
     /// What it adds to the metric in the initial state, but for time; and the part of that which no fluent shows.
     pub price: f64,
     hidden_cost: f64,
-    /// The intervals in which it may start, in order; none if it always may.
-    pub windows: Vec<[f64; 2]>,
+    /// The intervals in which it may start, in order; `None` if it always may.
+    pub windows: Option<Vec<[f64; 2]>>,
 }
 
 /// A state that can be put back to the initial one.
@@ -184,29 +184,6 @@ impl World {
     }
 }
 
-/// The starts for which all that the action needs of timed literals holds from its start on, for as long as it needs it.
-fn start_windows(action: &Action, duration: f64, epsilon: f64, windows: &Windows) -> Vec<[f64; 2]> {
-    let mut allowed = vec![[0.0, f64::INFINITY]];
-    for (index, phase) in action.phases().enumerate() {
-        let length = [epsilon, duration, duration + epsilon][index];
-        for own in phase.precondition.facts.iter().filter_map(|literal| windows.get(literal)) {
-            let starts = own.iter().map(|(opens, closes)| {
-                let first = if opens.is_zero() { 0.0 } else { opens.to_f64() + epsilon };
-                [first, closes.as_ref().map_or(f64::INFINITY, |closes| closes.to_f64() - length)]
-            });
-            let both = starts.flat_map(|one| {
-                allowed.iter().map(move |other| [one[0].max(other[0]), one[1].min(other[1])])
-            });
-            allowed = both.filter(|window| window[0] <= window[1]).collect();
-        }
-    }
-    match allowed[..] {
-        [] => vec![[0.0, -1.0]],
-        [[0.0, f64::INFINITY]] => Vec::new(),
-        _ => allowed,
-    }
-}
-
 impl Step {
     /// `world` must be in the initial state.
     pub fn new(
@@ -240,9 +217,9 @@ impl Step {
             action
                 .durative
                 .as_ref()
-                .map(|durative| durative.range(task.duration, &task.initial, &timed.epsilon).0.to_f64())
+                .map(|durative| durative.range(task.duration, &task.initial, &timed.epsilon).0)
         };
-        let duration = timed.and_then(length).unwrap_or(0.0);
+        let duration = timed.and_then(length).map_or(0.0, |length| length.to_f64());
         let hidden_cost = match (&task.metric, timed) {
             (Some(metric), None) => metric.cost_per_time().to_f64(),
             (Some(_), Some(_)) => 0.0,
@@ -256,7 +233,12 @@ impl Step {
         let shown: f64 = updates
             .map(|update| world.weights[update.fluent.index()] * Form::of(&update.value).value(&world.values))
             .sum();
-        let windows = start_windows(action, duration, epsilon, windows);
+        let starts = timed.and_then(|timed| {
+            start_windows(action, &length(timed).unwrap_or_default(), &timed.epsilon, windows)
+        });
+        let in_floats =
+            |(first, last): Window| [first.to_f64(), last.map_or(f64::INFINITY, |last| last.to_f64())];
+        let windows = starts.map(|starts| starts.into_iter().map(in_floats).collect());
         Self {
             action: id,
             phases,
@@ -269,9 +251,7 @@ impl Step {
 
     #[inline]
     pub fn first_start(&self, ready: f64) -> Option<f64> {
-        if self.windows.is_empty() {
-            return Some(ready);
-        }
-        self.windows.iter().find(|window| ready <= window[1] + SLACK).map(|window| ready.max(window[0]))
+        let Some(windows) = &self.windows else { return Some(ready) };
+        windows.iter().find(|window| ready <= window[1] + SLACK).map(|window| ready.max(window[0]))
     }
 }
