@@ -19,11 +19,6 @@ use crate::task::{ActionId, FluentId, Task};
 use crate::timed::Move;
 use crate::transform::FoundPlan;
 
-/// Polishing gives each of its members this many ticks for each unit of the task's size, between these limits.
-const POLISHING_TICKS_PER_SIZE: u64 = 150;
-const LEAST_POLISHING_TICKS: u64 = 1_500_000;
-const MOST_POLISHING_TICKS: u64 = 6_000_000;
-
 /// The first plan after a moment of improvement, where the task is of a kind in which a moment gains much. It claims
 /// nothing about the metric.
 pub fn polish(
@@ -38,13 +33,7 @@ pub fn polish(
     if !has_aim || !plan.has_cost() || inquiry.interrupt.check().is_err() || !portfolio.is_worth_polishing() {
         return Ok(plan);
     }
-    let ticks = POLISHING_TICKS_PER_SIZE * grounding.task.size();
-    let mode = Mode {
-        question: Question::Best {
-            polishing_ticks: Some(ticks.clamp(LEAST_POLISHING_TICKS, MOST_POLISHING_TICKS)),
-        },
-        ..inquiry.mode.clone()
-    };
+    let mode = Mode { question: Question::Best { only_polishes: true }, ..inquiry.mode.clone() };
     let polished = improve(
         &Inquiry { mode: &mode, observer: &|_: &Event| {}, ..*inquiry },
         grounding,
@@ -128,7 +117,7 @@ fn race_for_best(
     let mut referee = Referee::new(inquiry, grounding, portfolio, Coverage::Every).optimizing();
     let first = referee.begin_with(found, plan)?;
     let runners = match inquiry.mode.question {
-        Question::Best { polishing_ticks: Some(ticks) } => portfolio.for_polishing(&first, ticks),
+        Question::Best { only_polishes: true } => portfolio.for_polishing(&first),
         _ => portfolio.for_best_plan(&first),
     };
     match referee.run(runners)? {

@@ -16,8 +16,8 @@ pub struct Mode {
 pub enum Question {
     /// Is there a plan? The portfolio races for one.
     AnyPlan,
-    /// Which plan is best, of any length? To polish a first plan, a few members are asked that, for so many ticks each.
-    Best { polishing_ticks: Option<u64> },
+    /// Which plan is best, of any length? To polish a first plan, a few members are asked that for a moment.
+    Best { only_polishes: bool },
     /// Is there a plan, asked of Rintanen's planner alone. Unless steps of some kind are asked for, its `exists`
     /// steps are regrouped.
     Scheduled { settings: StepSettings, keeps_steps: bool },
@@ -56,7 +56,7 @@ impl Mode {
             return Err(Error::Options(message.into()));
         }
         let question = if options.best {
-            Question::Best { polishing_ticks: None }
+            Question::Best { only_polishes: false }
         } else if optimize {
             Question::Optimal(fewest_steps())
         } else if counts_steps && !skips_horizons {

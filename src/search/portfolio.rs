@@ -24,6 +24,10 @@ use crate::transform::{FoundPlan, Granularity, Timetable};
 /// Making a task without time, and its analyses, takes about this for each action.
 const TICKS_TO_COMPILE_AN_ACTION: u64 = 600;
 
+/// Polishing gives each of its members this many ticks for each unit of the task's size, up to the limit.
+const POLISHING_TICKS_PER_SIZE: u64 = 150;
+const MOST_POLISHING_TICKS: u64 = 20_000_000;
+
 /// Which searches may take part.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -186,10 +190,15 @@ impl<'t> Portfolio<'t> {
             || takes_part(Technique::Routes) && Routing::suits(self.task(), self.timed())
     }
 
-    /// Each runner gets so many ticks.
-    pub fn for_polishing(&self, first: &Solution, ticks: u64) -> Vec<Runner<'_>> {
-        let runners = self.runners(FOR_BEST_PLAN.iter().filter(|row| row.polishes), Some(first));
-        runners.into_iter().map(|runner| runner.within(ticks)).collect()
+    pub fn for_polishing(&self, first: &Solution) -> Vec<Runner<'_>> {
+        let by_size = (POLISHING_TICKS_PER_SIZE * self.task().size()).min(MOST_POLISHING_TICKS);
+        let mut runners = Vec::new();
+        for row in FOR_BEST_PLAN {
+            let Some(least_ticks) = row.polishes_for else { continue };
+            let own = self.runners(std::iter::once(row), Some(first));
+            runners.extend(own.into_iter().map(|runner| runner.within(by_size.max(least_ticks))));
+        }
+        runners
     }
 
     /// The one runner for a question about steps or time points. If `optimizes`, the task must have its metric.

@@ -29,6 +29,9 @@ const BOOST: u64 = 4;
 /// A member for one kind of task has a small share until it has found the task to be of that kind.
 const AT_HOME: u64 = 12;
 
+/// However small a formula is, the engine needs about this long to learn what makes a solution good.
+const TICKS_TO_LEARN: u64 = 1_200_000;
+
 /// Which values of `--search` admit a member.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Family {
@@ -79,8 +82,8 @@ pub struct Row {
     pub memory: u64,
     /// It enters after so many times what it takes to compile time away, so that an easy task never pays for it.
     pub delay: fn(Features) -> u64,
-    /// Whether it gets a moment to improve a first plan, in a task that is its kind.
-    pub polishes: bool,
+    /// If it gets a moment to improve a first plan, in a task that is its kind: the least ticks of that moment.
+    pub polishes_for: Option<u64>,
     pub construct: Constructor,
 }
 
@@ -102,7 +105,7 @@ const ROW: Row = Row {
     boost: 1,
     memory: 0,
     delay: |_| 0,
-    polishes: false,
+    polishes_for: None,
     construct: |_| None,
 };
 /// A pattern takes each change of a fact for the effect of an action.
@@ -335,8 +338,8 @@ pub const FOR_ANY_PLAN: &[Row] = &[
     Row {
         name: "growing occurrences",
         boost: 1,
-        delay: |_| 1,
-        construct: |setup| occurrences(setup, Reach::Growing, false),
+        delay: |_| 4,
+        construct: growing_occurrences,
         ..OCCURRENCES
     },
 ];
@@ -452,7 +455,7 @@ pub const FOR_BEST_PLAN: &[Row] = &[
     },
     Row {
         share: |_| 4,
-        polishes: true,
+        polishes_for: Some(TICKS_TO_LEARN),
         construct: |setup| occurrences(setup, Reach::Bounded, true),
         ..OCCURRENCES
     },
@@ -460,12 +463,12 @@ pub const FOR_BEST_PLAN: &[Row] = &[
         name: "repair by occurrences",
         technique: Some(Technique::RepairByOccurrences),
         share: |_| 4,
-        polishes: true,
+        polishes_for: Some(TICKS_TO_LEARN),
         construct: |setup| boxed(Repair::new(Resolving::new(source(&setup), setup.engine))),
         ..OCCURRENCES
     },
     // Two searches hear each other's plans, and keep two threads busy.
-    Row { share: |_| 6, polishes: true, ..ROUTES },
+    Row { share: |_| 6, polishes_for: Some(0), ..ROUTES },
     Row { share: |_| 6, construct: |setup| routes(setup, 1), ..ROUTES },
     Row {
         name: "reordering",
@@ -540,6 +543,14 @@ fn source<'t>(setup: &Setup<'_, 't>) -> Source<'t> {
 
 fn occurrences<'m>(setup: Setup<'m, '_>, reach: Reach, optimizes: bool) -> Option<Box<dyn Member + 'm>> {
     boxed(OccurrenceSearch::new(source(&setup), reach, optimizes, setup.engine))
+}
+
+/// Where values can grow geometrically it would win by sheer repetition, with plans far longer than need be.
+fn growing_occurrences<'m>(setup: Setup<'m, '_>) -> Option<Box<dyn Member + 'm>> {
+    if setup.compilations.is_none() && setup.context.relaxation().compounds {
+        return None;
+    }
+    occurrences(setup, Reach::Growing, false)
 }
 
 fn own_task<'t>(setup: &Setup<'_, 't>) -> &'t Task {

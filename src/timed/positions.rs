@@ -127,6 +127,10 @@ impl Positions {
         positions
     }
 
+    pub fn most_places(&self) -> usize {
+        self.vehicles.iter().map(|vehicle| vehicle.facts.len()).max().unwrap_or(0)
+    }
+
     /// The vehicle and the place that the fact stands for, if it does.
     pub fn of_fact(&self, fact: FactId) -> Option<(VehicleId, Place)> {
         self.owners[fact.index()]

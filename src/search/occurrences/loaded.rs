@@ -7,7 +7,7 @@ use crate::search::meter::Meter;
 use crate::transform::FoundPlan;
 
 /// The look at whether each action has a bound takes about this for each unit of the task's size.
-const TICKS_TO_LOOK_PER_SIZE: u64 = 10;
+const TICKS_TO_LOOK_PER_SIZE: u64 = 15;
 /// The first try may write as many literals as the task has, and these more. Each further try may write four times as
 /// many as the last.
 const LEAST_SIZE: u64 = 20_000;

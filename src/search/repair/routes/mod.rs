@@ -30,7 +30,7 @@ use crate::timed::{Move, TimedPlan, TimedTask, VehicleId};
 use crate::transform::{Compilation, FoundPlan};
 
 /// Finding the vehicles takes about this for each unit of the task's size.
-const TICKS_PER_SIZE: u64 = 8;
+const TICKS_PER_SIZE: u64 = 25;
 /// It gives up once so many cycles in a row have found nothing better.
 const FRUITLESS_CYCLES: u32 = threshold(12, 3) as u32;
 /// It gives up too if so many routes in a row, each the best so far, have failed the exact replay.

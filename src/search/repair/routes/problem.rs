@@ -19,6 +19,8 @@ index_type!(StopId);
 const MOST_STOPS_OF_A_CHAIN: usize = 3;
 /// For one request and one vehicle.
 const MOST_CHAINS: usize = 6;
+/// For all stops together. The table is made in one piece, which no turn of the race can interrupt.
+const MOST_DISTANCES: usize = 2_000_000;
 /// Time counts a little even where the metric ignores it, so that of two plans of one value the quicker wins.
 const LEAST_TIME_WEIGHT: f64 = 1e-4;
 
@@ -145,7 +147,8 @@ impl Reader<'_> {
         for (vehicle, errand) in task.action_ids().filter_map(|id| self.errand(id)).collect_vec() {
             let action = task.action(errand.action);
             let made = self.made(action).collect_vec();
-            let earns = task.metric.is_some() && !made.is_empty() && self.step(errand.action).price < 0.0;
+            let has_updates = action.phases().any(|phase| phase.updates().next().is_some());
+            let earns = has_updates && !made.is_empty() && self.step(errand.action).price < 0.0;
             if earns {
                 earners.extend(made.iter().find(|&&made| self.needed(action).contains(&!made)));
             }
@@ -274,6 +277,22 @@ impl Reader<'_> {
         chains
     }
 
+    /// Comes before the requests, whose shortest paths take far longer.
+    fn require_chains(&self, goals: &[FactLit]) -> Result<(), String> {
+        let (vehicles, places) = (self.positions.vehicles.len(), self.positions.most_places());
+        if goals.len() * vehicles * places > MOST_DISTANCES {
+            return Err("the table of distances would be too large".into());
+        }
+        let has_chain = |goal| {
+            VehicleId::below(vehicles)
+                .any(|vehicle| !self.chains(vehicle, goal, MOST_STOPS_OF_A_CHAIN).is_empty())
+        };
+        match goals.iter().find(|&&goal| !has_chain(goal)) {
+            Some(&goal) => Err(format!("no vehicle can see to {} alone", self.task.literal_name(goal))),
+            None => Ok(()),
+        }
+    }
+
     fn request(&mut self, literal: FactLit, is_optional: bool) -> Request {
         let mut chains = Vec::new();
         for vehicle in VehicleId::below(self.problem.vehicles.len()) {
@@ -344,6 +363,7 @@ impl RoutingProblem {
             .copied()
             .filter(|&goal| reader.is_own(goal) && !task.initial.has(goal))
             .collect_vec();
+        reader.require_chains(&goals)?;
         let mut served = FxHashSet::<FactLit>::default();
         for (literal, is_optional) in goals
             .into_iter()
@@ -362,8 +382,7 @@ impl RoutingProblem {
                         })
                     }),
                 ),
-                None if is_optional => continue,
-                None => return Err(format!("no vehicle can see to {} alone", task.literal_name(literal))),
+                None => continue,
             }
             reader.add_request(request);
         }
