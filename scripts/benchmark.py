@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from harness import comparison, coverage, options
+from harness import comparison, coverage, options, references
 from harness.peers import Peers
 from harness.planners import QUESTIONS, Bench, Planner
 from harness.process import pin
@@ -52,6 +52,9 @@ def parse_arguments() -> Namespace:
     reporting.add_argument("results", type=Path)
     reporting.add_argument(
         "labels", nargs="*", help="the first is compared with the rest (default: mplan, then all)"
+    )
+    reporting.add_argument(
+        "--reference", type=Path, metavar="FILE", help="a reference.tsv to score and check the runs against"
     )
     options.add_selection(reporting)
     plotting = commands.add_parser("plot", help="draw coverage over time, a panel for each RESULTS")
@@ -146,11 +149,16 @@ def report(arguments: Namespace) -> None:
     tables = [comparison.domain_table(records, labels), comparison.outcome_table(records, labels)]
     if any(run.cost is not None for run in records):
         tables.insert(1, comparison.cost_table(records, labels))
+    known = {}
+    if arguments.reference:
+        known = references.read(arguments.reference)
+        tables.append(references.table(records, labels, known))
     write_csv(folder / "results.csv", records)
     write_whole(folder / "table.md", "\n".join(tables))
     title = f"{len({run.task for run in records})} tasks, one core"
     write_whole(folder / "cactus.svg", comparison.cactus(records, labels, title))
     print("\n".join(tables), end="")
+    references.require_agreement(records, known)
     comparison.require_agreement(records)
 
 
