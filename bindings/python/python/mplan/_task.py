@@ -61,8 +61,8 @@ class Task:
         The options are the command's: `horizon` and `shortest` ask for the fewest steps, `best` for the best
         metric of any length, `optimize` for the best within the steps. `time_limit` is in seconds.
         `epsilon` is the least time between happenings that interfere, by default 0.01.
-        `start_from` is a plan, or the text of a plan file, to take if it is valid and else to mend. Its actions
-        before `keep_until` stay as they are.
+        `start_from` is a plan, or the text of a plan file, to take if it is valid and else to mend. Its
+        actions that start before `keep_until` stay as they are; without time, that is a number of actions.
 
         `on_plan` is called on this thread with each better plan, or with the only one. An exception from it
         stops the search and is raised here, as is the `KeyboardInterrupt` of Ctrl-C.
@@ -71,6 +71,8 @@ class Task:
             raise TypeError("on_plan: expected a function")
         if not isinstance(start_from, Plan | str | None):
             raise TypeError("start_from: expected a Plan or the text of a plan file")
+        if keep_until is not None and start_from is None:
+            raise ValueError("keep_until: needs start_from")
         return self._native.solve(
             on_plan,
             horizon=horizon,

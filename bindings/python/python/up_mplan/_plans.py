@@ -74,7 +74,9 @@ def _lines(plan: Plan, call: Callable[[ActionInstance], str]) -> list[tuple[str,
 
 def _call(translation: Translation, instance: ActionInstance) -> str:
     writer = translation.writer
-    return form(writer.name("action", instance.action.name), *map(writer.expression, instance.actual_parameters))
+    return form(
+        writer.name("action", instance.action.name), *map(writer.expression, instance.actual_parameters)
+    )
 
 
 def to_draft(translation: Translation, plan: Plan) -> str:
@@ -86,6 +88,9 @@ def to_lines(translation: Translation, plan: Plan) -> list[tuple[str, ActionInst
     """The lines of a plan file, each with the action, if any, that is to blame if it fails."""
     lines = _lines(plan, partial(_call, translation))
     if isinstance(plan, TimeTriggeredPlan):
-        return [*lines, (f"0: ({translation.check_action}) [{makespan(translation.problem, plan) + 1}]", None)]
+        return [
+            *lines,
+            (f"0: ({translation.check_action}) [{makespan(translation.problem, plan) + 1}]", None),
+        ]
     checks = [form(translation.check_action)] if translation.check_action else []
     return [(line, instance) for call, instance in lines for line in [call, *checks]]

@@ -117,7 +117,13 @@ class Mplan(Engine, OneshotPlannerMixin, AnytimePlannerMixin, PlanRepairerMixin,
         return self._solve_with_params(problem, warm_start_plan=plan)
 
     def _search(
-        self, problem: Problem, timeout: float | None, echo: IO[str] | None, old: Plan | None, *, anytime: bool
+        self,
+        problem: Problem,
+        timeout: float | None,
+        echo: IO[str] | None,
+        old: Plan | None,
+        *,
+        anytime: bool,
     ) -> Iterator[PlanGenerationResult]:
         """Better plans, if `anytime`, and then the final result."""
         began = time.monotonic()
