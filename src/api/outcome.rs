@@ -11,6 +11,10 @@ use crate::plan::Plan;
 /// What a search found or proved.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a search has one outcome, and a box would change the interface"
+)]
 pub enum Outcome {
     /// A valid plan.
     Solved(Plan),

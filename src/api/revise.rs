@@ -36,8 +36,8 @@ pub fn revise(
     let fault = old.fault(model, source, &epsilon).map(|fault| {
         std::iter::once(fault.message).chain(fault.reasons.first().map(ToString::to_string)).join(": ")
     });
-    let restricted =
-        until.map(|until| keep_beginning(model, source, &mut old, until, &epsilon)).transpose()?;
+    let kept = until.map(|until| keep_beginning(model, source, &mut old, until, &epsilon)).transpose()?;
+    let (restricted, late_fault) = kept.map_or((None, None), |kept| (Some(kept.model), kept.late_fault));
     let revised = |plan: &Plan| {
         let revision = Revision::of(
             &old.actions,
@@ -49,6 +49,7 @@ pub fn revise(
     };
     let observer = |event: &Event| match event {
         Event::BetterPlan(plan) => inquiry.observer.notify(&Event::BetterPlan(&revised(plan))),
+        Event::Proved(_) if late_fault.is_some() => {}
         Event::Proved(outcome) => {
             inquiry.observer.notify(&Event::Proved(&restricted_to(until, (*outcome).clone())))
         }
@@ -60,10 +61,11 @@ pub fn revise(
         Some(plan) => Outcome::Solved(plan),
         None => anew(inquiry)?,
     };
-    Ok(match outcome {
-        Outcome::Solved(plan) => Outcome::Solved(revised(&plan)),
-        outcome => restricted_to(until, outcome),
-    })
+    match (outcome, &late_fault) {
+        (Outcome::Solved(plan), _) => Ok(Outcome::Solved(revised(&plan))),
+        (Outcome::Unsolvable(_), Some(fault)) => Err(fault.clone().into()),
+        (outcome, _) => Ok(restricted_to(until, outcome)),
+    }
 }
 
 /// Says which plans a verdict is about. Its reasons go if they speak of the facts that keep the beginning.
@@ -81,14 +83,22 @@ fn restricted_to(until: Option<&Rational>, outcome: Outcome) -> Outcome {
     })
 }
 
-/// The model whose plans begin as the draft does. The draft's first actions become those of that model.
+struct Kept {
+    /// Its plans begin as the draft does.
+    model: Model,
+    /// Why an action that is under way fails by itself. A later action may still provide what it lacks, so this
+    /// counts only if there is no plan.
+    late_fault: Option<Diagnostic>,
+}
+
+/// The draft's first actions become those of the new model.
 fn keep_beginning(
     model: &Model,
     source: &Source,
     old: &mut Draft,
     until: &Rational,
     epsilon: &Rational,
-) -> Result<Model, Error> {
+) -> Result<Kept, Error> {
     let has_time = model.has_time();
     if until.is_negative() || !has_time && !until.is_integer() {
         let kind = if has_time { "a time" } else { "a number of actions" };
@@ -97,14 +107,7 @@ fn keep_beginning(
         )));
     }
     let beginning = old.until(until, has_time);
-    if let Some(fault) = beginning.fault(&Model { goal: Goal::default(), ..model.clone() }, source, epsilon) {
-        let kept = count(beginning.actions.len(), "action");
-        return Err(Diagnostic::new(
-            Severity::Invalid,
-            format!("the part to keep, of {kept}, is invalid: {fault}"),
-        )
-        .into());
-    }
+    let late_fault = check_beginning(model, source, &beginning, until, epsilon)?;
     let starts = beginning.listing.steps.iter().flatten().filter_map(|call| call.time.as_ref());
     if let Some(early) =
         starts.chain(has_time.then_some(until)).find(|&time| time.is_positive() && time < epsilon)
@@ -118,7 +121,28 @@ fn keep_beginning(
     {
         call.schema = schema;
     }
-    Ok(model.beginning_with(&beginning.listing, has_time.then_some((until, epsilon))))
+    let model = model.beginning_with(&beginning.listing, has_time.then_some((until, epsilon)));
+    Ok(Kept { model, late_fault })
+}
+
+/// A fault before `until` is an error, and a later one is returned.
+fn check_beginning(
+    model: &Model,
+    source: &Source,
+    beginning: &Draft,
+    until: &Rational,
+    epsilon: &Rational,
+) -> Result<Option<Diagnostic>, Error> {
+    let without_goal = Model { goal: Goal::default(), ..model.clone() };
+    let Some(fault) = beginning.fault(&without_goal, source, epsilon) else { return Ok(None) };
+    let kept = count(beginning.actions.len(), "action");
+    let error =
+        Diagnostic::new(Severity::Invalid, format!("the part to keep, of {kept}, is invalid: {fault}"));
+    if fault.time.as_ref().is_none_or(|time| time < until) {
+        return Err(error.into());
+    }
+    let help = "if an action was broken off, take its line out of the old plan".into();
+    Ok(Some(Diagnostic { help: Some(help), ..error }))
 }
 
 /// The listing in terms of the grounding, without the actions that can never apply there.

@@ -40,9 +40,9 @@ impl Verdict<'_, '_> {
     fn explain(&self, proof: &Proof, effort: Effort) -> Vec<Reason> {
         let (Inquiry { model, mode, .. }, grounding) = (*self.inquiry, self.grounding);
         match (proof, self.portfolio.timed(), mode.horizon()) {
-            (Proof::NoPlan(Cause::Occurrences), ..) => {
-                explain::why_no_occurrences(model, grounding, self.portfolio.source())
-            }
+            (Proof::NoPlan(Cause::Occurrences), timed, _) => timed
+                .and_then(|timed| explain::too_late(model, grounding, timed))
+                .unwrap_or_else(|| explain::why_no_occurrences(model, grounding, self.portfolio.source())),
             (Proof::NoPlan(Cause::OutOfRange(places)), ..) => explain::out_of_range(&grounding.task, places),
             (Proof::NoPlan(cause), Some(timed), _) => {
                 explain::why_no_timed_plan(model, grounding, timed, cause)

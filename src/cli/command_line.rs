@@ -39,7 +39,7 @@ pub enum Command {
     Dtp(super::dtp::Arguments),
     /// Print a random disjunctive temporal problem
     RandomDtp(super::dtp::random::Arguments),
-    /// Write the formula of a task at one horizon
+    /// Write a task as a formula
     Translate(translate::Arguments),
     /// Solve a formula in LCNF, DIMACS or SMT-LIB
     Solve(solve::Arguments),

@@ -24,6 +24,7 @@ pub use reason::Reason;
 use reason::{list, shortened};
 pub use searched::{how_close, out_of_range};
 pub use timed::why_no_timed_plan;
+pub use too_late::too_late;
 
 use crate::ground::{Conjunct, Grounding};
 use crate::input::count;

@@ -4,6 +4,7 @@
 mod best;
 mod branching;
 mod claims;
+mod everyday;
 mod faults;
 mod files;
 mod formats;
@@ -12,6 +13,7 @@ mod language;
 #[cfg(unix)]
 mod limits;
 mod released;
+mod revisions;
 mod searches;
 mod stages;
 mod support;

@@ -192,3 +192,38 @@ fn the_validator_agrees_on_plans_and_their_mutants() {
     }
     assert!(verdicts.contains(&true) && verdicts.contains(&false));
 }
+
+#[test]
+fn a_mutant_of_a_plan_is_mended_and_a_kept_beginning_stays() {
+    let mut mended = 0;
+    for mut case in cases() {
+        let (grid, Some(known)) = (case.grid(), case.plan_on_the_grid()) else { continue };
+        let mut mutant = known.clone();
+        let place = case.random.random_range(0..mutant.len());
+        match case.random.random_range(0..3) {
+            0 => drop(mutant.remove(place)),
+            1 => mutant[place] = grid.choose(&mut case.random).unwrap().clone(),
+            _ => mutant.extend(grid.choose(&mut case.random).cloned()),
+        }
+        let mut mending = options();
+        mending.from = Some(case.text(&mutant));
+        let answer = case.answer(&mending, Some(&known));
+        if case.answer(&options(), Some(&known)) != "plan" {
+            continue;
+        }
+        case.require(answer == "plan", || format!("{answer} from:\n{}", case.text(&mutant)));
+        mended += 1;
+
+        let (mut keeping, until) = (options(), Rational::from(case.random.random_range(1..=LAST_START)));
+        (keeping.from, keeping.keep_until) = (Some(case.text(&known)), Some(until.clone()));
+        let beginning = |plan: &[Use]| {
+            let early = plan.iter().filter(|one| one.start < until);
+            early.map(|one| (one.action, one.start.clone(), one.duration.clone())).sorted().collect_vec()
+        };
+        let outcome = case.solve(&keeping);
+        let is_kept =
+            matches!(&outcome, Ok(Outcome::Solved(plan)) if beginning(&uses(plan)) == beginning(&known));
+        case.require(is_kept, || format!("until {until}:\n{}{outcome:?}", case.text(&known)));
+    }
+    assert!(mended > 10, "{mended}");
+}

@@ -26,7 +26,7 @@ fn sequences(task: &RandomTask) -> Layers {
 }
 
 /// Options with a token, and an observer that cancels it once the work is done that a test can afford.
-fn cut_off(options: Options) -> (Options, impl Fn(&Event) + Sync) {
+pub fn cut_off(options: Options) -> (Options, impl Fn(&Event) + Sync) {
     let token = CancelToken::default();
     let options = Options { cancel: Some(token.clone()), threads: 1.try_into().ok(), ..options };
     let watch = move |event: &Event| match event {
@@ -37,10 +37,18 @@ fn cut_off(options: Options) -> (Options, impl Fn(&Event) + Sync) {
     (options, watch)
 }
 
-/// Each member for tasks without time has given an answer on this thread, and each of the modes has been entered.
+/// These take part only in tasks of their kind, on which `rounds.rs` and `search/occurrences` test them.
+const SPECIALISTS: [&str; 5] =
+    ["routes", "range", "occurrences", "repair by occurrences", "growing occurrences"];
+
+/// Each other member for tasks without time has given an answer on this thread, and each of the modes has been entered.
 fn expect_to_have_run(rows: &[Row], modes: &[&str]) {
     let seen = SEEN.take();
-    let members = rows.iter().filter(|row| !row.needs_time()).map(|row| row.name);
+    let members = rows
+        .iter()
+        .filter(|row| !row.needs_time())
+        .map(|row| row.name)
+        .filter(|name| !SPECIALISTS.contains(name));
     for name in members.chain(modes.iter().copied()) {
         assert!(seen.contains_key(name), "{name} has not run: {seen:?}");
     }

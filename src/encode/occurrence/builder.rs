@@ -108,7 +108,7 @@ impl Builder {
 
     /// A literal that is true exactly if the inequality holds.
     pub fn test(&mut self, inequality: Constraint<NumVar>) -> Lit {
-        let failure = inequality.negation().exactly_one().ok().expect("it is no equality");
+        let Ok(failure) = inequality.negation().exactly_one() else { unreachable!("it is no equality") };
         let holds = self.trigger(inequality);
         if holds.var() != Lit::TRUE.var() {
             self.require(&[!holds], failure);

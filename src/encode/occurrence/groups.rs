@@ -82,9 +82,9 @@ pub fn group<'t>(
     grouping.follow_tokens();
     grouping.group_by_keys();
     grouping.follow_tokens();
-    for index in 0..operators.len() {
+    for (index, &operator) in operators.iter().enumerate() {
         if grouping.group_of[index].is_none()
-            && let Some(bound) = grouping.own_bound(operators[index])
+            && let Some(bound) = grouping.own_bound(operator)
         {
             grouping.add_group(&[index], Some(bound));
         }

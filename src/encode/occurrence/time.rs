@@ -27,7 +27,7 @@ struct Load {
     deadline: Option<Rational>,
 }
 
-fn contacts<'t>(timed: &'t TimedTask, operator: Operator) -> Vec<(Part, Contacts)> {
+fn contacts(timed: &TimedTask, operator: Operator) -> Vec<(Part, Contacts)> {
     let Move::Whole(action) = operator.source else {
         let Move::Event(position) = operator.source else { unreachable!("an operator is never split") };
         return vec![(Part::Start, timed.events[position].contacts.clone())];

@@ -11,15 +11,19 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use rustc_hash::FxHashMap;
 
+use super::{OccurrenceSearch, Reach, Resolving};
 use crate::api::{finish, finish_timed, with_source};
 use crate::encode::occurrence::{Decoder, OccurrenceFormula, Settings, Source};
 use crate::ground::Grounding;
 use crate::lpsat::{Options, Solver};
 use crate::num::Rational;
 use crate::pddl::Model;
+use crate::search::member::{Answer, Member, Solution, Turn};
+use crate::search::meter::Meter;
+use crate::search::repair::Repair;
 use crate::semantics::Semantics;
-use crate::task::{Occurrence, Task};
-use crate::testing::{applicable, grounding, model};
+use crate::task::{GroundPlan, Occurrence, Task};
+use crate::testing::{applicable, grounding, model, runs, task};
 use crate::timed::{TimedAction, TimedPlan};
 use crate::transform::FoundPlan;
 
@@ -372,4 +376,48 @@ fn alternatives_that_differ_in_one_object_share_their_booleans() {
     assert_eq!((grounding.task.actions.len(), encoding.activities.len()), (800, 4));
     assert!(encoding.formula.sorts().len() < 200 && encoding.orders.is_empty());
     assert_eq!(optimum(&model, &grounding, &mut Tally::new()), Some((Some(4.into()), true)));
+}
+
+/// What the member first says on the task, if it says anything in a few hundred turns.
+fn first_answer(member: &mut dyn Member, best: Option<&Solution>) -> Option<Answer> {
+    let mut meter = Meter::default();
+    let mut turns = (0..300).map(|_| {
+        meter.begin_slice(20_000);
+        member.work(&mut Turn { meter: &mut meter, best, report: &|_| {} })
+    });
+    turns.find(|answer| !matches!(answer, Answer::NotYet))
+}
+
+/// A lamp is switched on and off for each of three signals, so nothing bounds the switching.
+fn signals() -> Task {
+    task([
+        "(:predicates (on) (rested) (sent ?s))
+         (:action switch-on :precondition (not (on)) :effect (on))
+         (:action switch-off :precondition (on) :effect (and (not (on)) (rested)))
+         (:action send :parameters (?s) :precondition (and (on) (rested)) :effect (and (sent ?s) (not (rested))))",
+        "(:objects a b c) (:init) (:goal (forall (?s) (sent ?s)))",
+    ])
+}
+
+#[test]
+fn copies_grow_until_there_is_a_plan() {
+    let task = signals();
+    let mut search = OccurrenceSearch::new(Source::Untimed(&task), Reach::Growing, false, Options::default());
+    let Some(Answer::Plan(plan)) = first_answer(&mut search, None) else { panic!("it has no plan") };
+    assert!(plan.actions().len() >= 10);
+}
+
+#[test]
+fn solving_a_part_again_replaces_a_dear_choice() {
+    let task = task([
+        "(:predicates (done ?j)) (:functions (paid))
+         (:action dearly :parameters (?j) :precondition (not (done ?j)) :effect (and (done ?j) (increase (paid) 5)))
+         (:action cheaply :parameters (?j) :precondition (not (done ?j)) :effect (and (done ?j) (increase (paid) 1)))",
+        "(:objects a b c) (:init (= (paid) 0)) (:goal (forall (?j) (done ?j))) (:metric minimize (paid))",
+    ]);
+    let dear = GroundPlan::sequence(&runs(&task, &["dearly a", "dearly b", "dearly c"]), Vec::new());
+    let best = Solution { plan: FoundPlan::Steps(dear), cost: 15.into() };
+    let mut repair = Repair::new(Resolving::new(Source::Untimed(&task), Options::default()));
+    let Some(Answer::Plan(plan)) = first_answer(&mut repair, Some(&best)) else { panic!("it has no plan") };
+    assert!(plan.actions().into_iter().any(|action| task.action_name(action).starts_with("(cheaply")));
 }

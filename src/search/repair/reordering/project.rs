@@ -62,6 +62,9 @@ fn share_of_pool(task: &Task, action: &Action, fluent: FluentId) -> Option<(Rati
     is_plain.then(|| (slack + taken.abs(), taken.abs()))
 }
 
+/// The room that a job needs the resource to have, and the amount that it takes.
+type Share = (Rational, Rational);
+
 /// A lock or a pool, its room, and each job with the amount that it takes.
 type Resource = (StateVariable, Rational, Vec<(usize, Rational)>);
 
@@ -90,7 +93,7 @@ fn resources(task: &Task, borrowing: &Borrowing, actions: &[&Action]) -> Vec<Res
             }
         }
     }
-    let resource = |(variable, shares): (StateVariable, Option<Vec<(usize, (Rational, Rational))>>)| {
+    let resource = |(variable, shares): (StateVariable, Option<Vec<(usize, Share)>>)| {
         let shares = shares.filter(|shares| shares.len() > 1)?;
         let room = shares.iter().map(|share| share.1.0.clone()).min()?;
         Some((variable, room, shares.into_iter().map(|(job, share)| (job, share.1)).collect()))
