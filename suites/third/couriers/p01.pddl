@@ -1,0 +1,38 @@
+(define (problem couriers-p01)
+  (:domain couriers)
+  (:objects
+    rider1 - rider
+    parcel1 parcel2 parcel3 parcel4 parcel5 - parcel
+    hub shop1 shop2 shop3 shop4 shop5 door1 door2 door3 door4 door5 - spot
+  )
+  (:init
+    (= (takings) 0) (= (minutes-ridden) 0)
+    (is-at rider1 hub) (= (minutes-left rider1) 120)
+    (= (spare-kilos rider1) 30)
+    (on-offer parcel1) (sender parcel1 shop1) (recipient parcel1 door1)
+    (= (kilos parcel1) 6) (= (fee parcel1) 43)
+    (on-offer parcel2) (sender parcel2 shop2) (recipient parcel2 door2)
+    (= (kilos parcel2) 8) (= (fee parcel2) 90)
+    (on-offer parcel3) (sender parcel3 shop3) (recipient parcel3 door3)
+    (= (kilos parcel3) 13) (= (fee parcel3) 96)
+    (on-offer parcel4) (sender parcel4 shop4) (recipient parcel4 door4)
+    (= (kilos parcel4) 10) (= (fee parcel4) 53)
+    (on-offer parcel5) (sender parcel5 shop5) (recipient parcel5 door5)
+    (= (kilos parcel5) 13) (= (fee parcel5) 125)
+    (= (ride-time hub shop1) 8) (= (ride-time hub shop2) 16) (= (ride-time hub shop3) 9) (= (ride-time hub shop4) 18) (= (ride-time hub shop5) 5) (= (ride-time hub door1) 18) (= (ride-time hub door2) 8) (= (ride-time hub door3) 21) (= (ride-time hub door4) 8) (= (ride-time hub door5) 13)
+    (= (ride-time shop1 hub) 8) (= (ride-time shop1 shop2) 11) (= (ride-time shop1 shop3) 11) (= (ride-time shop1 shop4) 26) (= (ride-time shop1 shop5) 6) (= (ride-time shop1 door1) 17) (= (ride-time shop1 door2) 10) (= (ride-time shop1 door3) 21) (= (ride-time shop1 door4) 8) (= (ride-time shop1 door5) 20)
+    (= (ride-time shop2 hub) 16) (= (ride-time shop2 shop1) 11) (= (ride-time shop2 shop3) 22) (= (ride-time shop2 shop4) 32) (= (ride-time shop2 shop5) 17) (= (ride-time shop2 door1) 28) (= (ride-time shop2 door2) 21) (= (ride-time shop2 door3) 32) (= (ride-time shop2 door4) 19) (= (ride-time shop2 door5) 28)
+    (= (ride-time shop3 hub) 9) (= (ride-time shop3 shop1) 11) (= (ride-time shop3 shop2) 22) (= (ride-time shop3 shop4) 21) (= (ride-time shop3 shop5) 6) (= (ride-time shop3 door1) 10) (= (ride-time shop3 door2) 2) (= (ride-time shop3 door3) 12) (= (ride-time shop3 door4) 4) (= (ride-time shop3 door5) 15)
+    (= (ride-time shop4 hub) 18) (= (ride-time shop4 shop1) 26) (= (ride-time shop4 shop2) 32) (= (ride-time shop4 shop3) 21) (= (ride-time shop4 shop5) 21) (= (ride-time shop4 door1) 28) (= (ride-time shop4 door2) 20) (= (ride-time shop4 door3) 28) (= (ride-time shop4 door4) 22) (= (ride-time shop4 door5) 6)
+    (= (ride-time shop5 hub) 5) (= (ride-time shop5 shop1) 6) (= (ride-time shop5 shop2) 17) (= (ride-time shop5 shop3) 6) (= (ride-time shop5 shop4) 21) (= (ride-time shop5 door1) 14) (= (ride-time shop5 door2) 4) (= (ride-time shop5 door3) 17) (= (ride-time shop5 door4) 3) (= (ride-time shop5 door5) 15)
+    (= (ride-time door1 hub) 18) (= (ride-time door1 shop1) 17) (= (ride-time door1 shop2) 28) (= (ride-time door1 shop3) 10) (= (ride-time door1 shop4) 28) (= (ride-time door1 shop5) 14) (= (ride-time door1 door2) 11) (= (ride-time door1 door3) 5) (= (ride-time door1 door4) 11) (= (ride-time door1 door5) 23)
+    (= (ride-time door2 hub) 8) (= (ride-time door2 shop1) 10) (= (ride-time door2 shop2) 21) (= (ride-time door2 shop3) 2) (= (ride-time door2 shop4) 20) (= (ride-time door2 shop5) 4) (= (ride-time door2 door1) 11) (= (ride-time door2 door3) 14) (= (ride-time door2 door4) 3) (= (ride-time door2 door5) 15)
+    (= (ride-time door3 hub) 21) (= (ride-time door3 shop1) 21) (= (ride-time door3 shop2) 32) (= (ride-time door3 shop3) 12) (= (ride-time door3 shop4) 28) (= (ride-time door3 shop5) 17) (= (ride-time door3 door1) 5) (= (ride-time door3 door2) 14) (= (ride-time door3 door4) 14) (= (ride-time door3 door5) 24)
+    (= (ride-time door4 hub) 8) (= (ride-time door4 shop1) 8) (= (ride-time door4 shop2) 19) (= (ride-time door4 shop3) 4) (= (ride-time door4 shop4) 22) (= (ride-time door4 shop5) 3) (= (ride-time door4 door1) 11) (= (ride-time door4 door2) 3) (= (ride-time door4 door3) 14) (= (ride-time door4 door5) 17)
+    (= (ride-time door5 hub) 13) (= (ride-time door5 shop1) 20) (= (ride-time door5 shop2) 28) (= (ride-time door5 shop3) 15) (= (ride-time door5 shop4) 6) (= (ride-time door5 shop5) 15) (= (ride-time door5 door1) 23) (= (ride-time door5 door2) 15) (= (ride-time door5 door3) 24) (= (ride-time door5 door4) 17)
+  )
+  (:goal (and
+    (is-at rider1 hub)
+    (forall (?p - parcel ?r - rider) (not (on-bike ?p ?r)))
+  ))
+  (:metric maximize (- (takings) (* 2 (minutes-ridden)))))

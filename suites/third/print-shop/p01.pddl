@@ -1,0 +1,38 @@
+(define (problem print-shop-p01)
+  (:domain print-shop)
+  (:objects
+    press1 press2 - press
+    job1 job2 job3 job4 job5 job6 job7 job8 job9 job10 - job
+    matt gloss silk card - paper
+  )
+  (:init
+    (= (refunds) 0)
+    (loaded press1 matt) (= (clock press1) 0)
+    (= (change-time press1) 20)
+    (loaded press2 gloss) (= (clock press2) 0)
+    (= (change-time press2) 20)
+    (printed-on job1 gloss) (= (run-length job1) 32)
+    (= (promised job1) 178) (= (refund-rate job1) 1)
+    (printed-on job2 silk) (= (run-length job2) 41)
+    (= (promised job2) 60) (= (refund-rate job2) 3)
+    (printed-on job3 matt) (= (run-length job3) 80)
+    (= (promised job3) 67) (= (refund-rate job3) 4)
+    (printed-on job4 card) (= (run-length job4) 35)
+    (= (promised job4) 167) (= (refund-rate job4) 1)
+    (printed-on job5 matt) (= (run-length job5) 62)
+    (= (promised job5) 169) (= (refund-rate job5) 3)
+    (printed-on job6 gloss) (= (run-length job6) 70)
+    (= (promised job6) 112) (= (refund-rate job6) 2)
+    (printed-on job7 matt) (= (run-length job7) 52)
+    (= (promised job7) 160) (= (refund-rate job7) 4)
+    (printed-on job8 card) (= (run-length job8) 44)
+    (= (promised job8) 138) (= (refund-rate job8) 1)
+    (printed-on job9 card) (= (run-length job9) 61)
+    (= (promised job9) 120) (= (refund-rate job9) 2)
+    (printed-on job10 matt) (= (run-length job10) 63)
+    (= (promised job10) 140) (= (refund-rate job10) 2)
+  )
+  (:goal (and
+    (forall (?j - job) (printed ?j))
+  ))
+  (:metric minimize (refunds)))
