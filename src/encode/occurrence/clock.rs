@@ -20,7 +20,7 @@ use crate::lcnf::Lit;
 use crate::num::Constraint;
 use crate::task::{Comparison, Condition, FactLit, UpdateKind};
 
-/// An action with so many conditional effects passes a whole state on, and would need an order with all that it reads.
+/// An action with so many conditional effects on facts passes a whole state on, and would need an order with all that it reads.
 const MANY_CONDITIONAL_EFFECTS: usize = 3;
 /// A proved number of phases is written out up to this. Otherwise there are so many for each copy that is asked for.
 const MOST_PHASES: u64 = 200;
@@ -62,7 +62,12 @@ impl<'t> Clock<'t> {
         let values = chain_values(context, initial);
         let (advances, others): (Vec<_>, Vec<_>) = context.operators.iter().partition(|operator| {
             !operator.action.updates().all(is_constant_change)
-                || operator.action.effects_under_conditions().count() >= MANY_CONDITIONAL_EFFECTS
+                || operator
+                    .action
+                    .effects_under_conditions()
+                    .filter(|effect| !effect.facts.is_empty())
+                    .count()
+                    >= MANY_CONDITIONAL_EFFECTS
                 || operator.consumed().any(|literal| values.contains(&literal))
         });
         if advances.is_empty() {

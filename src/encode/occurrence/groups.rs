@@ -4,6 +4,7 @@
 //! |---|---|
 //! | consumes a literal | as often as that is supplied, together with its other consumers |
 //! | moves a fluent towards a limit of its own, and nothing moves it back | as often as there is room |
+//! | the same, and all that moves it back has a bound | as often as there can ever be room |
 //! | only makes literals true for good, at no gain | once, together with those that make the same ones |
 //!
 //! The last row is no bound on plans: it says that a plan loses nothing when the later occurrences are dropped.
@@ -21,7 +22,10 @@ use super::state::SymbolicState;
 use super::usage::Usage;
 use crate::lcnf::Lit;
 use crate::num::Rational;
-use crate::task::{FactLit, FluentId, UpdateKind};
+use crate::task::{FactLit, FluentId, Update, UpdateKind};
+
+/// Each link takes a pass over all operators.
+const LONGEST_SUPPLY_CHAIN: usize = 60;
 
 /// Operators that share a bound.
 pub struct Group<'t> {
@@ -90,6 +94,12 @@ pub fn group<'t>(
         }
     }
     grouping.follow_tokens();
+    for _ in 0..LONGEST_SUPPLY_CHAIN {
+        if !grouping.follow_supplies() {
+            break;
+        }
+        grouping.follow_tokens();
+    }
     for index in 0..operators.len() {
         grouping.add_group(&[index], None);
     }
@@ -170,6 +180,53 @@ impl<'t> Grouping<'_, 't> {
         while let Some((Reverse(supply), _, _, Reverse(literal))) = self.ready.pop() {
             self.add_group(&self.tokens[&literal].consumers.clone(), Some(supply));
         }
+    }
+
+    /// By fluent and by whether it rises: how far all operators together can move it that way, if that is bounded.
+    fn supplies(&self) -> FxHashMap<(FluentId, bool), Option<Rational>> {
+        let mut supplies = FxHashMap::<_, Option<Rational>>::default();
+        for (operator, group) in self.operators.iter().zip(&self.group_of) {
+            let bound = group.and_then(|group| i64::try_from(self.groups[group].bound?).ok());
+            for update in operator.action.phases().flat_map(|phase| phase.updates()) {
+                let Some(amount) =
+                    update.value.as_constant().filter(|_| update.kind == UpdateKind::Influence)
+                else {
+                    supplies.extend([false, true].map(|rises| ((update.fluent, rises), None)));
+                    continue;
+                };
+                let supply =
+                    supplies.entry((update.fluent, amount.is_positive())).or_insert(Some(Rational::ZERO));
+                *supply =
+                    supply.take().zip(bound).map(|(sum, bound)| sum + amount.abs() * Rational::from(bound));
+            }
+        }
+        supplies
+    }
+
+    /// Bounds the operators that use up what only bounded ones supply. Returns whether there were any.
+    fn follow_supplies(&mut self) -> bool {
+        if self.group_of.iter().all(Option::is_some) {
+            return false;
+        }
+        let (supplies, known) = (self.supplies(), self.groups.len());
+        for (index, operator) in self.operators.iter().enumerate() {
+            let bound_by = |update: &Update| {
+                let change =
+                    operator.action.constant_change(update.fluent).filter(|change| !change.is_zero())?;
+                let supply = supplies.get(&(update.fluent, change.is_negative()))?.as_ref()?;
+                let (sign, step) = (sign_of(change), change.abs());
+                let [at_first, _] =
+                    self.builder.range(&self.state.values[update.fluent.index()].scaled(&sign))?;
+                let room = limit_on(operator.action, update.fluent, &sign)?.value - at_first + supply;
+                Some(((room / step).floor().to_i64()? + 1).max(0) as u64)
+            };
+            if self.group_of[index].is_none()
+                && let Some(bound) = operator.action.updates().filter_map(bound_by).min()
+            {
+                self.add_group(&[index], Some(bound));
+            }
+        }
+        self.groups.len() > known
     }
 
     fn group_by_keys(&mut self) {

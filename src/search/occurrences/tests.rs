@@ -129,6 +129,10 @@ fn task_without_time(random: &mut Random) -> Model {
         "(:action sit :parameters (?i - item ?t - term) :precondition (and (not (seated ?i)) (forall (?o - item) (or (= ?o ?i) (not (at ?o ?t)))))
            :effect (and (seated ?i) (at ?i ?t) (when (now ?t) (increase (c) 1))))",
         "(:action wish :precondition (p) :effect (and (wished) (increase (c) 1)))",
+        "(:action grow :precondition (<= (grown) 1) :effect (and (increase (grown) 1) (increase (crop) 3)))
+         (:action sell :precondition (>= (crop) 2) :effect (and (decrease (crop) 2) (increase (sold) 1) (decrease (c) 1)))",
+        "(:action greet :parameters (?i - item) :precondition (not (greeted ?i))
+           :effect (and (greeted ?i) (forall (?o - item) (when (greeted ?o) (decrease (c) (size ?o)))) (when (p) (increase (c) 1))))",
     ];
     let extras = extras.map(|extra| if random.random_bool(0.3) { extra } else { "" });
     let mut goals = vec![
@@ -147,6 +151,8 @@ fn task_without_time(random: &mut Random) -> Model {
         "(>= (made) 3)",
         "(and (seated i) (seated j))",
         "(wished)",
+        "(>= (sold) 3)",
+        "(greeted i)",
     ];
     goals.extend(
         own_goals.iter().zip(extras).filter(|entry| !entry.1.is_empty()).flat_map(|entry| [*entry.0; 2]),
@@ -156,9 +162,10 @@ fn task_without_time(random: &mut Random) -> Model {
         .unwrap();
     model([
         &format!("(:types item bin term) (:constants a b e f - object i j k - item u v w - bin t0 t1 t2 - term)
-          (:predicates (p) (q) (wished) (seated ?i - item) (at ?i - item ?t - term) (done ?a) (used ?b - bin) (now ?t - term) (after ?t ?n - term))
-          (:functions (x) (y) (c) (made) (filled ?b - bin) (size ?i - item)) {actions} {}", extras.join(" ")),
-        &format!("(:init (now t0) (after t0 t1) (after t1 t2) {} (= (x) {}) (= (y) 1) (= (c) 0) (= (made) 0) (= (size i) 1) (= (size j) 2)
+          (:predicates (p) (q) (wished) (greeted ?i - item) (seated ?i - item) (at ?i - item ?t - term) (done ?a) (used ?b - bin) (now ?t - term) (after ?t ?n - term))
+          (:functions (x) (y) (c) (made) (grown) (crop) (sold) (filled ?b - bin) (size ?i - item)) {actions} {}", extras.join(" ")),
+        &format!("(:init (now t0) (after t0 t1) (after t1 t2) {} (= (x) {}) (= (y) 1) (= (c) 0) (= (made) 0) (= (grown) 0) (= (crop) 0) (= (sold) 0)
+            (= (size i) 1) (= (size j) 2)
             (= (size k) 2) (= (filled u) 0) (= (filled v) 0) (= (filled w) {}))
           (:goal (and {} {})) {metric}",
             some_of(random, &["(p)", "(q)"], 2), random.random_range(0..4), random.random_range(0..2), goals.choose(random).unwrap(), some_of(random, &goals, 2)),
