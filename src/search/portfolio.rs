@@ -27,6 +27,8 @@ const TICKS_TO_COMPILE_AN_ACTION: u64 = 600;
 /// Polishing gives each of its members this many ticks for each unit of the task's size, up to the limit.
 const POLISHING_TICKS_PER_SIZE: u64 = 150;
 const MOST_POLISHING_TICKS: u64 = 20_000_000;
+/// With time, the occurrence formula orders actions pair by pair. With more of them, writing it takes the whole moment.
+const MOST_TIMED_ACTIONS_TO_POLISH: usize = 1000;
 
 /// Which searches may take part.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -179,15 +181,24 @@ impl<'t> Portfolio<'t> {
     }
 
     /// Whether the members that polish would find the task to be their kind: a schedule, an assignment, or routes.
+    /// It is asked after each first plan, so the cheap reasons against come before the looks at the task.
     pub fn is_worth_polishing(&self) -> bool {
+        let (task, features) = (self.task(), self.features());
         let takes_part = |technique| {
             FOR_BEST_PLAN
                 .iter()
                 .any(|row| row.technique == Some(technique) && self.reason_to_sit_out(row).is_none())
         };
+        let has_time = features.contains(Feature::Time);
+        let is_small = !has_time || task.actions.len() <= MOST_TIMED_ACTIONS_TO_POLISH;
+        // Where only the makespan counts and no window binds, reordering has had its moment already.
+        let routes_matter =
+            !has_time || !features.is_disjoint(Feature::TimedLiterals | Feature::MetricOfState);
         let bounded = occurrence::Settings { needs_bounds: true, ..Default::default() };
-        takes_part(Technique::Occurrences) && OccurrenceFormula::look(self.source(), bounded).is_ok()
-            || takes_part(Technique::Routes) && Routing::suits(self.task(), self.timed())
+        is_small
+            && takes_part(Technique::Occurrences)
+            && OccurrenceFormula::look(self.source(), bounded).is_ok()
+            || routes_matter && takes_part(Technique::Routes) && Routing::suits(task, self.timed())
     }
 
     pub fn for_polishing(&self, first: &Solution) -> Vec<Runner<'_>> {
