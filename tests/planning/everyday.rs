@@ -82,3 +82,39 @@ fn a_window_that_closes_too_soon_is_named() {
     let problem = JOINERY.replace("(:init", "(:init (at 30 (not (in-service booth)))");
     Folder::with_files(JOB_SHOP, problem).run("domain problem").expect(11, "holds only until 30");
 }
+
+#[test]
+fn an_offer_goes_to_one_rider_only() {
+    let folder = Folder::with_sections(
+        "(:types rider parcel spot) (:predicates (at ?r - rider ?s - spot) (offered ?p - parcel) (has ?r - rider ?p - parcel))
+         (:functions (gain)) (:constants shop home - spot)
+         (:action ride :parameters (?r - rider ?a ?b - spot) :precondition (and (at ?r ?a) (not (= ?a ?b)))
+           :effect (and (not (at ?r ?a)) (at ?r ?b) (decrease (gain) 1)))
+         (:action take :parameters (?r - rider ?p - parcel) :precondition (and (at ?r shop) (offered ?p))
+           :effect (and (not (offered ?p)) (has ?r ?p)))
+         (:action give :parameters (?r - rider ?p - parcel) :precondition (and (at ?r home) (has ?r ?p))
+           :effect (and (not (has ?r ?p)) (increase (gain) 5)))",
+        "(:objects ann bob - rider p q r - parcel)
+         (:init (at ann shop) (at bob shop) (offered p) (offered q) (offered r) (= (gain) 0))
+         (:goal (at ann home)) (:metric maximize (gain))",
+    );
+    folder.run("domain problem -v").expect(0, "2 vehicles, 3 requests").expect(0, "(gain) = 14");
+}
+
+#[test]
+fn a_van_is_hired_to_bring_orders_down_to_zero() {
+    let folder = Folder::with_sections(
+        "(:types van site) (:predicates (at ?v - van ?s - site) (hired ?v - van))
+         (:functions (rate ?v - van) (ordered ?s - site) (paid))
+         (:action hire :parameters (?v - van) :precondition (not (hired ?v))
+           :effect (and (hired ?v) (increase (paid) (rate ?v))))
+         (:action drive :parameters (?v - van ?a ?b - site) :precondition (and (hired ?v) (at ?v ?a) (not (= ?a ?b)))
+           :effect (and (not (at ?v ?a)) (at ?v ?b) (increase (paid) 1)))
+         (:action deliver :parameters (?v - van ?s - site) :precondition (at ?v ?s) :effect (assign (ordered ?s) 0))",
+        "(:objects dear cheap - van yard a b - site)
+         (:init (at dear yard) (at cheap yard) (= (rate dear) 50) (= (rate cheap) 20) (= (paid) 0)
+                (= (ordered yard) 0) (= (ordered a) 3) (= (ordered b) 4))
+         (:goal (and (= (ordered a) 0) (<= (ordered b) 0))) (:metric minimize (paid))",
+    );
+    folder.run("domain problem -v").expect(0, "2 vehicles, 2 requests").expect(0, "(paid) = 22");
+}

@@ -18,7 +18,7 @@ use super::state::SymbolicState;
 use super::table::ActivitySymbol;
 use crate::lcnf::Lit;
 use crate::num::Constraint;
-use crate::task::{Comparison, Condition, FactLit, UpdateKind};
+use crate::task::{Comparison, Condition, Expression, FactLit, UpdateKind};
 
 /// An action with so many conditional effects on facts passes a whole state on, and would need an order with all that it reads.
 const MANY_CONDITIONAL_EFFECTS: usize = 3;
@@ -105,7 +105,7 @@ pub fn truth<S>(
     state: &mut S,
     builder: &mut Builder,
     literal: fn(&mut S, FactLit, &mut Builder) -> Lit,
-    value: fn(&mut S, &crate::task::Expression, &mut Builder) -> Value,
+    value: fn(&mut S, &Expression, &mut Builder) -> Value,
 ) -> Lit {
     let mut parts = condition.facts.iter().map(|&fact| literal(state, fact, builder)).collect_vec();
     for Comparison { expression, relation } in condition.comparisons.iter().flat_map(inequalities) {

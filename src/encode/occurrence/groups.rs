@@ -22,7 +22,7 @@ use super::state::SymbolicState;
 use super::usage::Usage;
 use crate::lcnf::Lit;
 use crate::num::Rational;
-use crate::task::{FactLit, FluentId, Update, UpdateKind};
+use crate::task::{Action, FactLit, FluentId, Update, UpdateKind};
 
 /// Each link takes a pass over all operators.
 const LONGEST_SUPPLY_CHAIN: usize = 60;
@@ -272,10 +272,7 @@ impl<'t> Grouping<'_, 't> {
     }
 
     /// The constant changes of the phase to fluents that nothing moves the other way.
-    fn one_way_changes(
-        &self,
-        phase: &'t crate::task::Action,
-    ) -> impl Iterator<Item = (FluentId, &'t Rational)> {
+    fn one_way_changes(&self, phase: &'t Action) -> impl Iterator<Item = (FluentId, &'t Rational)> {
         let changes =
             phase.updates().filter_map(|update| Some((update.fluent, phase.constant_change(update.fluent)?)));
         changes.filter(|(fluent, change)| {

@@ -11,7 +11,7 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::block::{Block, Item};
+use super::block::{Activity, Block, Item};
 use super::builder::{Builder, Value};
 use super::choice::operator_name;
 use super::context::Context;
@@ -74,7 +74,7 @@ impl Precedences {
         let provider =
             |literal: FactLit| (*providers.get(&literal)?).filter(|_| state.literal(literal) == Lit::FALSE);
         let is_action = |activity: usize| block.activities[activity].operators[0].id().is_some();
-        let of_activity = |(index, activity): (usize, &super::block::Activity)| {
+        let of_activity = |(index, activity): (usize, &Activity)| {
             let needs = activity.items.iter().filter_map(|(part, item, subset)| match item {
                 Item::Needs { literal, .. }
                     if *part == Part::Start

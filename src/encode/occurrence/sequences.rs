@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::operator::{Operator, Part};
 use crate::num::Rational;
 use crate::task::{Access, ActionId, Condition, FactLit, Occurrence};
-use crate::timed::{Borrowing, Contact, Contacts, TimedAction, TimedPlan, TimedTask};
+use crate::timed::{Borrowing, Contact, Contacts, Move, TimedAction, TimedPlan, TimedTask};
 
 /// The distances take cubic time.
 const MOST_VALUES: usize = 100;
@@ -228,11 +228,8 @@ impl Variable {
             while here != value
                 && let Some((_, action, next)) = &self.routes[here][value]
             {
-                let duration = Operator {
-                    source: crate::timed::Move::Whole(*action),
-                    action: timed.task.action(*action),
-                }
-                .duration();
+                let duration =
+                    Operator { source: Move::Whole(*action), action: timed.task.action(*action) }.duration();
                 let start = std::mem::take(&mut free);
                 (here, free) = (*next, &start + &duration + &timed.epsilon);
                 moves.push(TimedAction { occurrence: Occurrence::of(*action), start, duration });

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::insertion::Routes;
-use super::route::{Route, Simulator};
+use super::route::{Route, Simulator, Visit};
 use crate::timed::VehicleId;
 
 /// Their parameters: the mean number of visits that a round removes, and the longest string.
@@ -259,7 +259,7 @@ impl Annealing {
         self.simulator.ticks += 20 + places.len() as u64;
         for vehicle in VehicleId::below(taken.len()).filter(|vehicle| taken[vehicle.index()] > 0) {
             let old = &routes.routes[vehicle.index()].visits;
-            let is_kept = |(position, visit): &(usize, &super::route::Visit)| {
+            let is_kept = |(position, visit): &(usize, &Visit)| {
                 visit.request.map_or_else(
                     || !supplies.contains(&(vehicle, *position)),
                     |request| !is_removed[request as usize],

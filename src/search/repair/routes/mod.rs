@@ -1,12 +1,13 @@
 //! Local search on routes, for tasks in which vehicles go from place to place and do their work alone.
 //!
-//! [`problem`] finds the vehicles and their requests in the ground task, [`insertion`] puts a request where it is cheapest,
+//! [`reader`] finds the vehicles and their requests in the ground task, [`insertion`] puts a request where it is cheapest,
 //! and [`annealing`] does that again and again. The same insertion builds a first plan from nothing. Routes are priced in
 //! floating point and each by itself; only those that then replay exactly, together, become plans.
 
 mod annealing;
 mod insertion;
 mod problem;
+mod reader;
 mod roads;
 mod route;
 mod step;

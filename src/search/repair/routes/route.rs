@@ -92,11 +92,16 @@ impl<L: FnMut(ActionId, f64)> Walk<'_, L> {
     }
 
     fn follow(&mut self, visits: &[Visit], departures: &mut Vec<f64>) -> Result<(), Failure> {
+        let vehicle = &self.problem.vehicles[self.vehicle.index()];
+        if !visits.is_empty() || vehicle.destination.is_some_and(|destination| destination != self.place) {
+            for step in &vehicle.opening {
+                self.take(step).map_err(|lack| Failure { visit: 0, lack, is_on_the_way: true })?;
+            }
+        }
         for (index, visit) in visits.iter().enumerate() {
             self.visit(visit.stop, index)?;
             departures.push(self.world.time);
         }
-        let vehicle = &self.problem.vehicles[self.vehicle.index()];
         match (vehicle.destination.filter(|&destination| destination != self.place), vehicle.closing) {
             (None, _) => Ok(()),
             (_, Some(closing)) => self.visit(closing, visits.len()),

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::num::Relation;
-use crate::task::{Action, ActionId, Condition, Expression, FactLit, Task, UpdateKind};
+use crate::task::{Action, ActionId, Condition, Effect, Expression, FactLit, Task, UpdateKind};
 use crate::timed::{TimedTask, Window, Windows, start_windows};
 
 /// What rounding may be off by.
@@ -194,7 +194,7 @@ impl Step {
         id: ActionId,
     ) -> Self {
         let action = task.action(id);
-        let outcome = |effect: &crate::task::Effect| Outcome {
+        let outcome = |effect: &Effect| Outcome {
             condition: (!effect.condition.is_true())
                 .then(|| Box::new(Test::of(&effect.condition, &Windows::default()))),
             facts: effect.facts.iter().copied().collect(),
