@@ -1,0 +1,13 @@
+; Which warehouses to lease, and which one supplies each store.
+(define (domain Warehouses)
+  (:requirements :typing :fluents :negative-preconditions)
+  (:types Warehouse Store)
+  (:predicates (isLeased ?w - Warehouse) (isSupplied ?s - Store))
+  (:functions (freePallets ?w - Warehouse) (rent ?w - Warehouse) (pallets ?s - Store)
+              (freight ?w - Warehouse ?s - Store) (rentBill) (freightBill))
+  (:action lease :parameters (?w - Warehouse)
+    :precondition (not (isLeased ?w))
+    :effect (and (isLeased ?w) (increase (rentBill) (rent ?w))))
+  (:action supply :parameters (?w - Warehouse ?s - Store)
+    :precondition (and (isLeased ?w) (not (isSupplied ?s)) (<= (pallets ?s) (freePallets ?w)))
+    :effect (and (isSupplied ?s) (decrease (freePallets ?w) (pallets ?s)) (increase (freightBill) (freight ?w ?s)))))
