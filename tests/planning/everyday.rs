@@ -98,7 +98,10 @@ fn an_offer_goes_to_one_rider_only() {
          (:init (at ann shop) (at bob shop) (offered p) (offered q) (offered r) (= (gain) 0))
          (:goal (at ann home)) (:metric maximize (gain))",
     );
-    folder.run("domain problem -v").expect(0, "2 vehicles, 3 requests").expect(0, "(gain) = 14");
+    folder
+        .run("domain problem --best --threads 1 -v")
+        .expect(0, "2 vehicles, 3 requests")
+        .expect(0, "(gain) = 14");
 }
 
 #[test]
