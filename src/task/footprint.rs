@@ -10,6 +10,7 @@
 use super::{
     Access, Action, Condition, Effect, FactLit, FluentId, StateVariable, Task, Touch, Update, UpdateKind,
 };
+use crate::num::Rational;
 
 impl Touch {
     pub fn needing(literal: FactLit) -> Self {
@@ -56,6 +57,11 @@ impl Condition {
 }
 
 impl Update {
+    /// What it adds, if it is an increase or a decrease by a constant.
+    pub fn constant_amount(&self) -> Option<&Rational> {
+        self.value.as_constant().filter(|_| self.kind == UpdateKind::Influence)
+    }
+
     pub fn visit_touches(&self, visit: &mut impl FnMut(Touch)) {
         visit(Touch::updating(self));
         self.reads().map(Touch::reading).for_each(visit);

@@ -1,7 +1,7 @@
 //! What durative actions take at their start and give back at their end: machines, and amounts such as workers.
 
 use crate::num::Rational;
-use crate::task::{Action, FactLit, FluentId, Task, UpdateKind};
+use crate::task::{Action, FactLit, FluentId, Task};
 
 /// The literals and fluents that change in no other way.
 pub struct Borrowing {
@@ -22,9 +22,7 @@ impl Action {
                 .map(move |update| (effect, update))
         });
         let (effect, update) = updates.next()?;
-        let is_plain =
-            effect.condition.is_true() && update.kind == UpdateKind::Influence && updates.next().is_none();
-        update.value.as_constant().filter(|_| is_plain)
+        update.constant_amount().filter(|_| effect.condition.is_true() && updates.next().is_none())
     }
 
     /// Whether it needs the literal and makes it false.

@@ -16,7 +16,7 @@ use super::settings::Unfit;
 use super::state::SymbolicState;
 use crate::lcnf::Lit;
 use crate::num::{Rational, Relation};
-use crate::task::{Action, Comparison, Condition, Effect, FactLit, FluentId, Update, UpdateKind};
+use crate::task::{Action, Comparison, Condition, Effect, FactLit, FluentId, Update};
 
 /// A proved bound is written out up to this many copies, and up to this count.
 const MOST_COPIES: u64 = 8;
@@ -86,7 +86,7 @@ pub fn inequalities(comparison: &Comparison) -> Vec<Comparison> {
 }
 
 pub fn is_constant_change(update: &Update) -> bool {
-    update.kind == UpdateKind::Influence && update.value.as_constant().is_some()
+    update.constant_amount().is_some()
 }
 
 /// Those whose start may be possible from `state` on, as far as constants tell.

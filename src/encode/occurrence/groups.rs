@@ -22,7 +22,7 @@ use super::state::SymbolicState;
 use super::usage::Usage;
 use crate::lcnf::Lit;
 use crate::num::Rational;
-use crate::task::{Action, FactLit, FluentId, Update, UpdateKind};
+use crate::task::{Action, FactLit, FluentId, Update};
 
 /// Each link takes a pass over all operators.
 const LONGEST_SUPPLY_CHAIN: usize = 60;
@@ -122,7 +122,7 @@ impl<'t> Grouping<'_, 't> {
                 }
             }
             for update in operator.action.phases().flat_map(|phase| phase.updates()) {
-                let amount = update.value.as_constant().filter(|_| update.kind == UpdateKind::Influence);
+                let amount = update.constant_amount();
                 let moves = self.moves.entry(update.fluent).or_default();
                 moves[0] |= amount.is_none_or(Rational::is_negative);
                 moves[1] |= amount.is_none_or(Rational::is_positive);
@@ -188,9 +188,7 @@ impl<'t> Grouping<'_, 't> {
         for (operator, group) in self.operators.iter().zip(&self.group_of) {
             let bound = group.and_then(|group| i64::try_from(self.groups[group].bound?).ok());
             for update in operator.action.phases().flat_map(|phase| phase.updates()) {
-                let Some(amount) =
-                    update.value.as_constant().filter(|_| update.kind == UpdateKind::Influence)
-                else {
+                let Some(amount) = update.constant_amount() else {
                     supplies.extend([false, true].map(|rises| ((update.fluent, rises), None)));
                     continue;
                 };

@@ -62,7 +62,7 @@ pub trait Ranking: Send {
 pub type Generated = Option<Node>;
 
 /// The steps of an estimate stay in the cache, and take about half a tick each.
-const ESTIMATE_STEPS_PER_TICK: u64 = 2;
+pub const ESTIMATE_STEPS_PER_TICK: u64 = 2;
 
 pub struct BestFirst<'g, R> {
     space: Space<'g>,

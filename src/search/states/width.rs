@@ -5,6 +5,7 @@
 //! plan needs, and in the facts of that plan that they have passed. A new relaxed plan is made with each goal.
 
 use super::atoms::Atoms;
+use super::best_first::ESTIMATE_STEPS_PER_TICK;
 use super::novelty::{NOT_NOVEL, Novelty};
 use super::open::{Open, key_of};
 use super::space::{Space, Subproblem};
@@ -213,7 +214,7 @@ impl<'g> StateSearch<'g> for Width<'g> {
 
     fn ticks(&self) -> u64 {
         self.space.ticks()
-            + self.estimate.ticks / 2
+            + self.estimate.ticks / ESTIMATE_STEPS_PER_TICK
             + self.plan.ticks
             + self.novelty.ticks
             + self.itinerary_ticks

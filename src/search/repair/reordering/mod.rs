@@ -26,11 +26,15 @@ const TICKS_BEFORE_PRINTING: u64 = 1_000_000;
 const FRUITLESS_TRIES_PER_ACTION: usize = threshold(500, 20) as usize;
 /// A try may be longer than the best by up to this part.
 const TOLERANCE: f64 = 0.015;
+/// A try shifts the keys of at most so many single actions.
 const MOST_MOVED: usize = 3;
 /// In rescheduling, it is as bad for all actions to overtake others as for the makespan to grow by this part.
 const PRICE_OF_OVERTAKING: f64 = 0.2;
 const RESCHEDULING_TRIES_PER_ACTION: usize = 200;
 const MOST_RESCHEDULING_TICKS: u64 = 40_000_000;
+/// For each action: the ticks of reading a plan as a project, and of giving a schedule its exact times.
+const TICKS_TO_READ: u64 = 300;
+const TICKS_TO_RETIME: u64 = 600;
 
 /// The search for a better order of one plan's actions.
 struct Search {
@@ -111,7 +115,7 @@ impl<'t> Reordering<'t> {
         };
         let durations: Vec<_> =
             entries.iter().map(|entry| length(entry).unwrap_or_else(|| entry.duration.clone())).collect();
-        self.ticks += 300 * entries.len() as u64;
+        self.ticks += TICKS_TO_READ * entries.len() as u64;
         let project = Project::new(timed, &entries, &durations)?;
         for (entry, duration) in entries.iter_mut().zip(durations) {
             entry.duration = duration;
@@ -120,6 +124,7 @@ impl<'t> Reordering<'t> {
         Some(Search { entries, plan: plan.clone(), project, current: best.clone(), best, fruitless_tries: 0 })
     }
 
+    /// Tries the present order again, and that which puts first the actions with the most work after them.
     fn try_tails(&mut self, search: &mut Search) {
         for keys in [search.best.starts.clone(), search.project.by_tails()] {
             let timing = search.project.justified(&keys, &mut self.ticks);
@@ -169,13 +174,12 @@ impl<'t> Reordering<'t> {
             |(entry, &start): (&TimedAction, &i64)| TimedAction { start: time(start), ..entry.clone() };
         let entries = search.entries.iter().zip(&search.best.starts).map(moved).collect();
         let rough = TimedPlan { entries, sequence: None, chosen: search.plan.chosen.clone() };
-        self.ticks += 600 * search.entries.len() as u64;
+        self.ticks += TICKS_TO_RETIME * search.entries.len() as u64;
         // Units cannot overlap if they mention the same thing, but their compilation is there already.
-        let [units, happenings] = [Granularity::Units, Granularity::Happenings].map(|granularity| {
-            let (compilations, rough) = (self.compilations, &rough);
-            move || compilations.get(granularity).retime(rough)
-        });
-        units().filter(|timed| timed.0.makespan() <= rough.makespan()).or_else(happenings)
+        let retimed = |granularity| self.compilations.get(granularity).retime(&rough);
+        retimed(Granularity::Units)
+            .filter(|timed| timed.0.makespan() <= rough.makespan())
+            .or_else(|| retimed(Granularity::Happenings))
     }
 }
 

@@ -16,6 +16,7 @@ use crate::timed::VehicleId;
 /// Their parameters: the mean number of visits that a round removes, and the longest string.
 const MEAN_REMOVED: f64 = 10.0;
 const LONGEST_STRING: f64 = 10.0;
+/// This share of the rounds tries a reversal in place of a ruin.
 const REVERSING: f64 = 0.15;
 /// A reversal joins a request with one of so many nearest.
 const NEAREST: usize = 8;
@@ -293,6 +294,7 @@ impl Annealing {
                 .approach(problem.vehicles[problem.stop(first).vehicle.index()].start, first)
                 .weighed(problem.time_weight)
         };
+        // The order is by chance: farthest first, nearest first, most often left out first, or as shuffled.
         match self.random.random_range(0..6) {
             0 | 1 => requests.sort_by(|&one, &other| remoteness(other).total_cmp(&remoteness(one))),
             2 => requests.sort_by(|&one, &other| remoteness(one).total_cmp(&remoteness(other))),

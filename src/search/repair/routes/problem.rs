@@ -4,6 +4,8 @@
 //! goal, or an action that earns something. One vehicle serves it by a chain of stops, each of which provides what the
 //! next one needs: pick up, then put down. The moves between stops follow from shortest paths.
 
+use std::ops::Range;
+
 use super::roads::{Length, Roads};
 use super::step::Step;
 use crate::index::index_type;
@@ -16,13 +18,23 @@ pub struct Stop {
     pub vehicle: VehicleId,
     /// Where the vehicle is afterwards.
     pub place: Place,
-    /// By the place where the vehicle is before: where it has to go, what that and the stop itself take, and the range of
-    /// `steps` that start there.
-    pub approaches: Vec<(Place, Length, [u32; 2])>,
+    /// By the place where the vehicle is before.
+    pub approaches: Vec<Approach>,
     pub steps: Vec<Step>,
     /// What all its actions need, and make true, apart from the vehicle's position.
     pub needs: Vec<FactLit>,
     pub makes: Vec<FactLit>,
+}
+
+/// The cheapest way to make a stop from one place.
+#[derive(Clone)]
+pub struct Approach {
+    /// Where the vehicle has to go first.
+    pub entry: Place,
+    /// Of the way there and of the stop itself.
+    pub length: Length,
+    /// The stop's steps that start at `entry`.
+    pub steps: Range<u32>,
 }
 
 pub struct Request {
@@ -64,7 +76,7 @@ impl RoutingProblem {
     /// What it takes to get from a place to the stop, and to make it.
     #[inline]
     pub fn approach(&self, from: Place, stop: StopId) -> Length {
-        self.stop(stop).approaches[from.index()].1
+        self.stop(stop).approaches[from.index()].length
     }
 
     /// The same for the end of a vehicle's route.

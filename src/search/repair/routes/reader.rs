@@ -6,10 +6,10 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::problem::{Request, RoutingProblem, Stop, StopId, Vehicle};
+use super::problem::{Approach, Request, RoutingProblem, Stop, StopId, Vehicle};
 use super::roads::{Length, Road, Roads};
 use super::step::{Step, World};
-use crate::task::{Action, ActionId, Comparison, Condition, FactLit, FluentId, Task, UpdateKind};
+use crate::task::{Action, ActionId, Comparison, Condition, FactLit, FluentId, Task, Update};
 use crate::timed::{Borrowing, Place, Positions, TimedTask, VehicleId, Windows, windows};
 
 const MOST_STOPS_OF_A_CHAIN: usize = 3;
@@ -17,6 +17,8 @@ const MOST_STOPS_OF_A_CHAIN: usize = 3;
 const MOST_CHAINS: usize = 6;
 /// For all stops together. The table is made in one piece, which no turn of the race can interrupt.
 const MOST_DISTANCES: usize = 2_000_000;
+/// For turning one action into a step in floating point.
+const TICKS_TO_MAKE_A_STEP: u64 = 40;
 /// Time counts a little even where the metric ignores it, so that of two plans of one value the quicker wins.
 const LEAST_TIME_WEIGHT: f64 = 1e-4;
 
@@ -34,6 +36,26 @@ struct Errand {
     action: ActionId,
     from: Place,
     to: Place,
+}
+
+/// The fluents that preconditions limit, each with whether that is from above.
+struct Limits(FxHashSet<(FluentId, bool)>);
+
+impl Limits {
+    fn of(task: &Task) -> Self {
+        let comparisons = task.phases().flat_map(|phase| &phase.precondition.comparisons);
+        let terms = comparisons.flat_map(|test| test.expression.terms());
+        Self(terms.map(|(fluent, weight)| (*fluent, weight.is_positive())).collect())
+    }
+
+    /// Whether the update may move its fluent away from a limit, as refuelling does.
+    fn are_eased_by(&self, update: &Update) -> bool {
+        let is_limited = |from_above| self.0.contains(&(update.fluent, from_above));
+        match update.constant_amount() {
+            Some(amount) => is_limited(amount.is_negative()),
+            None => is_limited(true) || is_limited(false),
+        }
+    }
 }
 
 struct Reader<'t> {
@@ -56,18 +78,23 @@ impl Reader<'_> {
         Step::new(self.task, self.timed, &self.windows, self.world, action)
     }
 
-    fn is_own(&self, literal: FactLit) -> bool {
+    /// Whether the literal is about the work: no position, lock or window, which routes handle in other ways.
+    fn is_about_work(&self, literal: FactLit) -> bool {
         self.positions.of_fact(literal.fact()).is_none()
             && !self.borrowing.is_of_lock(literal)
             && !self.windows.contains_key(&literal)
     }
 
     fn made<'a>(&'a self, action: &'a Action) -> impl Iterator<Item = FactLit> {
-        action.phases().flat_map(Action::certain_effects).copied().filter(|&made| self.is_own(made))
+        action.phases().flat_map(Action::certain_effects).copied().filter(|&made| self.is_about_work(made))
     }
 
     fn needed<'a>(&'a self, action: &'a Action) -> impl Iterator<Item = FactLit> {
-        action.phases().flat_map(|phase| &phase.precondition.facts).copied().filter(|&need| self.is_own(need))
+        action
+            .phases()
+            .flat_map(|phase| &phase.precondition.facts)
+            .copied()
+            .filter(|&need| self.is_about_work(need))
     }
 
     /// The open comparisons of the goal that hold if the action is the first to update their fluent.
@@ -124,23 +151,7 @@ impl Reader<'_> {
         let conditions = task.phases().flat_map(Action::conditions).chain([&task.goal]);
         let wanted: FxHashSet<_> =
             conditions.flat_map(|condition| condition.parts()).flat_map(|part| &part.facts).collect();
-        let is_limited: FxHashSet<_> = task
-            .phases()
-            .flat_map(|phase| &phase.precondition.comparisons)
-            .flat_map(|test| test.expression.terms())
-            .map(|term| (term.0, term.1.is_positive()))
-            .collect();
-        let refills = |action: &Action| {
-            action.phases().flat_map(Action::updates).any(|update| match update.value.as_constant() {
-                Some(amount) if update.kind == UpdateKind::Influence => {
-                    is_limited.contains(&(update.fluent, amount.is_negative()))
-                }
-                _ => {
-                    is_limited.contains(&(update.fluent, true))
-                        || is_limited.contains(&(update.fluent, false))
-                }
-            })
-        };
+        let limits = Limits::of(task);
         let mut moves = vec![Vec::new(); self.positions.vehicles.len()];
         let (mut supplies, mut earners, mut read_by_work) = (Vec::new(), Vec::new(), FxHashSet::default());
         for (vehicle, errand) in task.action_ids().filter_map(|id| self.errand(id)).collect_vec() {
@@ -167,12 +178,20 @@ impl Reader<'_> {
                         .or_default()
                         .push(errand);
                 }
-            } else if refills(action) {
+            } else if action.phases().flat_map(Action::updates).any(|update| limits.are_eased_by(update)) {
                 supplies.push((vehicle, errand));
             } else if errand.from != errand.to {
                 moves[vehicle.index()].push(errand);
             }
         }
+        self.add_vehicles(moves);
+        self.add_supplies(supplies, &read_by_work);
+        earners.into_iter().unique().collect()
+    }
+
+    /// `moves` are by vehicle.
+    fn add_vehicles(&mut self, moves: Vec<Vec<Errand>>) {
+        let task = self.task;
         for (own, moves) in self.positions.vehicles.iter().zip(moves) {
             let road =
                 |errand: &Errand| Road { from: errand.from, to: errand.to, step: self.step(errand.action) };
@@ -197,21 +216,22 @@ impl Reader<'_> {
                 reloads: false,
             });
         }
-        for ((vehicle, _), errands) in supplies
-            .into_iter()
-            .into_group_map_by(|(vehicle, errand)| (*vehicle, errand.to))
-            .into_iter()
-            .sorted_by_key(|entry| entry.0)
-        {
-            let mut refilled = task.action(errands[0].1.action).phases().flat_map(Action::updates);
-            self.problem.vehicles[vehicle.index()].reloads |=
-                refilled.any(|update| read_by_work.contains(&update.fluent));
-            let stop = self.add_stop(vehicle, errands.into_iter().map(|entry| entry.1).collect());
-            self.problem.vehicles[vehicle.index()].supplies.push(stop);
-        }
-        earners.into_iter().unique().collect()
     }
 
+    /// Makes one stop of the supplies of each vehicle at each place.
+    fn add_supplies(&mut self, supplies: Vec<(VehicleId, Errand)>, read_by_work: &FxHashSet<FluentId>) {
+        let by_stop =
+            supplies.into_iter().map(|(vehicle, errand)| ((vehicle, errand.to), errand)).into_group_map();
+        for ((vehicle, _), errands) in by_stop.into_iter().sorted_by_key(|entry| entry.0) {
+            let mut refilled = self.task.action(errands[0].action).phases().flat_map(Action::updates);
+            self.problem.vehicles[vehicle.index()].reloads |=
+                refilled.any(|update| read_by_work.contains(&update.fluent));
+            let stop = self.add_stop(vehicle, errands);
+            self.problem.vehicles[vehicle.index()].supplies.push(stop);
+        }
+    }
+
+    /// The literals that `of` gives for each of the errands.
     fn common(&self, errands: &[Errand], of: impl Fn(&Action) -> Vec<FactLit>) -> Vec<FactLit> {
         let mut common = of(self.task.action(errands[0].action));
         for errand in &errands[1..] {
@@ -228,38 +248,37 @@ impl Reader<'_> {
             self.common(&errands, |action| self.needed(action).collect()),
             self.common(&errands, |action| self.made(action).collect()),
         );
-        let (mut entries, mut first) = (Vec::new(), 0);
-        for run in errands.chunk_by(|one, other| one.from == other.from) {
-            entries.push((
-                run[0].from,
-                Length::of(&steps[first]),
-                [first as u32, (first + run.len()) as u32],
-            ));
-            first += run.len();
-        }
-        let mut approaches = vec![
-            (errands[0].from, Length::INFINITE, [0, 0]);
-            self.positions.vehicles[vehicle.index()].facts.len()
-        ];
+        let approaches = self.approaches(vehicle, &errands, &steps);
+        self.problem.ticks += TICKS_TO_MAKE_A_STEP * steps.len() as u64 + approaches.len() as u64;
+        self.problem.stops.push(Stop { vehicle, place: errands[0].to, approaches, steps, needs, makes });
+        StopId::at(self.problem.stops.len() - 1)
+    }
+
+    /// From each of the vehicle's places. The errands must be sorted by where they start, and `steps` are theirs.
+    fn approaches(&mut self, vehicle: VehicleId, errands: &[Errand], steps: &[Step]) -> Vec<Approach> {
+        let places = self.positions.vehicles[vehicle.index()].facts.len();
         let (roads, time_weight) =
             (&mut self.problem.vehicles[vehicle.index()].roads, self.problem.time_weight);
-        for &(entry, own, steps) in &entries {
+        let impossible = Approach { entry: errands[0].from, length: Length::INFINITE, steps: 0..0 };
+        let (mut approaches, mut first) = (vec![impossible; places], 0);
+        for alike in errands.chunk_by(|one, other| one.from == other.from) {
+            let (entry, own) = (alike[0].from, Length::of(&steps[first]));
             let mut offer = |from: Place, length: Length| {
-                if length.weighed(time_weight) < approaches[from.index()].1.weighed(time_weight) {
-                    approaches[from.index()] = (entry, length, steps);
+                let known = &mut approaches[from.index()];
+                if length.weighed(time_weight) < known.length.weighed(time_weight) {
+                    *known = Approach { entry, length, steps: first as u32..(first + alike.len()) as u32 };
                 }
             };
             offer(entry, own);
             if roads.leads_to(entry) {
                 roads.prepare(entry);
-                for from in Place::below(self.positions.vehicles[vehicle.index()].facts.len()) {
+                for from in Place::below(places) {
                     offer(from, roads.length(from, entry).plus(own));
                 }
             }
+            first += alike.len();
         }
-        self.problem.ticks += 40 * steps.len() as u64 + approaches.len() as u64;
-        self.problem.stops.push(Stop { vehicle, place: errands[0].to, approaches, steps, needs, makes });
-        StopId::at(self.problem.stops.len() - 1)
+        approaches
     }
 
     /// The chains of at most `length` stops by which the vehicle reaches the target, as targets and places.
@@ -336,6 +355,46 @@ impl Reader<'_> {
         first.needs.iter().copied().find(is_token)
     }
 
+    /// The literals that come true whichever chain serves the request.
+    fn by_products(&self, request: &Request) -> Vec<FactLit> {
+        let made_by = |chain: &[StopId]| {
+            chain.iter().flat_map(|&stop| &self.problem.stop(stop).makes).copied().collect_vec()
+        };
+        let mut common = made_by(&request.chains[0]);
+        for chain in &request.chains[1..] {
+            let own = made_by(chain);
+            common.retain(|literal| own.contains(literal));
+        }
+        common
+    }
+
+    /// A target gets no request of its own if an earlier request brings it about anyway.
+    fn add_requests(&mut self, goals: Vec<Target>, earners: Vec<FactLit>) {
+        let mut served = FxHashSet::<FactLit>::default();
+        let mut request_of_token = FxHashMap::<FactLit, usize>::default();
+        let optional = earners.into_iter().map(|earner| (Target::Literal(earner), true));
+        for (target, is_optional) in goals.into_iter().map(|goal| (goal, false)).chain(optional) {
+            if matches!(target, Target::Literal(literal) if served.contains(&literal)) {
+                continue;
+            }
+            let request = self.request(target, is_optional);
+            if request.chains.is_empty() {
+                continue;
+            }
+            served.extend(self.by_products(&request));
+            match self.token_of(&request).map(|token| request_of_token.entry(token)) {
+                Some(Entry::Occupied(known)) => {
+                    self.problem.requests[*known.get()].chains.extend(request.chains)
+                }
+                Some(Entry::Vacant(new)) => {
+                    new.insert(self.problem.requests.len());
+                    self.problem.requests.push(request);
+                }
+                None => self.add_request(request),
+            }
+        }
+    }
+
     /// A request that alone takes a vehicle to its destination ends that vehicle's route.
     fn add_request(&mut self, request: Request) {
         if let [chain] = &request.chains[..]
@@ -359,9 +418,7 @@ fn split_goal(task: &Task) -> (Vec<(FluentId, usize)>, Condition) {
     let (mut amounts, mut comparisons) = (Vec::new(), Vec::new());
     for (position, test) in task.goal.comparisons.iter().enumerate() {
         match test.expression.terms() {
-            [(fluent, _)] if !test.relation.admits(&task.initial.evaluate(&test.expression)) => {
-                amounts.push((*fluent, position))
-            }
+            [(fluent, _)] if !task.initial.meets(test) => amounts.push((*fluent, position)),
             _ => comparisons.push(test.clone()),
         }
     }
@@ -409,43 +466,12 @@ impl RoutingProblem {
             .facts
             .iter()
             .copied()
-            .filter(|&goal| reader.is_own(goal) && !task.initial.has(goal))
+            .filter(|&goal| reader.is_about_work(goal) && !task.initial.has(goal))
             .map(Target::Literal)
             .chain(amounts.iter().map(|&(_, position)| Target::Amount(position)))
             .collect_vec();
         reader.require_chains(&goals)?;
-        let (mut served, mut rivals) =
-            (FxHashSet::<FactLit>::default(), FxHashMap::<FactLit, usize>::default());
-        for (target, is_optional) in goals
-            .into_iter()
-            .map(|goal| (goal, false))
-            .chain(earners.into_iter().map(|earner| (Target::Literal(earner), true)))
-        {
-            if matches!(target, Target::Literal(literal) if served.contains(&literal)) {
-                continue;
-            }
-            let request = reader.request(target, is_optional);
-            match request.chains.first() {
-                Some(chain) => served.extend(
-                    chain.iter().flat_map(|stop| &reader.problem.stops[stop.index()].makes).filter(|made| {
-                        request.chains.iter().all(|chain| {
-                            chain.iter().any(|stop| reader.problem.stops[stop.index()].makes.contains(made))
-                        })
-                    }),
-                ),
-                None => continue,
-            }
-            match reader.token_of(&request).map(|token| rivals.entry(token)) {
-                Some(Entry::Occupied(known)) => {
-                    reader.problem.requests[*known.get()].chains.extend(request.chains)
-                }
-                Some(Entry::Vacant(new)) => {
-                    new.insert(reader.problem.requests.len());
-                    reader.problem.requests.push(request);
-                }
-                None => reader.add_request(request),
-            }
-        }
+        reader.add_requests(goals, earners);
         let mut problem = reader.problem;
         problem.ticks += problem.vehicles.iter().map(|vehicle| vehicle.roads.ticks).sum::<u64>();
         if problem.requests.is_empty() {

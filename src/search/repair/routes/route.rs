@@ -76,11 +76,11 @@ impl<L: FnMut(ActionId, f64)> Walk<'_, L> {
     #[inline]
     fn visit(&mut self, stop: StopId, visit: usize) -> Result<(), Failure> {
         let stop = self.problem.stop(stop);
-        let (entry, _, [first, last]) = stop.approaches[self.place.index()];
+        let approach = &stop.approaches[self.place.index()];
         let failure = |lack, is_on_the_way| Failure { visit, lack, is_on_the_way };
-        let steps = &stop.steps[first as usize..last as usize];
+        let steps = &stop.steps[approach.steps.start as usize..approach.steps.end as usize];
         let only = steps.first().ok_or(failure(Lack::Fact, true))?;
-        self.drive(entry).map_err(|lack| failure(lack, true))?;
+        self.drive(approach.entry).map_err(|lack| failure(lack, true))?;
         let step = if steps.len() == 1 {
             only
         } else {
